@@ -1,0 +1,100 @@
+import type { Formula, Theory } from "../logic/formula.js";
+import { type Substitution, type Term, type Variable, variable } from "../logic/term.js";
+import { present } from "../syntax/invariant.js";
+import type { Step } from "./step.js";
+
+export interface Predicate {
+  readonly name: string;
+  /** Distinct. Every clause of the predicate has exactly these as its head's arguments. */
+  readonly parameters: readonly Variable[];
+  /** In a specialised program: the predicate that this is a version of, and what holds at each call. */
+  readonly version?: Fact;
+}
+
+/** A constrained fact, `p(x) :- constraint`, over the predicate's parameters. */
+export interface Fact {
+  readonly predicate: string;
+  readonly constraint: Formula;
+}
+
+/** A body atom. */
+export interface Call {
+  readonly predicate: string;
+  /** The arguments by parameter. One that is omitted is the clause's variable of the same name. */
+  readonly updates: Substitution;
+}
+
+/** `result = left operator right`, where `/` and `%` truncate toward zero. The linear solver takes `result` as unknown. */
+export interface NonLinear {
+  readonly result: Variable;
+  readonly operator: "*" | "/" | "%";
+  readonly left: Term;
+  readonly right: Term;
+}
+
+/** `head(parameters) :- constraint, calls`. Its other variables are existential. */
+export interface Clause {
+  readonly head: string;
+  readonly constraint: Formula;
+  readonly nonLinear: readonly NonLinear[];
+  readonly calls: readonly Call[];
+  /** False if the constraint and the non-linear terms allow more than the step can do. */
+  readonly exact: boolean;
+  /** The C that the clause runs, in order. */
+  readonly steps: readonly Step[];
+  /** Shared by clauses of one head that are cases of one outcome, as `<` and `>` are of `!=`. */
+  readonly outcome?: string;
+  /** In a specialised program: the input clauses that were unfolded into this one, in order. */
+  readonly unfolded?: readonly Clause[];
+}
+
+export interface Program {
+  readonly theory: Theory;
+  readonly predicates: ReadonlyMap<string, Predicate>;
+  readonly clauses: readonly Clause[];
+  readonly entries: readonly Fact[];
+}
+
+export function parametersOf(program: Program, predicate: string): readonly Variable[] {
+  return present(program.predicates.get(predicate), `the predicate ${predicate}`).parameters;
+}
+
+export function argumentsOf(program: Program, call: Call): Term[] {
+  return parametersOf(program, call.predicate).map((name) => call.updates.get(name) ?? variable(name));
+}
+
+const indexes = new WeakMap<readonly Clause[], Map<string, Clause[]>>();
+
+export function clausesOf({ clauses }: Program, predicate: string): readonly Clause[] {
+  let index = indexes.get(clauses);
+  if (!index) {
+    index = groupBy(clauses, (clause) => clause.head);
+    indexes.set(clauses, index);
+  }
+  return index.get(predicate) ?? [];
+}
+
+export function calleesOf(program: Program, predicate: string): string[] {
+  return clausesOf(program, predicate).flatMap((clause) => clause.calls.map((call) => call.predicate));
+}
+
+const parameterSets = new WeakMap<readonly Variable[], Set<Variable>>();
+
+export function isParameterOf(program: Program, predicate: string): (name: Variable) => boolean {
+  const parameters = parametersOf(program, predicate);
+  const set = parameterSets.get(parameters) ?? new Set(parameters);
+  parameterSets.set(parameters, set);
+  return (name) => set.has(name);
+}
+
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,4 @@
+/** What a clause made from C stands for. */
+export interface Step {
+  readonly kind: string;
+}

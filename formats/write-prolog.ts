@@ -1,0 +1,91 @@
+import { argumentsOf, type Clause, type Fact, type Program, parametersOf } from "../chc/program.js";
+import { conjuncts, type Formula, isJunction, TRUE } from "../logic/formula.js";
+import { type Notation, printFormula, printTerm } from "../logic/print.js";
+import { asVariable, type Variable } from "../logic/term.js";
+
+const PROLOG: Notation = {
+  relations: { "<": "<", "<=": "=<", "=": "=", "!=": "=\\=", ">=": ">=", ">": ">" },
+  and: ", ",
+  or: " ; ",
+  truth: ["0=1", "true"],
+  remainder: " mod ",
+  space: "",
+};
+
+const OPERATORS = { "*": "*", "/": "//", "%": " rem " } as const;
+
+/** Clauses in Prolog syntax, one a line. A comment gives each version's definition. */
+export function writeProlog(program: Program): string {
+  const lines: string[] = [];
+  let previous: string | undefined;
+  for (const clause of program.clauses) {
+    const version = program.predicates.get(clause.head)?.version;
+    if (clause.head !== previous && version && version.predicate !== clause.head) {
+      lines.push(`% ${clause.head}: ${writeFact(program, version, parametersOf(program, clause.head))}`);
+    }
+    previous = clause.head;
+    lines.push(writeClause(program, clause));
+  }
+  return lines.map((line) => `${line}\n`).join("");
+}
+
+export function writeFact(program: Program, fact: Fact, parameters = parametersOf(program, fact.predicate)): string {
+  const nameOf = variableNamer();
+  return `${writeAtom(fact.predicate, parameters.map(nameOf))} :- ${writeConstraints(fact.constraint, nameOf).join(", ") || "true"}.`;
+}
+
+function writeClause(program: Program, clause: Clause): string {
+  const nameOf = variableNamer();
+  const head = writeAtom(clause.head, parametersOf(program, clause.head).map(nameOf));
+  const body = writeConstraints(clause.constraint, nameOf);
+  for (const { result, operator, left, right } of clause.nonLinear) {
+    const [first, second] = [left, right]
+      .map((term) => printTerm(term, PROLOG, nameOf))
+      .map((text) => (/^\w+$/.test(text) ? text : `(${text})`));
+    body.push(`${nameOf(result)}=${first}${OPERATORS[operator]}${second}`);
+  }
+  const calls = clause.calls.map((call, position) => {
+    const parameters = parametersOf(program, call.predicate);
+    const names = argumentsOf(program, call).map((argument, index) => {
+      const plain = asVariable(argument);
+      if (plain !== undefined) return nameOf(plain);
+      const name = nameOf(`${parameters[index]} ${position}`);
+      const value = printTerm(argument, PROLOG, nameOf);
+      body.push(`${name}=${value.startsWith("-") ? " " : ""}${value}`);
+      return name;
+    });
+    return writeAtom(call.predicate, names);
+  });
+  return body.length + calls.length === 0 ? `${head}.` : `${head} :- ${[...body, ...calls].join(", ")}.`;
+}
+
+function writeConstraints(formula: Formula, nameOf: (name: Variable) => string): string[] {
+  if (formula === TRUE) return [];
+  return conjuncts(formula).map((part) => {
+    const text = printFormula(part, PROLOG, nameOf);
+    return isJunction(part) && part.parts.length > 0 ? `(${text})` : text;
+  });
+}
+
+function writeAtom(predicate: string, names: readonly string[]): string {
+  const functor = /^[a-z]\w*$/.test(predicate) ? predicate : `'${predicate.replace(/['\\]/g, "\\$&")}'`;
+  return names.length === 0 ? functor : `${functor}(${names.join(",")})`;
+}
+
+/** "y" => "Y", and the next variable that would be `Y` => "Y1" */
+function variableNamer(): (name: Variable) => string {
+  const names = new Map<Variable, string>();
+  const taken = new Set<string>();
+  return (name) => {
+    let chosen = names.get(name);
+    if (chosen === undefined) {
+      const word = /[A-Za-z]\w*/.exec(name)?.[0] ?? "V";
+      const stem = word.charAt(0).toUpperCase() + word.slice(1);
+      chosen = stem;
+      for (let count = 1; taken.has(chosen); count++) chosen = `${stem}${count}`;
+      names.set(name, chosen);
+      taken.add(chosen);
+    }
+    return chosen;
+  };
+}

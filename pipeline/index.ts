@@ -1,0 +1,1 @@
+export { type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";

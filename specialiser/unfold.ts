@@ -1,0 +1,129 @@
+import { traverse } from "../chc/graph.js";
+import {
+  type Call,
+  type Clause,
+  calleesOf,
+  clausesOf,
+  type Fact,
+  isParameterOf,
+  type Program,
+  parametersOf,
+} from "../chc/program.js";
+import { and, substitute } from "../logic/formula.js";
+import type { Assumption, Solver } from "../logic/solver.js";
+import { substituteTerm, type Term, termVariables, type Variable, variable } from "../logic/term.js";
+import { present } from "../syntax/invariant.js";
+
+/** `branch` is the paper's rule, `step` unfolds once, and `determinate` goes on while one clause is feasible. */
+export type UnfoldingRule = "branch" | "step" | "determinate";
+
+/** Unfolding calls that each make several calls could otherwise take exponential space. */
+const MAX_UNFOLDED_CLAUSES = 200;
+
+/** The targets of back edges in the dependency graph, traversed from the entries. */
+export function recursivePredicates(program: Program): Set<string> {
+  const roots = program.entries.map((entry) => entry.predicate);
+  return traverse(roots, (name) => calleesOf(program, name)).backEdgeTargets;
+}
+
+/** The unfolding rule as a function from a constrained fact to its partial evaluation. */
+export function unfolder(program: Program, rule: UnfoldingRule, solver: Solver): (fact: Fact) => Clause[] {
+  const recursive = rule === "step" ? undefined : recursivePredicates(program);
+  const resolve = memoisedResolution(program);
+
+  /** The clause after every step that the rule allows, or nothing if its branch fails. */
+  function extend(start: Clause, assumption: Assumption): Clause | undefined {
+    let clause = start;
+    if (!assumption.allows(clause.constraint)) return undefined;
+    for (let index = 0; recursive && index < clause.calls.length; ) {
+      const { predicate } = present(clause.calls[index]);
+      const definitions = clausesOf(program, predicate);
+      const stops =
+        recursive.has(predicate) ||
+        (rule === "branch" && definitions.length > 1) ||
+        (clause.unfolded?.length ?? 1) >= MAX_UNFOLDED_CLAUSES;
+      const feasible = stops
+        ? undefined
+        : definitions
+            .map((definition) => resolve(clause, index, definition))
+            .filter((next) => assumption.allows(next.constraint));
+      if (feasible?.length === 0) return undefined;
+      if (feasible?.length === 1) clause = present(feasible[0]);
+      else index++;
+    }
+    return clause;
+  }
+
+  return (fact) => {
+    const assumption = solver.assuming(fact.constraint);
+    return clausesOf(program, fact.predicate).flatMap((clause) => extend(clause, assumption) ?? []);
+  };
+}
+
+/** Gives the same object for the same derivation, which is how versions are seen to keep the same clause. */
+function memoisedResolution(program: Program): (clause: Clause, index: number, definition: Clause) => Clause {
+  const resolvents = new Map<Clause, Map<Clause, Clause[]>>();
+  const made = new Set<Clause>();
+  const sourcesOf = (clause: Clause): readonly Clause[] => (made.has(clause) ? present(clause.unfolded) : [clause]);
+  return (clause, index, definition) => {
+    const byDefinition = resolvents.get(clause) ?? new Map<Clause, Clause[]>();
+    const byIndex = byDefinition.get(definition) ?? [];
+    resolvents.set(clause, byDefinition.set(definition, byIndex));
+    const resolvent = byIndex[index] ?? {
+      ...resolveCall(program, clause, index, definition),
+      unfolded: [...sourcesOf(clause), definition],
+    };
+    byIndex[index] = resolvent;
+    made.add(resolvent);
+    return resolvent;
+  };
+}
+
+/** A derivation step (Definition 3): replaces a call by the body of one of its clauses, renamed apart. */
+function resolveCall(program: Program, clause: Clause, index: number, definition: Clause): Clause {
+  const call = present(clause.calls[index]);
+  const isParameter = isParameterOf(program, definition.head);
+  const taken = variablesOf(program, clause);
+  const substitution = new Map<Variable, Term>(call.updates);
+  const renamed = new Map<Variable, Variable>();
+  for (const name of variablesOf(program, definition)) {
+    if (isParameter(name)) continue;
+    let fresh = name;
+    for (let count = 1; taken.has(fresh); count++) fresh = `${name}.${count}`;
+    taken.add(fresh);
+    renamed.set(name, fresh);
+    if (fresh !== name) substitution.set(name, variable(fresh));
+  }
+  const inside = (inner: Call): Call => {
+    const isWanted = isParameterOf(program, inner.predicate);
+    const updates = new Map([...substitution].filter(([name]) => isWanted(name)));
+    for (const [name, argument] of inner.updates) updates.set(name, substituteTerm(argument, substitution));
+    return { predicate: inner.predicate, updates };
+  };
+  const nonLinear = definition.nonLinear.map(({ result, operator, left, right }) => ({
+    result: present(renamed.get(result), "a non-linear result that is no parameter"),
+    operator,
+    left: substituteTerm(left, substitution),
+    right: substituteTerm(right, substitution),
+  }));
+  return {
+    head: clause.head,
+    constraint: and([clause.constraint, substitute(definition.constraint, substitution)]),
+    nonLinear: [...clause.nonLinear, ...nonLinear],
+    calls: clause.calls.toSpliced(index, 1, ...definition.calls.map(inside)),
+    exact: clause.exact && definition.exact,
+    steps: [...clause.steps, ...definition.steps],
+  };
+}
+
+function variablesOf(program: Program, clause: Clause): Set<Variable> {
+  return new Set([
+    ...parametersOf(program, clause.head),
+    ...clause.constraint.variables,
+    ...clause.nonLinear.flatMap(({ result, left, right }) => [result, ...termVariables(left), ...termVariables(right)]),
+    ...clause.calls.flatMap((call) => [
+      ...parametersOf(program, call.predicate).filter((name) => !call.updates.has(name)),
+      ...[...call.updates.values()].flatMap(termVariables),
+    ]),
+  ]);
+}

@@ -1,0 +1,89 @@
+export interface Source {
+  /** The name that messages give. */
+  readonly file: string;
+  readonly text: string;
+}
+
+/** Offsets into a source's text; `end` is exclusive. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Diagnostic {
+  readonly severity: "error" | "warning" | "note";
+  readonly file: string;
+  readonly message: string;
+  /** Absent where the message is about the whole file. Lines and columns count from 1. */
+  readonly place?: { readonly line: number; readonly column: number; readonly lineText: string };
+}
+
+/** An input that is refused. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+
+  constructor(readonly diagnostic: Diagnostic) {
+    super(headline(diagnostic));
+  }
+}
+
+/** Options that make no sense, alone or together. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+const lineStartsBySource = new WeakMap<Source, number[]>();
+
+function lineStarts(source: Source): number[] {
+  let starts = lineStartsBySource.get(source);
+  if (!starts) {
+    starts = [0, ...Array.from(source.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    lineStartsBySource.set(source, starts);
+  }
+  return starts;
+}
+
+export function locate(source: Source, offset: number): NonNullable<Diagnostic["place"]> {
+  const starts = lineStarts(source);
+  let [low, high] = [0, starts.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if ((starts[middle] ?? 0) <= offset) low = middle;
+    else high = middle;
+  }
+  const start = starts[low] ?? 0;
+  const lineText = source.text.slice(start, starts[low + 1]).replace(/\r?\n?$/, "");
+  return { line: low + 1, column: offset - start + 1, lineText };
+}
+
+export function diagnose(
+  severity: Diagnostic["severity"],
+  source: Source,
+  offset: number | undefined,
+  message: string,
+): Diagnostic {
+  return { severity, file: source.file, message, ...(offset === undefined ? {} : { place: locate(source, offset) }) };
+}
+
+export function refusal(source: Source, offset: number | undefined, message: string): InputError {
+  return new InputError(diagnose("error", source, offset, message));
+}
+
+/** Characters of a long line shown on each side of the caret. */
+const EXCERPT_RADIUS = 60;
+
+function headline({ file, place, severity, message }: Diagnostic): string {
+  return `${file}${place ? `:${place.line}:${place.column}` : ""}: ${severity}: ${message}`;
+}
+
+/** `file:line:column: error: cause`, then the source line and a caret. */
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  if (!diagnostic.place) return headline(diagnostic);
+  const { column, lineText } = diagnostic.place;
+  const printable = lineText.replace(/[^\P{Cc}\t]/gu, "?");
+  const from = Math.max(0, column - 1 - EXCERPT_RADIUS);
+  const to = from + 2 * EXCERPT_RADIUS;
+  const before = `${from > 0 ? "..." : ""}${printable.slice(from, column - 1)}`;
+  const after = `${printable.slice(column - 1, to)}${to < printable.length ? "..." : ""}`;
+  return `${headline(diagnostic)}\n  ${before}${after}\n  ${before.replace(/[^\t]/g, " ")}^`;
+}
