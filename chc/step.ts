@@ -1,4 +1,53 @@
-/** What a clause made from C stands for. */
+import type { Expression, ExpressionOf, FunctionDefinition, Statement } from "../syntax/tree.js";
+
+export type Action =
+  | { readonly kind: "start" | "end" }
+  | {
+      readonly kind: "run";
+      /** For the head of `for (;;)`, which does nothing, this is the loop. */
+      readonly statement: Statement;
+      /** The statement with its `?:` replaced by one of the two operands. */
+      readonly arm?: { readonly conditional: ExpressionOf<"conditional">; readonly chosen: Expression };
+    }
+  | { readonly kind: "test" | "switch"; readonly condition: Expression };
+
+/** A program point of a C function. Its name is that of its predicate. */
+export interface Point {
+  name: string;
+  readonly action: Action;
+  /** The smallest whole statement that it is part of. */
+  readonly owner: Statement;
+  /** A token of the owner, which orders the points. */
+  readonly at: number;
+  /** The ways on, feasible or not. */
+  readonly steps: Step[];
+  readonly predecessors: Point[];
+}
+
+/** What a clause made from C stands for: the statement that it runs, or the test and its outcome. */
 export interface Step {
-  readonly kind: string;
+  readonly point: Point;
+  /** Absent where the function or the program ends. */
+  readonly next: Point | undefined;
+  readonly outcome?: boolean;
+  /** Which half of a `!=` this is. */
+  readonly relation?: "<" | ">";
+  /** The label that a `switch` goes to. Absent where none matches and there is no `default`. */
+  readonly label?: Statement;
+}
+
+/** The control-flow graph of a function. */
+export interface Flow {
+  readonly definition: FunctionDefinition;
+  readonly start: Point;
+  /** In source order. */
+  readonly points: readonly Point[];
+  readonly byName: ReadonlyMap<string, Point>;
+  /** Where control is on entering a statement, and on falling out of it. */
+  readonly entryOf: ReadonlyMap<Statement, Point>;
+  readonly nextOf: ReadonlyMap<Statement, Point>;
+}
+
+export function successorsOf(point: Point): Point[] {
+  return point.steps.flatMap((step) => step.next ?? []);
 }

@@ -1,0 +1,78 @@
+import { type CVariable, type Expression, subexpressions, withoutParentheses } from "./tree.js";
+
+/** What evaluating some expressions may do. */
+export interface Effects {
+  readonly mentions: ReadonlySet<CVariable>;
+  /** Those that it assigns by name. */
+  readonly writes: ReadonlySet<CVariable>;
+  readonly readsMemory: boolean;
+  /** It may store into an array or a struct. */
+  readonly writesMemory: boolean;
+  /** It may change any exposed variable, by a call or through a pointer. */
+  readonly clobbers: boolean;
+  /** Evaluating it does nothing, and gives the same value until something that it reads changes. */
+  readonly pure: boolean;
+}
+
+/** Whether code that does not name the variable can change it. */
+export function isExposed(variable: CVariable): boolean {
+  return variable.storage !== "automatic" || variable.addressTaken;
+}
+
+export function effectsOf(expressions: readonly Expression[]): Effects {
+  const mentions = new Set<CVariable>();
+  const writes = new Set<CVariable>();
+  let [readsMemory, writesMemory, clobbers, pure] = [false, false, false, true];
+  for (const expression of subexpressions(expressions)) {
+    if (hasOwnEffect(expression)) pure = false;
+    if (expression.kind === "variable") mentions.add(expression.variable);
+    if (expression.kind === "memory") readsMemory = true;
+    if (expression.kind === "call") {
+      clobbers ||= !["nondet", "pure", "assume", "assert"].includes(expression.role);
+      for (const variable of expression.mayAssign) writes.add(variable);
+    }
+    if (expression.kind === "assignment") {
+      const target = withoutParentheses(expression.target);
+      if (target.kind === "variable") writes.add(target.variable);
+      else writesMemory = true;
+      const isNamed =
+        target.kind === "variable"
+          ? target.type.kind !== "unknown" || !isExposed(target.variable)
+          : target.kind === "memory" && target.within;
+      clobbers ||= !isNamed;
+    }
+  }
+  return { mentions, writes, readsMemory, writesMemory, clobbers, pure };
+}
+
+export function isPure(expression: Expression): boolean {
+  return !subexpressions([expression]).some(hasOwnEffect);
+}
+
+export function hasOwnEffect(expression: Expression): boolean {
+  switch (expression.kind) {
+    case "assignment":
+    case "call":
+    case "statements":
+      return true;
+    case "variable":
+    case "memory":
+      return expression.type.volatile === true || expression.type.kind === "unknown";
+    case "opaque":
+      return expression.what !== "value";
+    default:
+      return false;
+  }
+}
+
+/** Whether running `writer` can change the value of the pure expression whose effects are `reader`. */
+export function interferes(writer: Effects, reader: Effects): boolean {
+  const writesShared =
+    writer.clobbers ||
+    writer.writesMemory ||
+    [...writer.writes].some((variable) => isExposed(variable) || variable.type.kind === "record");
+  if (reader.readsMemory && writesShared) return true;
+  return [...reader.mentions].some(
+    (variable) => writer.writes.has(variable) || (writer.clobbers && isExposed(variable)),
+  );
+}

@@ -1,0 +1,47 @@
+import type { Span } from "./diagnostic.js";
+
+/** A branch of an `#if` whose outcome a compiler flag could change. */
+export interface OpenBranch {
+  readonly parent: OpenBranch | undefined;
+}
+
+/** A token after preprocessing. For one that a macro made, the span is that of the whole invocation. */
+export interface Token extends Span {
+  readonly kind: "name" | "number" | "character" | "string" | "punctuation" | "stray";
+  readonly text: string;
+  /** Whether it is the first, and the last, of the tokens that its span stands for. */
+  readonly opens: boolean;
+  readonly closes: boolean;
+  /** Where it is spelt in the file, unless it comes from a macro's body or from a header. */
+  readonly spelling: Span | undefined;
+  readonly inHeader: boolean;
+  readonly branch: OpenBranch | undefined;
+  /** Why code with this token cannot be understood. */
+  readonly problem?: string;
+  /** A macro for a number that depends on compiler flags. */
+  readonly configurable?: boolean;
+  /** The words of the GNU attributes and like extensions that stood before it. Its span includes them. */
+  readonly attributes?: readonly string[];
+  /** The names in operands that the grammar does not see, as those of `typeof`. */
+  readonly hiddenNames?: readonly string[];
+}
+
+/** Token indexes; `last` is inclusive. */
+export interface Extent {
+  readonly first: number;
+  readonly last: number;
+}
+
+export function covers(extent: Extent, index: number): boolean {
+  return extent.first <= index && index <= extent.last;
+}
+
+/** Whether the tokens have a text of their own, and do not begin or end inside a macro. */
+export function isPrintable(tokens: readonly Token[], { first, last }: Extent): boolean {
+  return tokens[first]?.opens === true && tokens[last]?.closes === true;
+}
+
+/** Whether code in `use` is compiled only if code in `declared` is. */
+export function isWithinBranch(use: OpenBranch | undefined, declared: OpenBranch | undefined): boolean {
+  return use === declared || (use !== undefined && isWithinBranch(use.parent, declared));
+}

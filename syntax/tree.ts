@@ -1,0 +1,240 @@
+import type { Diagnostic, Source, Span } from "./diagnostic.js";
+import type { Extent, Token } from "./token.js";
+import type { Type } from "./types.js";
+
+/** One declared object. Two with the same name are told apart by identity. */
+export interface CVariable {
+  readonly name: string;
+  type: Type;
+  readonly storage: "automatic" | "static" | "global";
+  /** The index of its name's token in the declaration. */
+  readonly declaredAt: number;
+  addressTaken: boolean;
+  initialiser?: Expression;
+}
+
+export type BinaryOperator = "+" | "-" | "*" | "/" | "%" | "<<" | ">>" | "&" | "|" | "^";
+export type Relation = "<" | "<=" | ">" | ">=" | "==" | "!=";
+
+/** What is known of a callee. Unless it is `nondet` or `pure`, it may change whatever it can reach. */
+export type CallRole = "nondet" | "pure" | "assume" | "assert" | "halt" | "other";
+
+export type Expression = Extent & { readonly type: Type } & (
+    | { readonly kind: "constant"; readonly value: bigint }
+    | { readonly kind: "variable"; readonly variable: CVariable }
+    | { readonly kind: "parentheses" | "cast" | "address"; readonly operand: Expression }
+    | { readonly kind: "unary"; readonly operator: "-" | "+" | "~" | "!"; readonly operand: Expression }
+    | {
+        readonly kind: "binary";
+        readonly operator: BinaryOperator;
+        readonly left: Expression;
+        readonly right: Expression;
+      }
+    | {
+        readonly kind: "comparison";
+        readonly operator: Relation;
+        readonly left: Expression;
+        readonly right: Expression;
+      }
+    | {
+        readonly kind: "logical";
+        readonly operator: "&&" | "||";
+        readonly left: Expression;
+        readonly right: Expression;
+      }
+    | { readonly kind: "comma"; readonly left: Expression; readonly right: Expression }
+    | {
+        readonly kind: "conditional";
+        readonly condition: Expression;
+        readonly left: Expression;
+        readonly right: Expression;
+      }
+    /** Also `++` and `--`. */
+    | {
+        readonly kind: "assignment";
+        readonly operator?: BinaryOperator;
+        readonly target: Expression;
+        readonly value: Expression;
+        readonly postfix?: boolean;
+      }
+    | {
+        readonly kind: "call";
+        /** Absent for a call through a pointer, which is then the last operand. */
+        readonly name: string | undefined;
+        readonly role: CallRole;
+        readonly operands: readonly Expression[];
+        /** An undeclared callee could be a macro that assigns to its arguments. */
+        readonly mayAssign: readonly CVariable[];
+      }
+    /** `*p`, `a[i]`, `s.f` or `p->f`. With `within`, it lies in that variable's own storage. */
+    | { readonly kind: "memory"; readonly operands: readonly Expression[]; readonly within: CVariable | undefined }
+    /** A value that we do not model. An `unresolved` name need not have the same value twice. */
+    | {
+        readonly kind: "opaque";
+        readonly what: "value" | "unresolved" | "compound literal";
+        readonly operands: readonly Expression[];
+      }
+    /** GNU's `({ … })`. */
+    | { readonly kind: "statements"; readonly body: Statement }
+  );
+
+export type ExpressionOf<Kind extends Expression["kind"]> = Expression & { readonly kind: Kind };
+
+export interface Declarator extends Extent {
+  readonly variable: CVariable;
+  /** The last token before `=`. */
+  readonly lastOfName: number;
+  readonly initialiser: Expression | undefined;
+  /** The lengths of variable-length arrays. */
+  readonly lengths: readonly Expression[];
+}
+
+export type Statement = Extent & {
+  parent?: Statement;
+} & /** Without braces where it only joins labels to the statement that they mark. */
+  (
+    | { readonly kind: "block"; readonly items: readonly Statement[]; readonly braced: boolean }
+    | { readonly kind: "empty" | "break" | "continue" }
+    | { readonly kind: "expression"; readonly expression: Expression }
+    | {
+        readonly kind: "declaration";
+        readonly declarators: readonly Declarator[];
+        /** It also declares a type, an enumerator, a function or an `extern` variable. */
+        readonly declaresOthers: boolean;
+      }
+    | {
+        readonly kind: "if";
+        readonly condition: Expression;
+        readonly consequence: Statement;
+        alternative: Statement | undefined;
+      }
+    | { readonly kind: "while" | "do" | "switch"; readonly condition: Expression; readonly body: Statement }
+    | {
+        readonly kind: "for";
+        readonly initialiser: Statement | undefined;
+        readonly condition: Expression | undefined;
+        /** An expression statement, though it has no semicolon. */
+        readonly update: Statement | undefined;
+        readonly body: Statement;
+      }
+    /** Labels are statements of their own. `default` has no value. */
+    | { readonly kind: "case"; readonly value: Expression | undefined }
+    | { readonly kind: "label" | "goto"; readonly label: string }
+    | { readonly kind: "return"; readonly value: Expression | undefined }
+    /** Statements whose parts have no text of their own. They can only be copied as one. */
+    | { readonly kind: "macro"; readonly items: readonly Statement[] }
+  );
+
+export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };
+
+export interface FunctionDefinition extends Extent {
+  readonly name: string;
+  readonly returns: Type;
+  readonly parameters: readonly CVariable[];
+  readonly body: Statement;
+  /** Bare statements, with no function around them. */
+  readonly isSnippet: boolean;
+}
+
+/** A function that we could not read, and so leave as written. */
+export interface SkippedFunction extends Extent {
+  readonly name: string;
+  /** A warning for a parse error, a note for C that we do not support. */
+  readonly diagnostic: Diagnostic;
+}
+
+export interface TranslationUnit {
+  readonly source: Source;
+  readonly tokens: readonly Token[];
+  /** Comments, and macros that expand to nothing, in order. */
+  readonly comments: readonly Span[];
+  readonly directives: readonly (Span & { readonly name: string })[];
+  /** Where `__LINE__` or `__COUNTER__` is last used. Code before it must keep its lines. */
+  readonly lastLineDependence: number;
+  /** Those of the file itself, in order. */
+  readonly functions: readonly (FunctionDefinition | SkippedFunction)[];
+  /** Parse errors outside any function. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export function operandsOf(expression: Expression): readonly Expression[] {
+  if ("operands" in expression) return expression.operands;
+  if ("operand" in expression) return [expression.operand];
+  if (expression.kind === "conditional") return [expression.condition, expression.left, expression.right];
+  if (expression.kind === "assignment") return [expression.target, expression.value];
+  return "left" in expression ? [expression.left, expression.right] : [];
+}
+
+export function withoutParentheses(expression: Expression): Expression {
+  return expression.kind === "parentheses" ? withoutParentheses(expression.operand) : expression;
+}
+
+export function childrenOf(statement: Statement): readonly Statement[] {
+  if ("items" in statement) return statement.items;
+  if (statement.kind === "if")
+    return statement.alternative ? [statement.consequence, statement.alternative] : [statement.consequence];
+  if (statement.kind === "for")
+    return [statement.initialiser, statement.update, statement.body].filter((child) => child !== undefined);
+  return "body" in statement ? [statement.body] : [];
+}
+
+/** The statement and all those in it, in source order. */
+export function statementsIn(root: Statement): Statement[] {
+  const found: Statement[] = [];
+  const stack = [root];
+  for (let statement = stack.pop(); statement; statement = stack.pop()) {
+    found.push(statement);
+    for (const child of childrenOf(statement).toReversed()) stack.push(child);
+  }
+  return found;
+}
+
+/** The statement's own expressions, without those of the statements in it. */
+export function expressionsOf(statement: Statement): Expression[] {
+  if (statement.kind === "declaration") {
+    return statement.declarators.flatMap(({ lengths, initialiser }) =>
+      initialiser ? [...lengths, initialiser] : lengths,
+    );
+  }
+  const own =
+    "condition" in statement
+      ? statement.condition
+      : "expression" in statement
+        ? statement.expression
+        : "value" in statement
+          ? statement.value
+          : undefined;
+  return own ? [own] : [];
+}
+
+/** The expressions and all those in them, with those of `({ … })`. */
+export function subexpressions(roots: readonly Expression[]): Expression[] {
+  const found = [...roots];
+  for (const expression of found) {
+    const inner =
+      expression.kind === "statements" ? statementsIn(expression.body).flatMap(expressionsOf) : operandsOf(expression);
+    for (const operand of inner) found.push(operand);
+  }
+  return found;
+}
+
+export function expressionsIn(statement: Statement): Expression[] {
+  return subexpressions(statementsIn(statement).flatMap(expressionsOf));
+}
+
+export function isLoop(statement: Statement): boolean {
+  return statement.kind === "while" || statement.kind === "do" || statement.kind === "for";
+}
+
+export function linkParents(root: Statement): void {
+  for (const statement of statementsIn(root)) for (const child of childrenOf(statement)) child.parent = statement;
+}
+
+/** The loop or `switch` that a `break`, `continue` or `case` belongs to. */
+export function enclosingTarget(statement: Statement): Statement | undefined {
+  for (let outer = statement.parent; outer; outer = outer.parent) {
+    if (outer.kind === "switch" ? statement.kind !== "continue" : isLoop(outer) && statement.kind !== "case")
+      return outer;
+  }
+  return undefined;
+}
