@@ -2,12 +2,12 @@ import { traverse } from "../chc/graph.js";
 import type { Clause, Predicate, Program } from "../chc/program.js";
 import { type Flow, successorsOf } from "../chc/step.js";
 import { mergeBounds } from "../logic/bounds.js";
-import { and, FALSE, type Formula, normalise, TRUE } from "../logic/formula.js";
+import { and, FALSE, normalise, TRUE } from "../logic/formula.js";
 import { termVariables, type Variable } from "../logic/term.js";
-import { effectsOf, isExposed } from "../syntax/effects.js";
+import { isExposed } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
-import type { CVariable, Expression, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
-import { Evaluation, trackedType } from "./evaluate.js";
+import type { CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
+import { trackedType } from "./evaluate.js";
 import { buildFlow } from "./flow.js";
 import { hideMacros } from "./hide-macros.js";
 import { dependencies, liveVariables } from "./liveness.js";
@@ -30,8 +30,6 @@ export interface LoweredFunction {
   readonly program: Program;
   /** The name of each C variable in the clauses: its own, or "x#2" for the second `x`. */
   readonly names: ReadonlyMap<CVariable, Variable>;
-  /** What a test says about the variables, if it is pure and we model it exactly without further variables. */
-  meaningOf(test: Expression): Formula | undefined;
 }
 
 /** Small-step clauses for a function, with one predicate per program point. It may throw `Unsupported`. */
@@ -90,15 +88,9 @@ export function lowerFunction(
       });
     }
   }
-  const meaningOf: LoweredFunction["meaningOf"] = (condition) => {
-    const effects = effectsOf([condition]);
-    const truth = new Evaluation(nameOf, effects).truth(condition);
-    return effects.pure && truth.variables.every((name) => !name.includes(".")) ? normalise(truth, "int") : undefined;
-  };
   return {
     flow,
     names,
-    meaningOf,
     program: { theory: "int", predicates, clauses, entries: [{ predicate: flow.start.name, constraint: TRUE }] },
   };
 }

@@ -91,8 +91,7 @@ export interface Declarator extends Extent {
 
 export type Statement = Extent & {
   parent?: Statement;
-} & /** Without braces where it only joins labels to the statement that they mark. */
-  (
+} /** Without braces where it only joins labels to the statement that they mark. */ & (
     | { readonly kind: "block"; readonly items: readonly Statement[]; readonly braced: boolean }
     | { readonly kind: "empty" | "break" | "continue" }
     | { readonly kind: "expression"; readonly expression: Expression }

@@ -1,0 +1,42 @@
+import { pointsIn, type Region } from "../chc/regions.js";
+import type { Version } from "../chc/versions.js";
+import { covers } from "../syntax/token.js";
+import { type Code, codeIn, isLoopCode, Unbuildable } from "./code.js";
+import { findChanges, planChange, sizeOfSource } from "./plan.js";
+import type { Subject } from "./subject.js";
+
+// What each costs a reader, where a branch inside a loop costs 1.
+const JUMP_COST = 0.15;
+const HEADLESS_LOOP_COST = 0.1;
+const HELPER_COST = 0.4;
+
+/** What the versions of one loop would cost as C. It may throw `Unbuildable`. */
+export function appraise(
+  subject: Subject,
+  loop: Region,
+  entries: readonly Version[],
+  maxGrowth: number,
+): { growth: number; awkwardness: number } {
+  const sourceSize = sizeOfSource(subject, loop);
+  let [size, awkwardness] = [sourceSize, 0];
+  for (const change of findChanges(subject, entries, (point) => covers(loop, point.at))) {
+    if (change.region.first < loop.first || change.region.last > loop.last)
+      throw new Unbuildable("the change would reach outside its loop");
+    const plan = planChange(subject, change, maxGrowth * sourceSize);
+    const sourceJumps = pointsIn(subject.flow, change.region).filter(({ owner }) =>
+      ["break", "continue", "goto", "return"].includes(owner.kind),
+    ).length;
+    size += plan.size - plan.sourceSize;
+    awkwardness += Math.max(
+      0,
+      codeIn(plan.code).reduce((sum, code) => sum + costOf(code), 0) - JUMP_COST * sourceJumps,
+    );
+  }
+  return { growth: size / sourceSize, awkwardness };
+}
+
+function costOf(code: Code): number {
+  if (code.kind === "leaf") return code.leaf.kind === "remember" ? HELPER_COST : code.leaf.jumps ? JUMP_COST : 0;
+  if (isLoopCode(code)) return code.condition ? 0 : HEADLESS_LOOP_COST;
+  return code.kind === "if" || code.kind === "switch" ? 0 : JUMP_COST;
+}

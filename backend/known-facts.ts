@@ -1,0 +1,74 @@
+import { clausesOf, groupBy } from "../chc/program.js";
+import { pointsIn, type Region } from "../chc/regions.js";
+import type { Version } from "../chc/versions.js";
+import { and, disjuncts, type Formula, or } from "../logic/formula.js";
+import type { Solver } from "../logic/solver.js";
+import { isPure } from "../syntax/effects.js";
+import { present } from "../syntax/invariant.js";
+import { type Code, codeIn, isLoopCode, type LoopCode, operandOf, ownTests, type Test } from "./code.js";
+import type { Subject } from "./subject.js";
+
+/** A comment should be read at a glance. */
+const MAX_FACTS = 3;
+
+interface Fact {
+  readonly test: Test;
+  readonly holds: Formula;
+  readonly fails: Formula;
+}
+
+/** Finds, for each new loop of a region, the source's tests whose outcome is known at the top of its body. */
+export function factFinder(subject: Subject, region: Region, solver: Solver): (loop: LoopCode) => Test[] {
+  const facts = pointsIn(subject.flow, region).flatMap((point): Fact[] => {
+    if (!("condition" in point.action) || !isPure(operandOf(point))) return [];
+    const clauses = clausesOf(subject.program, point.name);
+    return [...groupBy(clauses, ({ steps: [step] }) => step?.outcome ?? step?.label)].flatMap(([outcome, cases]) => {
+      const equals = typeof outcome === "object" && outcome.kind === "case" ? outcome.value : undefined;
+      if (cases.length === clauses.length || (typeof outcome !== "boolean" && !equals)) return [];
+      const [holds, fails] = [cases, clauses.filter((clause) => !cases.includes(clause))].map((some) =>
+        or(some.map((clause) => clause.constraint)),
+      );
+      return [
+        {
+          test: { kind: "test", point, negated: outcome === false, equals, versions: [] },
+          holds: present(holds),
+          fails: present(fails),
+        },
+      ];
+    });
+  });
+  return (loop) => {
+    const premises = versionsAtTop(loop)
+      .flatMap((version) => disjuncts(version.definition))
+      .map((premise) => solver.assuming(premise));
+    const known = facts.filter(
+      ({ fails }) => premises.length > 0 && premises.every((premise) => !premise.allows(fails)),
+    );
+    const asked = new Set(
+      codeIn([loop])
+        .flatMap(ownTests)
+        .map((test) => test.point),
+    );
+    // The loop's own condition goes without saying, unless there is nothing else to say.
+    const decided = known.filter(({ test }) => !asked.has(test.point));
+    let chosen = (decided.length > 0 ? decided : known).slice(0, 4 * MAX_FACTS);
+    for (const fact of chosen) {
+      const others = chosen.filter((other) => other !== fact);
+      if (!solver.maybeSatisfiable(and([...others.map((other) => other.holds), fact.fails]))) chosen = others;
+    }
+    return chosen.slice(0, MAX_FACTS).map((fact) => fact.test);
+  };
+}
+
+function versionsAtTop(loop: LoopCode): readonly Version[] {
+  const [first = loop.update] = loop.body;
+  return first ? versionsAt(first) : (ownTests(loop)[0]?.versions ?? []);
+}
+
+function versionsAt(code: Code): readonly Version[] {
+  if (code.kind === "leaf") return code.leaf.versions;
+  if (code.kind === "switch") return code.versions;
+  if (isLoopCode(code) && code.initialiser) return versionsAt(code.initialiser);
+  if (isLoopCode(code) && (code.kind === "do" || !code.condition)) return versionsAtTop(code);
+  return ownTests(code)[0]?.versions ?? [];
+}

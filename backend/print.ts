@@ -1,0 +1,265 @@
+import type { Point } from "../chc/step.js";
+import type { Solver } from "../logic/solver.js";
+import type { Span } from "../syntax/diagnostic.js";
+import { present } from "../syntax/invariant.js";
+import type { Extent } from "../syntax/token.js";
+import type { Statement, StatementOf } from "../syntax/tree.js";
+import { promote } from "../syntax/types.js";
+import { type Code, endsInJump, type LeafCode, type LoopCode, operandOf, ownTests, type SwitchCode } from "./code.js";
+import { type Attached, attachComments, pointsOfLeaf } from "./comments.js";
+import { factFinder } from "./known-facts.js";
+import type { Names } from "./names.js";
+import type { Plan } from "./plan.js";
+import { printCondition, printEffects, type Speller } from "./print-expressions.js";
+import type { Subject } from "./subject.js";
+import { applyEdits, type Edit, indentationAt, type Style, spanOf } from "./text.js";
+
+/** Marks a line end after a backslash, where indentation could end up inside a string. No source has this character. */
+export const SPLICED_LINE = "\0";
+
+/** The lines of a region's new code, indented from zero. */
+export function printPlan(subject: Subject, plan: Plan, style: Style, names: Names, solver: Solver): string[] {
+  return new Printer(subject, plan, style, names, solver).printAll();
+}
+
+class Printer implements Speller {
+  private readonly renames: readonly Edit[];
+  private readonly comments: Map<Point, Attached[]>;
+  private readonly factsOf: ReturnType<typeof factFinder>;
+  private readonly helpers = new Map<Point, string>();
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly plan: Plan,
+    private readonly style: Style,
+    private readonly names: Names,
+    solver: Solver,
+  ) {
+    this.renames = names.rename(plan.region, plan.renamed);
+    this.comments = attachComments(subject, plan.region, plan.code);
+    this.factsOf = factFinder(subject, plan.region, solver);
+  }
+
+  get tokens(): Speller["tokens"] {
+    return this.subject.unit.tokens;
+  }
+
+  textOf(extent: Extent, edits: readonly Edit[] = []): string {
+    return this.textAt(spanOf(this.subject.unit, extent), edits);
+  }
+
+  helperFor(point: Point): string {
+    return present(this.helpers.get(point));
+  }
+
+  printAll(): string[] {
+    const hoisted = this.plan.hoisted.map((declaration) => this.declaration(declaration, false));
+    return [...hoisted, ...this.block(this.plan.code)].flatMap((line) => line.split("\n"));
+  }
+
+  /** With `\n` for line ends, and its further lines indented as if the first were not. */
+  private textAt(span: Span, edits: readonly Edit[] = []): string {
+    const { text } = this.subject.unit.source;
+    const indentation = indentationAt(text, span.start);
+    const renames = this.renames.filter(
+      (rename) => !edits.some((edit) => edit.start <= rename.start && rename.end <= edit.end),
+    );
+    return applyEdits(text, [...renames, ...edits], span).replace(
+      /(\\[ \t]*)?(?:\r\n?|\n)([ \t]*)/g,
+      (_, backslash: string | undefined, space: string) =>
+        backslash
+          ? `${backslash}${SPLICED_LINE}${space}`
+          : `\n${space.slice(Math.min(space.length, indentation.length))}`,
+    );
+  }
+
+  private block(block: readonly Code[]): string[] {
+    return block.flatMap((code, index) => {
+      const lines = this.statement(code);
+      return index > 0 && lines.length > 0 && this.followsBlankLine(code) ? ["", ...lines] : lines;
+    });
+  }
+
+  private followsBlankLine(code: Code): boolean {
+    const statement = code.kind === "leaf" ? code.leaf.statement : ownTests(code)[0]?.point.owner;
+    if (
+      statement?.parent?.kind !== "block" ||
+      statement.parent.items[0] === statement ||
+      statement.first <= this.plan.region.first
+    )
+      return false;
+    const gap = this.subject.unit.source.text.slice(
+      this.tokens[statement.first - 1]?.end,
+      this.tokens[statement.first]?.start,
+    );
+    return /\n[ \t\r]*\n/.test(gap);
+  }
+
+  private indented(lines: readonly string[]): string[] {
+    return lines.flatMap((line) => line.split("\n")).map((line) => line && this.style.indent + line);
+  }
+
+  private opening(header: string, remark = ""): string[] {
+    return this.style.braceOnOwnLine ? [header + remark, "{"] : [`${header} {${remark}`];
+  }
+
+  private statement(code: Code): string[] {
+    switch (code.kind) {
+      case "leaf":
+        return this.leaf(code);
+      case "if":
+        return [...this.commentsOn(ownTests(code).map((test) => test.point)), ...this.conditional(code, "if")];
+      case "switch":
+        return this.switch(code);
+      case "while":
+      case "do":
+      case "for":
+        return this.loop(code);
+      default:
+        return [`${code.kind};`];
+    }
+  }
+
+  /** A comment on a test is printed with its first copy only. */
+  private commentsOn(points: readonly Point[]): string[] {
+    return points.flatMap((point) => {
+      const comments = this.comments.get(point) ?? [];
+      this.comments.delete(point);
+      return comments.map((comment) => this.textAt(comment));
+    });
+  }
+
+  private conditional({ condition, consequence, alternative }: Code & { kind: "if" }, keyword: string): string[] {
+    const lines = [
+      ...this.opening(`${keyword} (${printCondition(this, condition)})`),
+      ...this.indented(this.block(consequence)),
+    ];
+    if (alternative.length === 0) return [...lines, "}"];
+    const [closing, otherwise] = this.style.braceOnOwnLine ? [["}"], "else"] : [[], "} else"];
+    const [only] = alternative;
+    if (
+      alternative.length === 1 &&
+      only?.kind === "if" &&
+      !ownTests(only).some((test) => this.comments.has(test.point))
+    ) {
+      return [...lines, ...closing, ...this.conditional(only, `${otherwise} if`)];
+    }
+    return [...lines, ...closing, ...this.opening(otherwise), ...this.indented(this.block(alternative)), "}"];
+  }
+
+  private switch({ point, arms }: SwitchCode): string[] {
+    const lines = arms.flatMap(({ values, body }) => {
+      if (values.length === 0 && body.length === 0) return [];
+      const labels = values.length === 0 ? ["default:"] : values.map((value) => `case ${this.textOf(value)}:`);
+      const inside = this.indented([...this.block(body), ...(endsInJump(body) ? [] : ["break;"])]);
+      const declares = body.some(
+        (code) => code.kind === "leaf" && (code.leaf.statement.kind === "declaration" || code.leaf.kind === "remember"),
+      );
+      return declares
+        ? [...labels.slice(0, -1), ...this.opening(present(labels.at(-1))), ...inside, "}"]
+        : [...labels, ...inside];
+    });
+    return [...this.commentsOn([point]), ...this.opening(`switch (${this.textOf(operandOf(point))})`), ...lines, "}"];
+  }
+
+  private loop(loop: LoopCode): string[] {
+    const { kind, initialiser, update } = loop;
+    const facts = this.factsOf(loop).map((test) => printCondition(this, test));
+    const known = facts.join(", ").replace(/[\s\0]+/g, " ");
+    const remark = known && !/\/[*/]|\*\//.test(known) ? ` /* ${known} */` : "";
+    const before = this.commentsOn([
+      ...[initialiser, update].flatMap((part) => part?.leaf.point ?? []),
+      ...ownTests(loop).map((test) => test.point),
+    ]);
+    const condition = loop.condition && printCondition(this, loop.condition);
+    const body = this.indented(this.block(loop.body));
+    if (kind === "do") return [...before, ...this.opening("do", remark), ...body, `} while (${condition});`];
+    const clause = (part: LeafCode | undefined): string =>
+      part
+        ? this.leafStatements(part)
+            .map((text) => text.replace(/;$/, ""))
+            .join(", ")
+        : "";
+    const header =
+      kind === "for"
+        ? `for (${clause(initialiser)};${condition ? ` ${condition}` : ""}; ${clause(update)})`
+        : `while (${condition ?? 1})`;
+    return [...before, ...this.opening(header, remark), ...body, "}"];
+  }
+
+  private leaf(code: LeafCode): string[] {
+    const span = spanOf(
+      this.subject.unit,
+      code.leaf.kind === "whole" ? code.leaf.statement : { first: code.leaf.point.at, last: code.leaf.point.at },
+    );
+    const comments = pointsOfLeaf(this.subject, code.leaf)
+      .flatMap((point) => this.comments.get(point) ?? [])
+      .filter((comment) => comment.start < span.start || comment.end > span.end);
+    const on = (side: Attached["side"]): string[] =>
+      comments.filter((comment) => comment.side === side).map((comment) => this.textAt(comment));
+    const statements = this.leafStatements(code);
+    const last = [...statements.slice(-1), ...on("beside")].join(" ");
+    return [...on("before"), ...statements.slice(0, -1), ...(last ? [last] : []), ...on("after")];
+  }
+
+  private leafStatements({ leaf: { kind, point, statement }, assigns }: LeafCode): string[] {
+    const { action } = point;
+    if (kind === "effects") return [`${printEffects(this, operandOf(point))};`];
+    if (kind === "remember") {
+      const type = promote(operandOf(point).type);
+      const spelling =
+        type.kind === "integer" ? `${type.signed ? "" : "unsigned "}${type.bits === 64 ? "long" : "int"}` : "";
+      this.helpers.set(point, this.names.fresh("cfr_value"));
+      const value =
+        operandOf(point).kind === "comma" ? `(${this.textOf(operandOf(point))})` : this.textOf(operandOf(point));
+      return [`${spelling} ${this.helperFor(point)} = ${value};`];
+    }
+    if (kind === "whole") return [this.textOf(statement)];
+    if (statement.kind === "declaration")
+      return assigns ? this.assignments(statement) : [this.declaration(statement, true)];
+    const arm = action.kind === "run" ? action.arm : undefined;
+    const text = this.textOf(
+      statement,
+      arm ? [{ ...spanOf(this.subject.unit, arm.conditional), text: this.textOf(arm.chosen) }] : [],
+    );
+    // The clauses of a `for` have no semicolon of their own.
+    return [isForClause(statement) ? `${text};` : text];
+  }
+
+  private declaration(declaration: StatementOf<"declaration">, withInitialisers: boolean): string {
+    const { unit } = this.subject;
+    const edits: Edit[] = [];
+    for (const { variable, first, last, lastOfName, initialiser } of declaration.declarators) {
+      if (variable.storage === "static") continue;
+      if (initialiser && !withInitialisers)
+        edits.push({
+          start: spanOf(unit, { first, last: lastOfName }).end,
+          end: spanOf(unit, { first, last }).end,
+          text: "",
+        });
+      if (!variable.type.constant || (withInitialisers && !this.plan.reassigned.has(declaration))) continue;
+      // The variable's own `const` is the last before its name: "const char *const p" => "const char *p".
+      const own = this.tokens.slice(first, variable.declaredAt).findLast((token) => token.text === "const");
+      const start = (
+        own ??
+        this.tokens.slice(declaration.first, declaration.declarators[0]?.first).find((token) => token.text === "const")
+      )?.spelling?.start;
+      const word = start === undefined ? undefined : /^\w+[ \t]*/.exec(unit.source.text.slice(start, start + 40))?.[0];
+      if (start !== undefined && word && !edits.some((edit) => edit.start === start))
+        edits.push({ start, end: start + word.length, text: "" });
+    }
+    return this.textOf(declaration, edits);
+  }
+
+  private assignments({ declarators }: StatementOf<"declaration">): string[] {
+    return declarators.flatMap(({ variable: { storage, declaredAt }, initialiser }) =>
+      initialiser && storage === "automatic"
+        ? [`${this.textOf({ first: declaredAt, last: declaredAt })} = ${this.textOf(initialiser)};`]
+        : [],
+    );
+  }
+}
+
+function isForClause(statement: Statement): boolean {
+  return statement.parent?.kind === "for" && statement.parent.body !== statement;
+}

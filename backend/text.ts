@@ -1,0 +1,72 @@
+import type { Span } from "../syntax/diagnostic.js";
+import { present } from "../syntax/invariant.js";
+import type { Extent } from "../syntax/token.js";
+import { childrenOf, type FunctionDefinition, statementsIn, type TranslationUnit } from "../syntax/tree.js";
+
+export interface Edit extends Span {
+  readonly text: string;
+}
+
+/** A stretch of the text with the edits in it applied. They must not overlap. */
+export function applyEdits(
+  text: string,
+  edits: readonly Edit[],
+  { start, end }: Span = { start: 0, end: text.length },
+): string {
+  let [result, position] = ["", start];
+  for (const edit of edits
+    .filter((inner) => inner.start >= start && inner.end <= end)
+    .sort((a, b) => a.start - b.start)) {
+    result += text.slice(position, edit.start) + edit.text;
+    position = edit.end;
+  }
+  return result + text.slice(position, end);
+}
+
+export function spanOf({ tokens }: TranslationUnit, { first, last }: Extent): Span {
+  return { start: present(tokens[first]).start, end: present(tokens[last]).end };
+}
+
+export function lineStart(text: string, offset: number): number {
+  let start = offset;
+  while (start > 0 && text[start - 1] !== "\n" && text[start - 1] !== "\r") start--;
+  return start;
+}
+
+/** The white space at the start of the line that has the offset. */
+export function indentationAt(text: string, offset: number): string {
+  return /^[ \t]*/.exec(text.slice(lineStart(text, offset), offset))?.[0] ?? "";
+}
+
+export function startsLine(text: string, offset: number): boolean {
+  return lineStart(text, offset) + indentationAt(text, offset).length === offset;
+}
+
+/** How a function is laid out, so that new code can follow it. */
+export interface Style {
+  readonly indent: string;
+  readonly newline: string;
+  readonly braceOnOwnLine: boolean;
+}
+
+export function styleOf(unit: TranslationUnit, { body }: FunctionDefinition): Style {
+  const { text } = unit.source;
+  const votes = new Map<string, number>();
+  let braces = 0;
+  for (const statement of statementsIn(body)) {
+    const { start } = spanOf(unit, statement);
+    if (statement.kind === "block" && statement.braced && statement.parent && statement.parent.kind !== "block")
+      braces += startsLine(text, start) ? 1 : -1;
+    const [inner] = childrenOf(statement).filter(
+      (item) => item.kind !== "block" && startsLine(text, spanOf(unit, item).start),
+    );
+    if (!inner) continue;
+    const [outerIndent, innerIndent] = [indentationAt(text, start), indentationAt(text, spanOf(unit, inner).start)];
+    const step = innerIndent.startsWith(outerIndent) ? innerIndent.slice(outerIndent.length) : "";
+    if (/^( {1,8}|\t)$/.test(step)) votes.set(step, (votes.get(step) ?? 0) + 1);
+  }
+  const [indent = /^\t/m.test(text) ? "\t" : "  "] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];
+  const lineEnd = /\r\n?|\n/g;
+  lineEnd.lastIndex = spanOf(unit, body).start;
+  return { indent, newline: (lineEnd.exec(text) ?? lineEnd.exec(text))?.[0] ?? "\n", braceOnOwnLine: braces > 0 };
+}

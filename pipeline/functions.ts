@@ -1,0 +1,66 @@
+import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../frontend/lower.js";
+import { parseC } from "../frontend/parse.js";
+import type { PreprocessorOptions } from "../frontend/preprocess.js";
+import { Unsupported } from "../frontend/scope.js";
+import { type Diagnostic, diagnose, InputError, refusal } from "../syntax/diagnostic.js";
+import type { TranslationUnit } from "../syntax/tree.js";
+
+export interface CInputOptions extends PreprocessorOptions {
+  /** The name that messages give the input. */
+  readonly file?: string;
+  /** The function to work on. */
+  readonly function?: string;
+}
+
+export type CFunction = TranslationUnit["functions"][number];
+
+export function readUnit(text: string, options: CInputOptions): TranslationUnit {
+  return parseC({ file: options.file ?? "<input>", text }, options);
+}
+
+/** The function with that name, or all of them. */
+export function selectFunctions(
+  { source, functions }: TranslationUnit,
+  name: string | undefined,
+): readonly CFunction[] {
+  const selected = functions.filter((found) => name === undefined || found.name === name);
+  if (name === undefined || selected.length > 0) return selected;
+  throw refusal(
+    source,
+    undefined,
+    `there is no function ${name}; the file has ${functions.map((found) => found.name).join(", ") || "none"}`,
+  );
+}
+
+/** The function with that name, or else `main`, or else the only one. */
+export function selectOneFunction(unit: TranslationUnit, name: string | undefined): CFunction {
+  const functions = selectFunctions(unit, name);
+  const chosen = functions.length === 1 ? functions[0] : functions.find((found) => found.name === (name ?? "main"));
+  if (chosen) return chosen;
+  const names = functions.map((found) => found.name).join(", ");
+  throw refusal(
+    unit.source,
+    undefined,
+    names ? `choose one of ${names} with --function` : "the file defines no function",
+  );
+}
+
+/** The function's clauses, or why it has none. */
+export function tryLowering(
+  unit: TranslationUnit,
+  found: CFunction,
+  options: LoweringOptions,
+): LoweredFunction | Diagnostic {
+  if ("diagnostic" in found) return found.diagnostic;
+  try {
+    return lowerFunction(unit, found, options);
+  } catch (error) {
+    if (error instanceof Unsupported)
+      return diagnose("note", unit.source, unit.tokens[error.token]?.start, error.message);
+    throw error;
+  }
+}
+
+export function asError(diagnostic: Diagnostic): InputError {
+  return new InputError({ ...diagnostic, severity: "error" });
+}
