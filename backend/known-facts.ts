@@ -37,20 +37,27 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
       ];
     });
   });
-  return (loop) => {
-    const premises = versionsAtTop(loop)
+  const holdsIn = (versions: readonly Version[]): ((fact: Fact) => boolean) => {
+    const premises = versions
       .flatMap((version) => disjuncts(version.definition))
       .map((premise) => solver.assuming(premise));
-    const known = facts.filter(
-      ({ fails }) => premises.length > 0 && premises.every((premise) => !premise.allows(fails)),
-    );
+    return ({ fails }) => premises.length > 0 && premises.every((premise) => !premise.allows(fails));
+  };
+  return (loop) => {
+    // A variable that the body does not need is forgotten there, but what the head knows of it still holds.
+    const tests = loop.kind === "do" ? [] : ownTests(loop);
+    const atHead = holdsIn(tests.every((test) => isPure(operandOf(test.point))) ? (tests[0]?.versions ?? []) : []);
+    const atTop = holdsIn(versionsAtTop(loop));
+    const known = facts.filter((fact) => atTop(fact) || atHead(fact));
     const asked = new Set(
       codeIn([loop])
         .flatMap(ownTests)
         .map((test) => test.point),
     );
     // The loop's own condition goes without saying, unless there is nothing else to say.
-    const decided = known.filter(({ test }) => !asked.has(test.point));
+    const obvious = known.filter(({ test }) => asked.has(test.point));
+    const given = solver.assuming(and(obvious.map((fact) => fact.holds)));
+    const decided = known.filter((fact) => !obvious.includes(fact) && given.allows(fact.fails));
     let chosen = (decided.length > 0 ? decided : known).slice(0, 4 * MAX_FACTS);
     for (const fact of chosen) {
       const others = chosen.filter((other) => other !== fact);

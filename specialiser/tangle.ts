@@ -4,6 +4,8 @@ import { targetsOf, type Version } from "../chc/versions.js";
 
 /** A test that can only leave a loop is less in the way than one that chooses a path through it, which counts 1. */
 const EXIT_WEIGHT = 0.4;
+/** A phase nested in another is better than a branch, but worse than one that follows the other. */
+const NESTING_WEIGHT = 0.6;
 
 /**
  * How hard the loops are to follow. A loop counts its own branches and exits, each source test once. A source loop
@@ -18,7 +20,8 @@ export function tangleOf(entries: readonly Version[], sourceLoops: readonly Loop
     );
   let total = 0;
   for (const loops of groupBy(loopsOf(entries, targetsOf), sourceOf).values()) {
-    total += loops.reduce((sum, loop) => sum + ownTangle(loop), 0) / loops.length;
+    const nesting = loops.filter((loop) => loop.inner.some((inner) => loops.includes(inner))).length;
+    total += loops.reduce((sum, loop) => sum + ownTangle(loop), NESTING_WEIGHT * nesting) / loops.length;
   }
   return total;
 }
