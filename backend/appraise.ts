@@ -1,13 +1,16 @@
 import { pointsIn, type Region } from "../chc/regions.js";
 import type { Version } from "../chc/versions.js";
 import { covers } from "../syntax/token.js";
-import { type Code, codeIn, isLoopCode, Unbuildable } from "./code.js";
+import { isLoop } from "../syntax/tree.js";
+import { type Code, codeIn, hasJump, isLoopCode, ownTests, Unbuildable } from "./code.js";
 import { findChanges, planChange, sizeOfSource } from "./plan.js";
 import type { Subject } from "./subject.js";
 
 // What each costs a reader, where a branch inside a loop costs 1.
-const JUMP_COST = 0.15;
-const HEADLESS_LOOP_COST = 0.1;
+const JUMP_COST = 0.35;
+const HEADLESS_LOOP_COST = 0.4;
+/** Half of an `==` that was no loop's condition: a test that the author never asked. */
+const HALF_TEST_COST = 0.3;
 const HELPER_COST = 0.4;
 
 /** What the versions of one loop would cost as C. It may throw `Unbuildable`. */
@@ -37,6 +40,7 @@ export function appraise(
 
 function costOf(code: Code): number {
   if (code.kind === "leaf") return code.leaf.kind === "remember" ? HELPER_COST : code.leaf.jumps ? JUMP_COST : 0;
-  if (isLoopCode(code)) return code.condition ? 0 : HEADLESS_LOOP_COST;
-  return code.kind === "if" || code.kind === "switch" ? 0 : JUMP_COST;
+  if (isLoopCode(code) && !code.condition) return hasJump(code.body, "break") ? HEADLESS_LOOP_COST : 0;
+  if (code.kind === "break" || code.kind === "continue" || code.kind === "return") return JUMP_COST;
+  return HALF_TEST_COST * ownTests(code).filter((test) => test.relation && !isLoop(test.point.owner)).length;
 }

@@ -102,8 +102,8 @@ function describeTest(point: Point, version: Version, ways: readonly Way[]): Nod
     return equal === below ? half(">", above, below) : half("<", below, half(">", above, equal));
   }
   // "while (i != n)" => "while (i < n)", which shows a prover the way that `i` goes.
-  const operand = operandOf(point);
-  if (equal && !below !== !above && isLoop(point.owner) && operand.kind === "comparison" && operand.operator === "!=") {
+  const endsLoop = ways.some(({ step }) => !step.relation && !covers(point.owner, present(step.next).at));
+  if (equal && !below !== !above && isLoop(point.owner) && endsLoop && operandOf(point).kind === "comparison") {
     return half(below ? "<" : ">", present(below ?? above), equal);
   }
   const [whenTrue, whenFalse] = [true, false].map((outcome) => ways.find(({ step }) => step.outcome === outcome)?.node);

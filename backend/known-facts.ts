@@ -5,6 +5,8 @@ import { and, disjuncts, type Formula, or } from "../logic/formula.js";
 import type { Solver } from "../logic/solver.js";
 import { isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
+import { covers } from "../syntax/token.js";
+import { isLoop, type Statement } from "../syntax/tree.js";
 import { type Code, codeIn, isLoopCode, type LoopCode, operandOf, ownTests, type Test } from "./code.js";
 import type { Subject } from "./subject.js";
 
@@ -48,7 +50,8 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
     const tests = loop.kind === "do" ? [] : ownTests(loop);
     const atHead = holdsIn(tests.every((test) => isPure(operandOf(test.point))) ? (tests[0]?.versions ?? []) : []);
     const atTop = holdsIn(versionsAtTop(loop));
-    const known = facts.filter((fact) => atTop(fact) || atHead(fact));
+    const source = sourceLoopOf(loop) ?? region;
+    const known = facts.filter((fact) => covers(source, fact.test.point.at) && (atTop(fact) || atHead(fact)));
     const asked = new Set(
       codeIn([loop])
         .flatMap(ownTests)
@@ -65,6 +68,16 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
     }
     return chosen.slice(0, MAX_FACTS).map((fact) => fact.test);
   };
+}
+
+/** The outermost loop statement that the new loop comes from. */
+function sourceLoopOf(loop: LoopCode): Statement | undefined {
+  const [point] = codeIn([loop]).flatMap((code) =>
+    (code.kind === "leaf" ? [code.leaf] : ownTests(code)).map((part) => part.point),
+  );
+  let found: Statement | undefined;
+  for (let outer = point?.owner; outer; outer = outer.parent) if (isLoop(outer)) found = outer;
+  return found;
 }
 
 function versionsAtTop(loop: LoopCode): readonly Version[] {

@@ -86,9 +86,9 @@ function tidyLoop(body: readonly Code[]): Code[] {
   if (first?.kind === "if" && body.length === 1) {
     const jumps = (block: readonly Code[]): boolean => hasJump(block, "break") || hasJump(block, "continue");
     const { condition, consequence, alternative } = first;
-    if (!jumps(consequence) && exitCondition(alternative.at(-1)))
+    if (!jumps(consequence) && hasJump(alternative, "break"))
       return tidyLoop([{ kind: "while", condition, body: consequence }, ...alternative]);
-    if (!jumps(alternative) && exitCondition(consequence.at(-1)))
+    if (!jumps(alternative) && hasJump(consequence, "break"))
       return tidyLoop([{ kind: "while", condition: negate(condition), body: alternative }, ...consequence]);
   }
 

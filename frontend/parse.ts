@@ -28,8 +28,12 @@ const MAX_LEADING_FAILURES = 50;
 
 class ParseError extends Unsupported {}
 
-/** Reads a C file into our own tree, with macros, scopes and types resolved. */
-export function parseC(source: Source, options: PreprocessorOptions = {}): TranslationUnit {
+/** Reads a C file into our own tree, with macros, scopes and types resolved. Longer functions without a loop are skipped. */
+export function parseC(
+  source: Source,
+  options: PreprocessorOptions = {},
+  maxLoopFreeTokens = Infinity,
+): TranslationUnit {
   checkInput(source);
   const { tokens: expanded, missingHeader, openConditions, ...trivia } = preprocess(source, options);
   checkTokens(source, expanded);
@@ -51,6 +55,10 @@ export function parseC(source: Source, options: PreprocessorOptions = {}): Trans
     const [start, end] = [present(tokens[first]), present(tokens[last])];
     try {
       const definition = readItem(context, item, item === snippet, () => {
+        const isLong = name !== undefined && last - first > maxLoopFreeTokens;
+        if (isLong && !tokens.slice(first, last).some((token) => /^(while|for|goto)$/.test(token.text))) {
+          throw new Unsupported(first, `it has no loop, and over ${maxLoopFreeTokens} tokens`);
+        }
         const troubled = tokens.slice(first, last + 1).findIndex((token) => token.problem);
         if (troubled >= 0) throw new Unsupported(first + troubled, present(tokens[first + troubled]?.problem));
         const condition = start.inHeader

@@ -14,8 +14,8 @@ export interface CInputOptions extends PreprocessorOptions {
 
 export type CFunction = TranslationUnit["functions"][number];
 
-export function readUnit(text: string, options: CInputOptions): TranslationUnit {
-  return parseC({ file: options.file ?? "<input>", text }, options);
+export function readUnit(text: string, options: CInputOptions, maxLoopFreeTokens?: number): TranslationUnit {
+  return parseC({ file: options.file ?? "<input>", text }, options, maxLoopFreeTokens);
 }
 
 /** The function with that name, or all of them. */

@@ -41,11 +41,14 @@ export interface RefineResult {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** Only dead branches can be gained without a loop, which is not worth seconds on generated code. */
+const MAX_LOOP_FREE_TOKENS = 10_000;
+
 /** C to clauses, clauses to specialised clauses, and those to structured C. */
 export async function refine(text: string, options: RefineOptions = {}): Promise<RefineResult> {
   const { to = "c", trace } = options;
   const settings = await settingsOf(options);
-  const unit = readUnit(text, options);
+  const unit = readUnit(text, options, to === "c" && options.function === undefined ? MAX_LOOP_FREE_TOKENS : undefined);
   const selected = selectFunctions(unit, options.function);
   const diagnostics = [...unit.diagnostics];
   const functions: FunctionReport[] = [];

@@ -5,7 +5,7 @@ import { targetsOf, type Version } from "../chc/versions.js";
 /** A test that can only leave a loop is less in the way than one that chooses a path through it, which counts 1. */
 const EXIT_WEIGHT = 0.4;
 /** A phase nested in another is better than a branch, but worse than one that follows the other. */
-const NESTING_WEIGHT = 0.6;
+const NESTING_WEIGHT = 0.8;
 
 /**
  * How hard the loops are to follow. A loop counts its own branches and exits, each source test once. A source loop
