@@ -80,6 +80,15 @@ class Printer implements Speller {
     });
   }
 
+  /** What goes between braces. A block that was kept whole needs no second pair. */
+  private body(block: readonly Code[]): string[] {
+    const lines = this.block(block);
+    const isBlock = block.length === 1 && block[0]?.kind === "leaf" && block[0].leaf.statement.kind === "block";
+    const inner =
+      isBlock && lines.length === 1 ? /^\{[ \t]*\n([\s\S]*)\n[ \t]*\}$/.exec(present(lines[0]))?.[1] : undefined;
+    return inner === undefined ? this.indented(lines) : inner.split("\n");
+  }
+
   private followsBlankLine(code: Code): boolean {
     const statement = code.kind === "leaf" ? code.leaf.statement : ownTests(code)[0]?.point.owner;
     if (
@@ -130,10 +139,7 @@ class Printer implements Speller {
   }
 
   private conditional({ condition, consequence, alternative }: Code & { kind: "if" }, keyword: string): string[] {
-    const lines = [
-      ...this.opening(`${keyword} (${printCondition(this, condition)})`),
-      ...this.indented(this.block(consequence)),
-    ];
+    const lines = [...this.opening(`${keyword} (${printCondition(this, condition)})`), ...this.body(consequence)];
     if (alternative.length === 0) return [...lines, "}"];
     const [closing, otherwise] = this.style.braceOnOwnLine ? [["}"], "else"] : [[], "} else"];
     const [only] = alternative;
@@ -144,7 +150,7 @@ class Printer implements Speller {
     ) {
       return [...lines, ...closing, ...this.conditional(only, `${otherwise} if`)];
     }
-    return [...lines, ...closing, ...this.opening(otherwise), ...this.indented(this.block(alternative)), "}"];
+    return [...lines, ...closing, ...this.opening(otherwise), ...this.body(alternative), "}"];
   }
 
   private switch({ point, arms }: SwitchCode): string[] {
@@ -172,7 +178,7 @@ class Printer implements Speller {
       ...ownTests(loop).map((test) => test.point),
     ]);
     const condition = loop.condition && printCondition(this, loop.condition);
-    const body = this.indented(this.block(loop.body));
+    const body = this.body(loop.body);
     if (kind === "do") return [...before, ...this.opening("do", remark), ...body, `} while (${condition});`];
     const clause = (part: LeafCode | undefined): string =>
       part

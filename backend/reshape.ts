@@ -4,14 +4,19 @@ import { present } from "../syntax/invariant.js";
 import { type Condition, connect, negate, operandOf, testsIn, Unbuildable } from "./code.js";
 import { absorbVersions, conditionKey, type Node, nextNodes, nodesFrom, shareEqualNodes } from "./nodes.js";
 
+/** Statements that may be copied to move a loop's test from its middle to its head. */
+export const MAX_ROTATED = 6;
+/** Each can give an outer loop a new exit to unite, so the process need not end by itself. */
+const MAX_UNITED_EXITS = 8;
+
 /** Brings the graph into a form that `while` and `if` can express, with no more than `maxNodes` nodes. */
 export function reshape(given: Node, maxNodes: number): Node {
   let entry = shareEqualNodes(given);
   joinTests(entry, (first, second) => testsIn(first)[0]?.point.owner === testsIn(second)[0]?.point.owner);
   entry = shareEqualNodes(entry);
-  for (let rounds = nodesFrom(entry).length; rounds > 0 && uniteExits(entry); rounds--) entry = shareEqualNodes(entry);
+  for (let rounds = MAX_UNITED_EXITS; rounds > 0 && uniteExits(entry); rounds--) entry = shareEqualNodes(entry);
   joinTests(entry, () => true);
-  return makeReducible(shareEqualNodes(entry), maxNodes);
+  return startLoopsAtTests(makeReducible(shareEqualNodes(entry), maxNodes));
 }
 
 function conditionOf({ operation }: Node): Condition | undefined {
@@ -126,8 +131,31 @@ function makeReducible(entry: Node, maxNodes: number): Node {
         (node) => node.next.filter((next) => next !== head && loop.nodes.has(next)),
       );
     const way = entries.map(wayTo).reduce((best, other) => (other.size < best.size ? other : best));
-    const copies = new Map([...way].map((node) => [node, { ...node }]));
-    for (const node of [...nodes.filter((outside) => !loop.nodes.has(outside)), ...copies.values()])
-      node.next = node.next.map((next) => copies.get(next) ?? next);
+    peel(way, loop, entry);
   }
+}
+
+/** Copies some nodes of a loop for the paths that enter it. Returns the graph's entry, which may be a copy. */
+function peel(way: Iterable<Node>, loop: Loop<Node>, entry: Node): Node {
+  const copies = new Map([...way].map((node) => [node, { ...node }]));
+  for (const node of [...nodesFrom(entry).filter((outside) => !loop.nodes.has(outside)), ...copies.values()]) {
+    node.next = node.next.map((next) => copies.get(next) ?? next);
+  }
+  return copies.get(entry) ?? entry;
+}
+
+/** A loop that is entered in the middle of its branches would look like several. Its head moves on to its exit test. */
+function startLoopsAtTests(given: Node): Node {
+  let entry = given;
+  for (const { head } of loopsOf([given], nextNodes)) {
+    const loop = head.next.length === 1 ? loopsOf([entry], nextNodes).find((found) => found.head === head) : undefined;
+    if (!loop) continue;
+    const way = [...reachable([head], (node) => (node.next.length === 1 ? node.next : []))];
+    const test = present(way.pop());
+    const before = predecessors(loop.nodes, nextNodes);
+    const isMidway = way.some((node) => before(node).length > 1);
+    if (isMidway && way.length <= MAX_ROTATED && test.next.some((next) => !loop.nodes.has(next)))
+      entry = peel(way, loop, entry);
+  }
+  return entry;
 }

@@ -18,9 +18,7 @@ import {
   type Test,
   Unbuildable,
 } from "./code.js";
-
-/** Statements that may be copied to move a loop's test from its middle to its head. */
-const MAX_ROTATED = 6;
+import { MAX_ROTATED } from "./reshape.js";
 
 /** Rewrites the bare `if`s and `while (1)` loops into the forms that a person would choose. */
 export function tidy(block: readonly Code[]): Code[] {

@@ -226,8 +226,16 @@ class Preprocessor implements MacroTable {
       if (name !== "endif") this.conditionals.push(this.nextBranch(conditional, name, rest));
       if (conditional.branch && depth === 0) this.openConditions.push(hash.start);
     } else if (name === "define" || name === "undef") {
-      if (!this.conditionals.at(-1)?.dead)
-        this.record(subject, name === "define" ? parseMacro(rest.slice(1)) : undefined);
+      const macro = name === "define" ? parseMacro(rest.slice(1)) : undefined;
+      // Libraries offer a function as a macro under other flags, and mean it to do the same.
+      const standsForFunction =
+        depth > 0 &&
+        !this.isTaking &&
+        !this.states.has(subject) &&
+        /^[a-z]/.test(subject) &&
+        macro?.parameters !== undefined &&
+        !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
+      if (!this.conditionals.at(-1)?.dead && !standsForFunction) this.record(subject, macro);
     } else if (this.isTaking && name === "pragma") {
       if (subject === "once") this.includedOnce.add(file.file);
       if (subject === "pop_macro")

@@ -84,7 +84,7 @@ export function chooseSplits(choice: Choice): readonly Version[] | undefined {
   for (let trials = 0, improved = splits === "paying"; improved; ) {
     improved = false;
     for (const [first, second] of mergeablePairs(best.entries)) {
-      if (trials++ >= MAX_MERGE_TRIALS) break;
+      if (trials++ >= MAX_MERGE_TRIALS || choice.exhausted()) break;
       const entries = tidied(mergeVersions(best.entries, first, second));
       const cost = costOf(entries, best.cost + MARGIN);
       improved = cost < best.cost + MARGIN && isSplit(entries);
