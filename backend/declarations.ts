@@ -47,7 +47,10 @@ export function isMovable({ declarators, declaresOthers }: Declaration): boolean
         (type.kind !== "array" &&
           type.kind !== "record" &&
           type.kind !== "unknown" &&
-          !(initialiser.kind === "opaque" && initialiser.operands.length > 0));
+          !(
+            initialiser.kind === "opaque" &&
+            (initialiser.operands.length > 0 || initialiser.last > initialiser.first)
+          ));
       return storage === "automatic" && isAssignable && !isVariablyModified(type);
     })
   );
@@ -89,7 +92,8 @@ export function placeDeclarations(subject: Subject, region: Region, code: readon
   if (declarations.length === 0) return { code, hoisted: [], reassigned: new Set(), renamed: new Set() };
   if (declarations.some((item) => item.declaresOthers || region.statements.includes(item)))
     throw new Unbuildable("a declaration would change its scope");
-  if (subject.unit.tokens.slice(region.first, region.last + 1).some((token) => token.hiddenNames))
+  const tokens = subject.unit.tokens.slice(region.first, region.last + 1);
+  if (tokens.some((token) => token.hiddenNames))
     throw new Unbuildable("typeof and the like may use a variable that would move");
 
   const hoisted = new Set(
@@ -100,6 +104,9 @@ export function placeDeclarations(subject: Subject, region: Region, code: readon
     const placement = walkScopes(subject, declarations, hoisted, code);
     if (hoisted.size > count) continue;
     for (const item of [...hoisted, ...placement.reassigned] as Declaration[]) checkMovable(subject, region, item);
+    // The tree has no operands of `sizeof`, so a name there could not be changed.
+    if (placement.renamed.size > 0 && tokens.some((token) => token.text === "sizeof"))
+      throw new Unbuildable("sizeof may use a variable that needs another name");
     return placement;
   }
 }
@@ -119,7 +126,13 @@ function checkMovable({ unit }: Subject, region: Region, declaration: Declaratio
       unit.tokens[lastOfName]?.closes &&
       (!initialiser || (unit.tokens[initialiser.first]?.opens && unit.tokens[initialiser.last]?.closes)),
   );
-  if (isStatic(declaration) ? needsLocals : !isMovable(declaration) || staysConstant || !hasOwnText)
+  // In "int a = m, m = 0;" the first `m` is an outer one.
+  const usesOuterNamesake = declaration.declarators.some(({ variable }) =>
+    tokens.slice(0, variable.declaredAt - declaration.first).some((token) => token.text === variable.name),
+  );
+  if (
+    isStatic(declaration) ? needsLocals : !isMovable(declaration) || staysConstant || !hasOwnText || usesOuterNamesake
+  )
     throw new Unbuildable("a declaration would have to move, and cannot");
 }
 

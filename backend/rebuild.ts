@@ -5,6 +5,7 @@ import type { Version } from "../chc/versions.js";
 import type { Solver } from "../logic/solver.js";
 import { present } from "../syntax/invariant.js";
 import { covers, type Extent } from "../syntax/token.js";
+import type { Statement } from "../syntax/tree.js";
 import { codeIn, isLoopCode, Unbuildable } from "./code.js";
 import { Names } from "./names.js";
 import { type Change, findChanges, type Plan, planChange, sizeOfSource } from "./plan.js";
@@ -72,6 +73,14 @@ export function rebuild(subject: Subject, entries: readonly Version[], maxGrowth
   return result;
 }
 
+/** Whether an `else` of an outer `if` follows, which an `if` at the statement's end would take for its own. */
+function canCaptureElse(statement: Statement): boolean {
+  for (let outer = statement.parent; outer && !(outer.kind === "block" && outer.braced); outer = outer.parent) {
+    if (outer.kind === "if" && outer.alternative?.first === statement.last + 2) return true;
+  }
+  return false;
+}
+
 function countLoops({ flow }: Subject, extent: Extent): number {
   return loopsOf(pointsIn(flow, extent), (point) => successorsOf(point).filter((next) => covers(extent, next.at)))
     .length;
@@ -123,12 +132,11 @@ function spliceIn({ unit }: Subject, plan: Plan, lines: readonly string[], style
   }
   const [only] = code;
   const isElse = parent.kind === "if" && parent.alternative === statement;
-  // An `if` without braces around it could capture a later `else`.
   if (
     only &&
     code.length === 1 &&
     !declares &&
-    (isLoopCode(only) || (only.kind === "if" && isElse && !parent.parent?.kind.match(/^(if|while|for)$/)))
+    (isLoopCode(only) || (only.kind === "if" && isElse && !canCaptureElse(parent)))
   )
     return { start, end, text: plain };
   const previousEnd = present(unit.tokens[region.first - 1]).end;

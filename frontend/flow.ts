@@ -74,8 +74,9 @@ export function buildFlow(tokens: readonly Token[], definition: FunctionDefiniti
         }
         return undefined;
       case "empty": {
-        const { start: from, end: to } = present(tokens[statement.first]);
-        return to - from > 1 ? runPoint(statement) : undefined;
+        // It has a text of its own if an empty macro stands before it. A fallthrough mark is only legal before a `case`.
+        const { start: from, end: to, attributes } = present(tokens[statement.first]);
+        return to - from > 1 && !attributes?.includes("fallthrough") ? runPoint(statement) : undefined;
       }
       case "if":
       case "while":

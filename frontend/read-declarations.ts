@@ -32,7 +32,12 @@ export function readDeclaration(reader: Reader, node: Node): Statement {
         throw new Unsupported(first, "a typedef of a variable-length array is not supported");
       reader.scope.declare(name, { kind: "type", type }, branch);
     } else if (type.kind === "function") {
-      const halts = parts.length === 1 && hasWord((word) => word === "noreturn" || word === "_Noreturn");
+      // Inside the parameter list, the attribute is about a parameter.
+      const isNoreturn = (word: string): boolean => word === "noreturn" || word === "_Noreturn";
+      const halts =
+        parts.length === 1 &&
+        (hasAttribute(reader.tokens, first, declared.name, isNoreturn) ||
+          hasAttribute(reader.tokens, last, last, isNoreturn));
       reader.scope.declare(name, { kind: "function", type, halts }, branch);
     } else {
       const isGlobal = reader.scope === reader.file || words.has("extern");

@@ -1,12 +1,13 @@
 import { appraise } from "../backend/appraise.js";
 import { Unbuildable } from "../backend/code.js";
 import type { Subject } from "../backend/subject.js";
-import { loopRegions, pointsIn, type Region } from "../chc/regions.js";
+import { loopRegions, pointsIn, type Region, regionOf } from "../chc/regions.js";
 import { type Refinement, type RefinementSettings, refineProgram } from "../specialiser/refine.js";
 import { present } from "../syntax/invariant.js";
+import { statementsIn } from "../syntax/tree.js";
 
 export interface RefinedFunction extends Refinement {
-  /** Why the first split that the backend turned down could not be printed, for each loop that had one. */
+  /** What stood in the way of splitting a loop, if anything did. */
   readonly obstacles: ReadonlyMap<Region, string>;
 }
 
@@ -17,6 +18,11 @@ export function refineFunction(subject: Subject, settings: RefinementSettings, f
     loopRegions(flow).flatMap((loop) => pointsIn(flow, loop).map((point) => [point.name, loop] as const)),
   );
   const obstacles = new Map<Region, string>();
+  for (const { owner } of flow.points) {
+    const hidesLoop =
+      owner.kind === "macro" && statementsIn(owner).some((inner) => inner.kind === "while" || inner.kind === "for");
+    if (hidesLoop) obstacles.set(regionOf(owner), "a macro builds it");
+  }
   const appraiseAsC: RefinementSettings["appraise"] = (entries) => {
     const loop = present(loopOf.get(present(entries[0]).predicate));
     try {

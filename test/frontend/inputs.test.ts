@@ -46,6 +46,11 @@ test.each([
     around(PHASES.replace("y++", "UP"), "#ifdef A\n#define UP y++\n#else\n#define UP y--\n#endif"),
     /depends on an #if/,
   ],
+  [
+    "a loop from a macro",
+    around("EACH(x) { if (y < m) y++; }", "#define EACH(v) for (; v > 0; v--)"),
+    /a macro builds it/,
+  ],
   ["setjmp", around(`setjmp(0); ${PHASES}`), /setjmp/],
   ["a parse error", around(`x = = 1; ${PHASES}`), /syntax error/],
 ])("leaves a function with %s as written", async (_, text, reason) => {
@@ -75,6 +80,11 @@ test.each([
   ["a flag could change the number", "if (x > 5) if (x > TOP) y++;", "#ifndef TOP\n#define TOP 0\n#endif"],
   ["a volatile can change", "if (v > 0) if (v > 0) y++;", "volatile int v;"],
   ["a store can change what a pointer reads", "if (*p > 0) { *q = 0; if (*p > 0) y++; }", "int *p, *q;"],
+  [
+    "only a parameter never returns",
+    "if (x > 0) g(0); if (x > 0) y++;",
+    "void g(void (*h)(void) __attribute__((noreturn)));",
+  ],
   ["later lines would move", `${PHASES} y = __LINE__;`, ""],
 ])("changes nothing where %s", async (_, body, before) => {
   expect((await refine(around(body, before))).output).toBe(around(body, before));
