@@ -1,6 +1,6 @@
-import type { Loop } from "../chc/graph.js";
+import { type Loop, loopsOf } from "../chc/graph.js";
 import { groupBy } from "../chc/program.js";
-import { type Version, versionsFrom } from "../chc/versions.js";
+import { targetsOf, type Version, versionsFrom } from "../chc/versions.js";
 import { present } from "../syntax/invariant.js";
 import type { Properties } from "./generalise.js";
 import { mergeVersions, unpeel } from "./merge.js";
@@ -77,7 +77,9 @@ export function chooseSplits(choice: Choice): readonly Version[] | undefined {
     const trial = dropping ? chosen.filter((other) => other !== group) : [...chosen, group];
     const entries = trial.length > 0 && trial.length < groups.length ? attempt(trial) : undefined;
     const toBeat = best.cost + (dropping ? MARGIN : -MARGIN);
-    const cost = entries ? costOf(entries, toBeat) : Infinity;
+    // A loop that appears only by knowing less is one that never goes round.
+    const isSpurious = entries && dropping && countLoops(entries) > countLoops(best.entries);
+    const cost = entries && !isSpurious ? costOf(entries, toBeat) : Infinity;
     if (entries && cost < toBeat) [best, chosen] = [{ entries, cost }, trial];
   }
 
@@ -94,6 +96,10 @@ export function chooseSplits(choice: Choice): readonly Version[] | undefined {
     }
   }
   return best.cost < plain.cost - MARGIN ? best.entries : unsplit;
+}
+
+function countLoops(entries: readonly Version[]): number {
+  return loopsOf(entries, targetsOf).length;
 }
 
 function isSplit(entries: readonly Version[]): boolean {

@@ -9,7 +9,7 @@ export function randomFunction(seed, name) {
   const TYPES = ["int", "unsigned", "unsigned char", "signed char", "_Bool", "short", "long", "unsigned long"];
   // Few variables per function, so that tests and assignments meet.
   const names = ["a", "b", pick(["c", "u", "u", "g"]), pick(["u", "v", "g"])];
-  const aliased = pick(["b", "v", "g", "spare", "spare"]);
+  const aliased = pick(["a", "b", "b", "g", "spare"]);
   const variable = () => pick(names);
   const small = () => pick(["0", "0", "1", "1", "2", "3", "5", "-1"]);
   let labels = 0;
@@ -54,8 +54,9 @@ export function randomFunction(seed, name) {
       () => `${variable()}${pick(["++", "--"])};`,
       () => `${variable()} ${pick(["=", "=", "+=", "-="])} ${value()};`,
       () => `${variable()} = ${small()};`,
+      () => `*p = ${small()};`,
       () => `spare = (${comparison()} ${pick(["&&", "||"])} ${pick(["a", "b"])}${pick(["++", "--"])} > 0, 1);`,
-      () => pick([`*p = ${small()};`, "bump();", "d = 1 - d;"]),
+      () => pick(["bump();", "d = 1 - d;"]),
     ])();
   const traced = () => `${simple()} SEE(${below(1000)}, ${variable()});`;
   const block = (depth, inLoop) => Array.from({ length: 1 + below(2) }, () => statement(depth, inLoop)).join("\n");
