@@ -6,7 +6,7 @@ import { gcd } from "../logic/integers.js";
 import type { Model, Smt } from "../logic/smt.js";
 import { constant, substituteTerm, type Term, termVariables, variable } from "../logic/term.js";
 import { present } from "../syntax/invariant.js";
-import { maximumOf, minimumOf } from "../syntax/types.js";
+import { rangeOf } from "../syntax/types.js";
 import { valueIn } from "./bounded-runs.js";
 import type { Wording } from "./wording.js";
 
@@ -51,7 +51,7 @@ export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fa
   ];
 
   const taken = inputsOf(trace, wording);
-  const fitting = taken.map(({ term, limits }) => between(term, ...limits));
+  const fitting = taken.map(({ term, type }) => rangeOf(term, type));
   const small = SMALL_INPUTS.map((size) => [...fitting, ...taken.map(({ term }) => between(term, -size, size))]);
   let model: Model | string = "unknown";
   let fitsTypes = true;
@@ -90,26 +90,24 @@ export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fa
 function inputsOf(
   { uses }: Trace,
   wording: Wording,
-): (Omit<InputValue, "value"> & Pick<Intake, "term" | "when" | "limits">)[] {
+): (Omit<InputValue, "value"> & Pick<Intake, "term" | "when" | "type">)[] {
   const { program, places } = wording;
   if (!places) return [];
   const parameters = (uses.find((use) => use.clause.head === "start")?.head ?? []).flatMap((term, index) => {
     const parameter = present(parametersOf(program, "start")[index]);
     const type = places.typeOf(parameter);
     const name = wording.name("start", parameter);
-    return type
-      ? [{ name, kind: "parameter", term, when: TRUE, limits: [minimumOf(type), maximumOf(type)] } as const]
-      : [];
+    return type ? [{ name, kind: "parameter", term, when: TRUE, type } as const] : [];
   });
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
     (places.intakes.get(clause.steps) ?? [])
       // A variable that is assigned before it is read is not in the clause.
       .filter(({ kind, term }) => kind === "call" || termVariables(term).every((name) => renaming.has(name)))
-      .map(({ label, kind, line, term, when, limits }) => {
+      .map(({ label, kind, line, term, when, type }) => {
         const own = new Map(
           [...when.variables, ...termVariables(term)].map((name) => [name, variable(`${name}~${step}`)]),
         );
-        return { name: label, kind, line, term: substituteTerm(term, own), when: substitute(when, own), limits };
+        return { name: label, kind, line, term: substituteTerm(term, own), when: substitute(when, own), type };
       }),
   );
   return [...parameters, ...intakes];

@@ -44,7 +44,10 @@ export class Wording {
   name(predicate: string, variable: Variable): string {
     const within = this.places?.predicates.get(predicate)?.function;
     if (within === undefined) return variable;
-    return this.places?.nameOf(variable, within) ?? variable.replace(/^result#$/, "\\result").replace(/#after$/, "'");
+    return (
+      this.places?.nameOf(variable, within, parametersOf(this.program, predicate)) ??
+      variable.replace(/^result#$/, "\\result").replace(/#after$/, "'")
+    );
   }
 
   term(predicate: string, term: Term): string {

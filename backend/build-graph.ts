@@ -6,7 +6,7 @@ import { isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import { covers } from "../syntax/token.js";
 import { type Expression, isLoop, reachesOutside, type Statement } from "../syntax/tree.js";
-import { type Condition, connect, type Leaf, operandOf, type Test } from "./code.js";
+import { type Condition, comparesAlike, connect, type Leaf, operandOf, type Test } from "./code.js";
 import { isMovable } from "./declarations.js";
 import type { Node } from "./nodes.js";
 import { losesBranch, pointOf, type Subject, stepOf } from "./subject.js";
@@ -123,7 +123,8 @@ function describeSwitch(point: Point, version: Version, ways: readonly Way[]): N
   ];
   const values = arms.map(([, group]) => group.map((way) => present(caseValue(way))));
   const [only] = values;
-  if (only && values.length === 1 && (only.length === 1 || isPure(operandOf(point)))) {
+  const isComparable = only?.every((value) => comparesAlike(point, value));
+  if (only && isComparable && values.length === 1 && (only.length === 1 || isPure(operandOf(point)))) {
     const tests = only.map((equals): Test => ({ kind: "test", point, negated: false, equals, versions: [version] }));
     return branch(connect("or", tests), present(arms[0])[0], otherwise);
   }

@@ -1,6 +1,7 @@
 import type { Point } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
-import type { Expression, Statement } from "../syntax/tree.js";
+import { type Expression, type Statement, withoutParentheses } from "../syntax/tree.js";
+import { convertConstant, INT, promote } from "../syntax/types.js";
 
 /** Some versions have no structured form that we would print. */
 export class Unbuildable extends Error {}
@@ -27,8 +28,8 @@ export interface Test {
   readonly relation?: "<" | ">";
   /** Compare the operand of the source's `switch` with this. */
   readonly equals?: Expression;
-  /** The operand is in its helper variable. */
-  readonly remembered?: boolean;
+  /** The leaf that has put the operand in a helper variable. */
+  readonly remembered?: Leaf;
   readonly versions: readonly Version[];
 }
 
@@ -89,6 +90,15 @@ export function testsIn(condition: Condition): Test[] {
 export function operandOf({ action }: Point): Expression {
   if (!("condition" in action)) throw new Error("expected a test");
   return action.condition;
+}
+
+/** Whether `==` on the operand of a `switch` and a label says what the `switch` does, which converts only the label. */
+export function comparesAlike(point: Point, label: Expression): boolean {
+  const [type, own] = [promote(operandOf(point).type), promote(label.type)];
+  if (own.kind !== "integer") return false;
+  if (own.bits <= (type.kind === "integer" ? type.bits : INT.bits)) return true;
+  const value = withoutParentheses(label);
+  return type.kind === "integer" && value.kind === "constant" && convertConstant(value.value, type) === value.value;
 }
 
 export function isLoopCode(code: Code): code is LoopCode {

@@ -7,7 +7,7 @@ import { isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import { covers } from "../syntax/token.js";
 import { isLoop, type Statement } from "../syntax/tree.js";
-import { type Code, codeIn, isLoopCode, type LoopCode, operandOf, ownTests, type Test } from "./code.js";
+import { type Code, codeIn, comparesAlike, isLoopCode, type LoopCode, operandOf, ownTests, type Test } from "./code.js";
 import type { Subject } from "./subject.js";
 
 /** A comment should be read at a glance. */
@@ -26,7 +26,11 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
     const clauses = clausesOf(subject.program, point.name);
     return [...groupBy(clauses, ({ steps: [step] }) => step?.outcome ?? step?.label)].flatMap(([outcome, cases]) => {
       const equals = typeof outcome === "object" && outcome.kind === "case" ? outcome.value : undefined;
-      if (cases.length === clauses.length || (typeof outcome !== "boolean" && !equals)) return [];
+      if (
+        cases.length === clauses.length ||
+        (typeof outcome !== "boolean" && !(equals && comparesAlike(point, equals)))
+      )
+        return [];
       const [holds, fails] = [cases, clauses.filter((clause) => !cases.includes(clause))].map((some) =>
         or(some.map((clause) => clause.constraint)),
       );

@@ -6,9 +6,11 @@ import { present } from "../syntax/invariant.js";
 import type { Extent } from "../syntax/token.js";
 import type { Edit } from "./text.js";
 
-/** What a piece of new text is: a loop, or a copy of a point that runs in some of its versions. */
+/** What a piece of new text is: a loop, a copy of a point that runs in some of its versions, or a hoisted declaration. */
 export type Origin =
-  { readonly kind: "loop" } | { readonly kind: "copy"; readonly point: Point; readonly versions: readonly Version[] };
+  | { readonly kind: "loop" }
+  | { readonly kind: "copy"; readonly point: Point; readonly versions: readonly Version[] }
+  | { readonly kind: "declaration"; readonly statement: Extent };
 
 export type Mark = Span & Origin;
 

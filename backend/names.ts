@@ -2,7 +2,7 @@ import { groupBy } from "../chc/program.js";
 import type { Region } from "../chc/regions.js";
 import { present } from "../syntax/invariant.js";
 import { covers } from "../syntax/token.js";
-import { type CVariable, expressionsIn, type Statement, statementsIn } from "../syntax/tree.js";
+import { type CVariable, childrenOf, expressionsIn, type Statement, statementsIn } from "../syntax/tree.js";
 import { Unbuildable } from "./code.js";
 import type { Subject } from "./subject.js";
 import type { Edit } from "./text.js";
@@ -12,7 +12,7 @@ export class Names {
   private taken: Set<string> | undefined;
   private readonly leaked = new Map<Statement, Set<string>>();
   private locals: Map<string, { variable: CVariable; declaration: Statement }[]> | undefined;
-  private uses: Map<string, number[]> | undefined;
+  private uses: Map<string, { at: number }[]> | undefined;
 
   constructor(private readonly subject: Subject) {}
 
@@ -56,8 +56,12 @@ export class Names {
       ({ variable }) => variable.name,
     );
     this.uses ??= groupBy(
-      Array.from({ length: body.last - body.first + 1 }, (_, index) => body.first + index),
-      (index) => unit.tokens[index]?.text ?? "",
+      unit.tokens
+        .slice(body.first, body.last + 1)
+        .flatMap(({ text, hiddenNames = [] }, index) =>
+          [text, ...hiddenNames].map((name) => ({ name, at: body.first + index })),
+        ),
+      ({ name }) => name,
     );
     const leaked = this.leaked.get(block) ?? new Set();
     const clashes = ({ name, type }: CVariable): boolean => {
@@ -73,10 +77,15 @@ export class Names {
           ({ declaration }) =>
             declaration.first > region.last && declaration.first <= at && at <= present(declaration.parent).last,
         );
-      const isInBlock = namesakes.some(({ declaration }) => declaration.parent === block);
+      // The block may also declare it as a type, a function, an enumerator or an `extern` variable.
+      const isInBlock = (at: number): boolean =>
+        childrenOf(block).some((item) => item.kind === "declaration" && item.declaresOthers && covers(item, at));
       return (
-        isInBlock ||
-        (this.uses?.get(name) ?? []).some((at) => at > region.last && covers(block, at) && !isDeclaredLater(at))
+        namesakes.some(({ declaration }) => declaration.parent === block) ||
+        (this.uses?.get(name) ?? []).some(
+          ({ at }) =>
+            covers(block, at) && (at > region.last ? !isDeclaredLater(at) : at < region.first && isInBlock(at)),
+        )
       );
     };
     if (variables.some(clashes)) return false;

@@ -1,15 +1,14 @@
-import type { Point } from "../chc/step.js";
 import { hasOwnEffect, isPure } from "../syntax/effects.js";
 import { OPPOSITE, PRECEDENCE } from "../syntax/operators.js";
 import { type Extent, isPrintable, type Token } from "../syntax/token.js";
 import { type Expression, operandsOf, type Relation } from "../syntax/tree.js";
-import { type Condition, operandOf, type Test } from "./code.js";
+import { type Condition, type Leaf, operandOf, type Test } from "./code.js";
 
 /** The source text of some tokens, with renamed variables. */
 export interface Speller {
   readonly tokens: readonly Token[];
   textOf(extent: Extent): string;
-  helperFor(point: Point): string;
+  helperFor(leaf: Leaf): string;
 }
 
 const UNARY = 11;
@@ -48,7 +47,7 @@ function printTest(speller: Speller, { point, negated, relation, equals, remembe
   const compare = (left: string, operator: Relation, right: string): string =>
     `${left} ${negated ? OPPOSITE[operator] : operator} ${right}`;
   const side = (part: Expression): string => operand(speller, part, "<", true);
-  if (equals) return compare(remembered ? speller.helperFor(point) : side(expression), "==", side(equals));
+  if (equals) return compare(remembered ? speller.helperFor(remembered) : side(expression), "==", side(equals));
   if (relation)
     return expression.kind === "comparison"
       ? compare(side(expression.left), relation, side(expression.right))

@@ -4,6 +4,7 @@ import { pointsIn } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
 import { targetsOf, type Version } from "../chc/versions.js";
 import type { Solver } from "../logic/solver.js";
+import { spellInteger } from "../syntax/data-model.js";
 import type { Span } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
 import { covers, type Extent } from "../syntax/token.js";
@@ -48,7 +49,7 @@ class Printer implements Speller {
   private readonly renames: readonly Edit[];
   private readonly comments: Map<Point, Attached[]>;
   private readonly factsOf: ReturnType<typeof factFinder>;
-  private readonly helpers = new Map<Point, string>();
+  private readonly helpers = new Map<Leaf, string>();
 
   constructor(
     private readonly subject: Subject,
@@ -71,12 +72,14 @@ class Printer implements Speller {
     return this.textAt(spanOf(this.subject.unit, extent), edits);
   }
 
-  helperFor(point: Point): string {
-    return present(this.helpers.get(point));
+  helperFor(leaf: Leaf): string {
+    return present(this.helpers.get(leaf));
   }
 
   printAll(): string[] {
-    const hoisted = this.plan.hoisted.map((declaration) => this.declaration(declaration, false));
+    const hoisted = this.plan.hoisted.flatMap((statement) =>
+      this.marker.around([this.declaration(statement, false)], { kind: "declaration", statement }),
+    );
     return [...hoisted, ...this.block(this.plan.code)].flatMap((line) => line.split("\n"));
   }
 
@@ -272,12 +275,11 @@ class Printer implements Speller {
     if (kind === "effects") return [`${printEffects(this, operandOf(point))};`];
     if (kind === "remember") {
       const type = promote(operandOf(point).type);
-      const spelling =
-        type.kind === "integer" ? `${type.signed ? "" : "unsigned "}${type.bits === 64 ? "long" : "int"}` : "";
-      this.helpers.set(point, this.names.fresh("cfr_value"));
+      const spelling = type.kind === "integer" ? spellInteger(type, this.subject.unit.model) : "";
+      this.helpers.set(leaf, this.names.fresh("cfr_value"));
       const value =
         operandOf(point).kind === "comma" ? `(${this.textOf(operandOf(point))})` : this.textOf(operandOf(point));
-      return [`${spelling} ${this.helperFor(point)} = ${value};`];
+      return [`${spelling} ${this.helperFor(leaf)} = ${value};`];
     }
     if (kind === "whole") return [this.textOf(statement, this.marksWithin(leaf))];
     if (statement.kind === "declaration")

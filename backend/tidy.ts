@@ -4,10 +4,12 @@ import {
   type Code,
   type Condition,
   codeIn,
+  comparesAlike,
   connect,
   endsInJump,
   hasJump,
   isLoopCode,
+  type Leaf,
   type LeafCode,
   type LoopCode,
   mapBlocks,
@@ -16,6 +18,7 @@ import {
   ownTests,
   type SwitchCode,
   type Test,
+  testsIn,
   Unbuildable,
 } from "./code.js";
 import { MAX_ROTATED } from "./reshape.js";
@@ -53,15 +56,17 @@ function tidySwitch(code: SwitchCode): Code[] {
     hasJump(body, "break") ||
     codeIn(body).some((inner) => inner.kind === "leaf" && inner.leaf.statement.kind === "break");
   if (!arms.some((arm) => leaves(arm.body))) return [code];
-  const remembered = !isPure(operandOf(point));
+  if (!arms.every(({ values }) => values.every((value) => comparesAlike(point, value))))
+    throw new Unbuildable("a case label does not have the type of its switch");
+  const remembered: Leaf | undefined = isPure(operandOf(point))
+    ? undefined
+    : { kind: "remember", point, statement: point.owner, jumps: false, versions };
   if (remembered && operandOf(point).type.kind !== "integer") throw new Unbuildable("the type of a switch is unknown");
   const chain = arms.reduceRight((rest: readonly Code[], { values, body }) => {
     const tests = values.map((equals): Test => ({ kind: "test", point, negated: false, equals, remembered, versions }));
     return tests.length === 0 ? body : tidyIf(connect("or", tests), body, rest);
   }, []);
-  return remembered
-    ? [{ kind: "leaf", leaf: { kind: "remember", point, statement: point.owner, jumps: false, versions } }, ...chain]
-    : [...chain];
+  return remembered ? [{ kind: "leaf", leaf: remembered }, ...chain] : [...chain];
 }
 
 /** The `a` of "if (a) break;" */
@@ -105,13 +110,11 @@ function tidyLoop(body: readonly Code[]): Code[] {
   if (isCopyable && before.length <= (after.length === 0 ? 1 : MAX_ROTATED))
     return [...before, { kind: "while", condition: negate(exit), body: [...after, ...before] }];
   // The condition of a `do` cannot see the variables that its body declares.
+  const isDeclaredBy = ({ point, remembered }: Test, { leaf }: LeafCode): boolean =>
+    leaf === remembered ||
+    (leaf.statement.kind === "declaration" && covers(leaf.statement.parent ?? leaf.statement, point.at));
   const declaresForExit = before.some(
-    (code) =>
-      code.kind === "leaf" &&
-      code.leaf.statement.kind === "declaration" &&
-      ownTests({ kind: "do", condition: exit, body }).some((test) =>
-        covers(code.leaf.statement.parent ?? code.leaf.statement, test.point.at),
-      ),
+    (code) => code.kind === "leaf" && testsIn(exit).some((test) => isDeclaredBy(test, code)),
   );
   return [
     after.length === 0 && !declaresForExit

@@ -25,8 +25,7 @@ export interface Intake extends Place {
   readonly kind: "variable" | "call";
   readonly term: Term;
   readonly when: Formula;
-  /** Of its type. The clauses take signed `int` and `long` as unbounded. */
-  readonly limits: readonly [bigint, bigint];
+  readonly type: IntegerType;
 }
 
 /**
@@ -35,8 +34,8 @@ export interface Intake extends Place {
  */
 export interface Places {
   readonly predicates: ReadonlyMap<string, PointPlace>;
-  /** A variable as the user would write it in a function. Nothing for one of ours. */
-  nameOf(variable: Variable, within: string): string | undefined;
+  /** A variable as the user would write it in a function, told apart from namesakes `among` some. Nothing for one of ours. */
+  nameOf(variable: Variable, within: string, among?: readonly Variable[]): string | undefined;
   typeOf(variable: Variable): IntegerType | undefined;
   readonly intakes: ReadonlyMap<Clause["steps"], readonly Intake[]>;
   /** For each clause that stands for a failure: the assertion. */

@@ -1,4 +1,5 @@
 import { present } from "../syntax/invariant.js";
+import { countBefore } from "../syntax/search.js";
 import { covers, type Extent } from "../syntax/token.js";
 import { isLoop, type Statement } from "../syntax/tree.js";
 import { components } from "./graph.js";
@@ -26,15 +27,7 @@ function enclose(region: Region, other: Extent): Region {
 }
 
 export function pointsIn({ points }: Flow, { first, last }: Extent): readonly Point[] {
-  const firstFrom = (token: number): number => {
-    let [low, high] = [0, points.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (present(points[middle]).at < token) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
+  const firstFrom = (token: number): number => countBefore(points, ({ at }) => at < token);
   return points.slice(firstFrom(first), firstFrom(last + 1));
 }
 

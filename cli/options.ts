@@ -27,7 +27,7 @@ function count(flags: string, description: string): Option {
 }
 
 export function choice(name: keyof typeof CHOICES, description: string): Option {
-  return new Option(`--${name} <name>`, description).choices(CHOICES[name]);
+  return new Option(`--${name.replace(/[A-Z]/g, "-$&").toLowerCase()} <name>`, description).choices(CHOICES[name]);
 }
 
 function grouped(heading: string, options: readonly Option[]): Option[] {
@@ -43,6 +43,8 @@ export function commonOptions(): Option[] {
       repeatable("-I, --include <folder>", "C: also look for headers there"),
       repeatable("-D, --define <name[=value]>", "C: define a macro"),
       repeatable("-U, --undefine <name>", "C: take a macro as certainly not defined"),
+      choice("dataModel", "C: the widths of its types, or that no integer ever wraps (default: lp64)"),
+      choice("errors", "C: what counts as a failure: each assertion (all, the default), or a call of reach_error"),
       repeatable("--entry <fact>", "clauses: an entry point, such as 'p(A,B) :- A > 0'"),
       choice("theory", "clauses: integers (the default, unless the input declares reals) or reals"),
     ]),

@@ -2,6 +2,7 @@ import type { NonLinear } from "../chc/program.js";
 import {
   and,
   atLeast,
+  atomsOf,
   between,
   congruence,
   equal,
@@ -23,12 +24,13 @@ import {
   scale,
   subtract,
   type Term,
+  termVariables,
   type Variable,
   variable,
   ZERO,
 } from "../logic/term.js";
 import type { BinaryOperator, Relation } from "../syntax/tree.js";
-import { convertConstant, type IntegerType, isUnbounded, maximumOf, minimumOf } from "../syntax/types.js";
+import { convertConstant, type IntegerType, isUnbounded, maximumOf, minimumOf, rangeOf } from "../syntax/types.js";
 import { foldOperator } from "./constants.js";
 
 /** An integer, with the bounds that it has unless the program's behaviour is undefined. */
@@ -45,6 +47,15 @@ const MAX_WRAP_CASES = 3n;
 /** A mask with more runs of ones than this gives an unknown value. */
 const MAX_MASK_RUNS = 4;
 
+/** A test that has more atoms is not repeated in `equals`, or nested `?:` would double it at each level. */
+const MAX_REPEATED_ATOMS = 8;
+/** The bounds of a mathematical integer. They are only ever asked for its sign, and never narrowed. */
+const ENDLESS = 1n << 256n;
+
+function boundsOf(type: IntegerType): Pick<Value, "low" | "high"> {
+  return type.mathematical ? { low: -ENDLESS, high: ENDLESS } : { low: minimumOf(type), high: maximumOf(type) };
+}
+
 export function constantOf(value: bigint): Value {
   return { term: constant(value), low: value, high: value };
 }
@@ -53,6 +64,8 @@ export function constantOf(value: bigint): Value {
 export class Arithmetic {
   readonly definitions = new Map<Variable, Formula>();
   readonly nonLinear: NonLinear[] = [];
+  /** The ranges of the inputs that have no definition. */
+  readonly limits = new Map<Variable, Formula>();
   /** False once a value is unknown for want of a model, rather than by being an input. */
   exact = true;
   private count = 0;
@@ -68,13 +81,20 @@ export class Arithmetic {
 
   /** A variable of a type. Unless the type is unbounded, its range is part of every clause that uses it. */
   typed(name: Variable, type: IntegerType): Value {
-    const value = { term: variable(name), low: minimumOf(type), high: maximumOf(type) };
+    const value = { term: variable(name), ...boundsOf(type) };
     if (!isUnbounded(type)) this.definitions.set(name, between(value.term, value.low, value.high));
     return value;
   }
 
   arbitrary(type: IntegerType): Value {
     return this.typed(`any.${this.tag}${this.count++}`, type);
+  }
+
+  input(type: IntegerType): Value {
+    const value = this.arbitrary(type);
+    if (isUnbounded(type))
+      for (const name of termVariables(value.term)) this.limits.set(name, rangeOf(value.term, type));
+    return value;
   }
 
   unknown(type: IntegerType): Value {
@@ -98,7 +118,10 @@ export class Arithmetic {
       term: this.fresh("value", (term) => cases((value) => equal(term, value.term))),
       low: left.low < right.low ? left.low : right.low,
       high: left.high > right.high ? left.high : right.high,
-      equals: (wanted) => cases((value) => this.compare("==", value, constantOf(wanted))),
+      equals:
+        atomsOf(condition).length > MAX_REPEATED_ATOMS
+          ? undefined
+          : (wanted) => cases((value) => this.compare("==", value, constantOf(wanted))),
     };
   }
 
@@ -126,7 +149,7 @@ export class Arithmetic {
 
   convert(value: Value, type: IntegerType): Value {
     const [low, high] = [minimumOf(type), maximumOf(type)];
-    if (value.low >= low && value.high <= high) return value;
+    if (type.mathematical || (value.low >= low && value.high <= high)) return value;
     if (type.bits === 1) return this.fromTruth(this.compare("!=", value, constantOf(0n)));
     if (isConstant(value.term)) return constantOf(convertConstant(value.low, type));
     const modulus = high - low + 1n;
@@ -171,6 +194,7 @@ export class Arithmetic {
     if (!exact) return this.unknown(type);
     if (!isUnbounded(type) || isConstant(exact.term))
       return this.convert(isConstant(exact.term) ? constantOf(exact.term.constant) : exact, type);
+    if (type.mathematical) return { ...exact, ...boundsOf(type) };
     const clip = (bound: bigint): bigint =>
       bound < minimumOf(type) ? minimumOf(type) : bound > maximumOf(type) ? maximumOf(type) : bound;
     return { ...exact, low: clip(exact.low), high: clip(exact.high) };

@@ -5,13 +5,14 @@ import {
   type CVariable,
   type Expression,
   type ExpressionOf,
-  expressionsIn,
   expressionsOf,
   type FunctionDefinition,
-  statementsIn,
+  statementsOf,
+  subexpressions,
   type TranslationUnit,
 } from "../syntax/tree.js";
 import { trackedType } from "./evaluate.js";
+import { isFailureName } from "./standard-library.js";
 
 export type CallExpression = ExpressionOf<"call">;
 
@@ -28,15 +29,21 @@ export interface Summary {
   readonly isRecursive: boolean;
 }
 
-const FAILURES = /^(reach_error|__VERIFIER_error|__assert_fail)$/;
+/** What counts as a failure: every assertion, only a call of `reach_error`, or a call of the entry that breaks a rule. */
+export type Errors = "all" | "reach_error" | "calls of the entry";
+
 const ASSERTIONS = /^(assert|__VERIFIER_assert)$/;
 
 export function isFailure({ name }: CallExpression): boolean {
-  return FAILURES.test(name ?? "");
+  return isFailureName(name ?? "");
 }
 
 export function isAssertion({ name, operands }: CallExpression): boolean {
   return ASSERTIONS.test(name ?? "") && operands.length === 1;
+}
+
+function rootsOf(definition: FunctionDefinition): Expression[] {
+  return statementsOf(definition).flatMap(expressionsOf);
 }
 
 export function callsAmong(expressions: readonly Expression[]): CallExpression[] {
@@ -52,17 +59,24 @@ export class CallGraph {
 
   constructor(
     private readonly unit: TranslationUnit,
-    entry: FunctionDefinition,
+    private readonly entry: FunctionDefinition,
+    private readonly errors: Errors,
     isReadable: (definition: FunctionDefinition) => boolean,
   ) {
-    const { tokens, functions, definedFunctions } = unit;
-    const candidates = new Map(functions.flatMap((found) => ("body" in found ? [[found.name, found] as const] : [])));
+    const { tokens, functions, definedFunctions, unseen } = unit;
+    const candidates = new Map(
+      functions.flatMap((found) =>
+        "body" in found && !unseen.behind.has(found.name) ? [[found.name, found] as const] : [],
+      ),
+    );
+    const isOurs = (name: string): boolean =>
+      definedFunctions.has(name) || unseen.behind.has(name) || isFailureName(name);
     this.callback = tokens.find(
-      (token, index) => token.kind === "name" && definedFunctions.has(token.text) && tokens[index + 1]?.text !== "(",
+      (token, index) => token.kind === "name" && tokens[index + 1]?.text !== "(" && isOurs(token.text),
     )?.text;
     const calls = new Map<FunctionDefinition, CallExpression[]>();
     const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] => {
-      if (!calls.has(caller)) calls.set(caller, callsAmong(expressionsIn(caller.body)));
+      if (!calls.has(caller)) calls.set(caller, callsAmong(subexpressions(rootsOf(caller))));
       return present(calls.get(caller)).flatMap(({ name }) => {
         const callee = candidates.get(name ?? "");
         if (callee && !this.definitions.has(callee.name) && isReadable(callee))
@@ -74,7 +88,7 @@ export class CallGraph {
       const own = [...nodes].flatMap((member) => present(calls.get(member)));
       const below = [...new Set([...nodes].flatMap(calleesOf))].flatMap((f) => this.summaries.get(f) ?? []);
       const effects = effectsOf(
-        [...nodes].flatMap(({ body }) => statementsIn(body).flatMap(expressionsOf)),
+        [...nodes].flatMap(rootsOf),
         (call) => this.definitionOf(call) !== undefined || endsProgram(call),
       );
       const isShared = (variable: CVariable): boolean => variable.storage !== "automatic" && !!trackedType(variable);
@@ -82,14 +96,16 @@ export class CallGraph {
         ...new Set([...[...variables].filter(isShared), ...below.flatMap(more)]),
       ];
       const isUnseen = own.some((call) => this.whyUnseen(call) !== undefined);
-      const canFail = isUnseen || own.some((c) => isFailure(c) || isAssertion(c)) || below.some((f) => f.canFail);
+      const canFail = isUnseen || own.some((call) => this.isError(call)) || below.some((f) => f.canFail);
       const summary = {
         shared: unite(effects.mentions, (callee) => callee.shared),
         written: unite(effects.writes, (callee) => callee.written),
         clobbers: effects.clobbers || below.some((callee) => callee.clobbers),
         canFail,
         canStop:
-          canFail || own.some(({ role }) => role === "halt" || role === "assume") || below.some((f) => f.canStop),
+          canFail ||
+          own.some((call) => endsProgram(call) || call.role === "assume" || call.role === "assert") ||
+          below.some((f) => f.canStop),
         isRecursive: cyclic,
       };
       for (const definition of nodes) this.summaries.set(definition, { ...summary, definition });
@@ -105,15 +121,28 @@ export class CallGraph {
     return definition && this.summaries.get(definition);
   }
 
+  /** Whether the call is a failure, or an assertion, that counts. Any other only ends the run. */
+  isError(call: CallExpression): boolean {
+    if (this.errors === "calls of the entry") return call.name === this.entry.name;
+    if (this.errors === "all") return isFailure(call) || isAssertion(call);
+    // Without a definition, `__VERIFIER_assert` has its usual one.
+    return call.name === "reach_error" || (call.name === "__VERIFIER_assert" && call.role === "assert");
+  }
+
   /** Why a call may run code of the file that we do not see. Other functions are taken to return. */
   whyUnseen(call: CallExpression): string | undefined {
     const { name, role } = call;
+    const { definedFunctions, unseen } = this.unit;
     if (name === undefined) return "this calls a function through a pointer";
     if (this.definitionOf(call)) return undefined;
-    if (this.unit.definedFunctions.has(name))
-      return isFailure(call) ? undefined : `this calls ${name}, whose definition could not be analysed`;
-    const canCallBack = (role === "other" || name === "exit") && !isFailure(call);
-    return canCallBack && this.callback ? `${name} could call ${this.callback}, which is used as a value` : undefined;
+    if (unseen.behind.has(name)) return `this calls ${name}, which ${unseen.behind.get(name)}`;
+    if (definedFunctions.has(name)) return `this calls ${name}, whose definition could not be analysed`;
+    if (ASSERTIONS.test(name) && !isAssertion(call)) return `this ${name} does not have one operand`;
+    if (isFailure(call) || name === "abort" || name === "_Exit" || (role !== "other" && role !== "halt"))
+      return undefined;
+    if (this.callback) return `${name} could call ${this.callback}, which is used as a value`;
+    // Whatever does not return may be a way to `exit`.
+    return role === "halt" ? unseen.afterMain : undefined;
   }
 
   private definitionOf({ name }: CallExpression): FunctionDefinition | undefined {

@@ -1,6 +1,6 @@
 import { refusal, type Source } from "../syntax/diagnostic.js";
 import { MAX_NESTING } from "../syntax/input.js";
-import type { Token } from "../syntax/token.js";
+import type { Token, Word } from "../syntax/token.js";
 
 export const CLOSERS: ReadonlyMap<string, string> = new Map([
   ["(", ")"],
@@ -64,7 +64,7 @@ function describeStray(text: string): string | undefined {
 }
 
 /** The index of the bracket that closes the one at `index`. */
-export function closerOf(tokens: readonly Token[], index: number): number {
+export function closerOf(tokens: readonly Word[], index: number): number {
   let depth = 0;
   for (let at = index; at < tokens.length; at++) {
     const text = tokens[at]?.text ?? "";

@@ -52,7 +52,8 @@ export class Evaluation {
       case "unary": {
         if (expression.operator === "!") return arithmetic.fromTruth(this.truth(expression));
         const operand = this.value(expression.operand);
-        if (expression.operator === "+" || type.kind !== "integer") return operand;
+        if (type.kind !== "integer") return this.unknown(type);
+        if (expression.operator === "+") return operand;
         return this.operate(
           "-",
           arithmetic.convert(constantOf(expression.operator === "-" ? 0n : -1n), type),
@@ -83,9 +84,8 @@ export class Evaluation {
         if (expression.kind !== "address" || expression.operand.kind !== "variable")
           for (const operand of operandsOf(expression)) this.value(operand);
         if (expression.kind !== "call") return this.unknown(type);
-        // NDEBUG removes `assert` with its argument's effects.
-        for (const variable of expression.name === "assert" ? effectsOf([expression]).writes : expression.mayAssign)
-          this.assign(variable, undefined);
+        if (expression.isOptional)
+          for (const variable of effectsOf([expression]).writes) this.assign(variable, undefined);
         return expression.role === "nondet" && type.kind === "integer"
           ? this.arbitrary(type, expression)
           : this.unknown(type);
@@ -142,13 +142,18 @@ export class Evaluation {
       for (const expression of expressionsOf(statement)) this.value(expression);
   }
 
+  /** Forgets what a call may have assigned, which need not have come first. */
+  finish(): void {
+    for (const variable of this.effects.mayAssign) this.assign(variable, undefined);
+  }
+
   converted(value: Value | undefined, type: Type): Value | undefined {
     return value && type.kind === "integer" ? this.arithmetic.convert(value, type) : this.unknown(type);
   }
 
   /** A value that the program takes in: that of a `nondet` call, or of a variable without an initialiser. */
   protected arbitrary(type: IntegerType, _origin: CVariable | Expression | undefined): Value {
-    return this.arithmetic.arbitrary(type);
+    return this.arithmetic.input(type);
   }
 
   protected unknown(type: Type): Value | undefined {
@@ -159,7 +164,8 @@ export class Evaluation {
 
   protected read(variable: CVariable): Value | undefined {
     const type = trackedType(variable);
-    if (!type || (this.effects.clobbers && isExposed(variable))) return undefined;
+    if (!type || (this.effects.clobbers && isExposed(variable)) || this.effects.mayAssign.has(variable))
+      return undefined;
     return this.store.get(variable) ?? this.arithmetic.typed(this.nameOf(variable), type);
   }
 

@@ -1,7 +1,7 @@
 import type { Point } from "../chc/step.js";
 import { FALSE, type Formula } from "../logic/formula.js";
 import { type Term, termVariables, type Variable } from "../logic/term.js";
-import { type Effects, effectsOf } from "../syntax/effects.js";
+import { type Effects, effectsOf, hasSideEffect } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import { covers, type Extent } from "../syntax/token.js";
 import {
@@ -13,7 +13,7 @@ import {
   statementsIn,
   subexpressions,
 } from "../syntax/tree.js";
-import type { IntegerType, Type } from "../syntax/types.js";
+import { INT, type IntegerType, isSameInteger, type Type, UNKNOWN } from "../syntax/types.js";
 import { Arithmetic, constantOf, type Value } from "./arithmetic.js";
 import {
   type CallExpression,
@@ -43,7 +43,7 @@ export type Event = { readonly when: Formula; readonly at: Extent } & (
   | {
       readonly kind: "input";
       readonly term: Term;
-      readonly limits: readonly [bigint, bigint];
+      readonly type: IntegerType;
       readonly variable?: CVariable;
     }
 );
@@ -52,8 +52,8 @@ export interface Setting {
   readonly graph: CallGraph;
   readonly nameOf: (variable: CVariable) => Variable;
   readonly goal: "termination" | "safety";
-  /** NDEBUG is defined somewhere. */
-  readonly assertsMayBeOff: boolean;
+  /** What each call of the entry must meet, given the values that it passes. */
+  readonly rule?: (inputs: ReadonlyMap<CVariable, Term>) => Formula;
 }
 
 export function variablesOfEvent(event: Event): Variable[] {
@@ -102,17 +102,18 @@ export class EventEvaluation extends Evaluation {
 
     const callee = graph.calleeOf(expression);
     const [argument] = expression.operands;
-    if (isFailure(expression) && (goal === "safety" || !callee)) {
-      this.events.push({ kind: "assert", when, at: expression, condition: FALSE });
+    const reason = graph.whyUnseen(expression);
+    const isError = graph.isError(expression);
+    if (isFailure(expression) && ((isError && goal === "safety") || !(callee || reason))) {
+      for (const operand of expression.operands.filter(hasSideEffect)) this.value(operand);
+      this.events.push({ kind: isError ? "assert" : "assume", when, at: expression, condition: FALSE });
       return undefined;
     }
     if (callee) return this.invoke(expression, callee);
-    const reason = graph.whyUnseen(expression);
-    const isFilter = !reason && (expression.role === "assume" || expression.role === "assert");
-    const optional = expression.name === "assert" && this.setting.assertsMayBeOff;
-    if (isFilter && argument && expression.operands.length === 1) {
-      const before = new Map(this.store);
-      this.events.push({ kind: expression.role, when, at: expression, condition: this.truth(argument), optional });
+    if (!reason && argument && (expression.role === "assume" || expression.role === "assert")) {
+      const [before, optional] = [new Map(this.store), expression.isOptional];
+      const condition = this.truth(argument);
+      this.events.push({ kind: isError ? "assert" : "assume", when, at: expression, condition, optional });
       if (!optional) return undefined;
       this.arithmetic.exact = false;
       for (const [variable, value] of this.store) if (before.get(variable) !== value) this.assign(variable, undefined);
@@ -143,7 +144,7 @@ export class EventEvaluation extends Evaluation {
       when: this.when,
       at: place,
       term: value.term,
-      limits: [value.low, value.high],
+      type,
       variable,
     });
     return value;
@@ -157,11 +158,12 @@ export class EventEvaluation extends Evaluation {
     for (const [index, parameter] of parameters.entries())
       if (trackedType(parameter)) inputs.set(parameter, present(this.converted(values[index], parameter.type)).term);
     for (const variable of callee.shared) inputs.set(variable, this.currentValue(variable));
-    if (isAssertion(call) && this.setting.goal === "safety") {
-      const [value] = values;
-
-      const condition = value ? arithmetic.compare("!=", value, constantOf(0n)) : arithmetic.unknownTruth();
-      this.events.push({ kind: "assert", when, at: call, condition });
+    const { graph, goal, rule } = this.setting;
+    if (goal === "safety" && graph.isError(call)) {
+      const operand = this.converted(values[0], parameters[0]?.type ?? UNKNOWN);
+      const isTrue = (): Formula =>
+        operand ? arithmetic.compare("!=", operand, constantOf(0n)) : arithmetic.unknownTruth();
+      this.events.push({ kind: "assert", when, at: call, condition: rule?.(inputs) ?? isTrue() });
     }
 
     const result = returns.kind === "integer" ? arithmetic.arbitrary(returns) : undefined;
@@ -170,8 +172,7 @@ export class EventEvaluation extends Evaluation {
     const outputs = [...(result ? [result] : []), ...written].flatMap((value) => termVariables(value.term));
     this.events.push({ kind: "call", when, at: call, callee, inputs, outputs });
     // Called before its declaration, a function is taken to return `int`.
-    if (result && (call.type.kind === "integer" || (result.low === -(2n ** 31n) && call.type.kind === "unknown")))
-      return result;
+    if (result && (call.type.kind === "integer" || isSameInteger(returns, INT))) return result;
     return returns.kind === "void" ? undefined : this.unknown(call.type);
   }
 }

@@ -17,7 +17,7 @@ import { Unsupported } from "./scope.js";
 
 /** The control-flow graph of a function: one point per statement and per operand of `&&` and `||`. */
 export function buildFlow(tokens: readonly Token[], definition: FunctionDefinition, prefix = ""): Flow {
-  const { body } = definition;
+  const { prologue, body } = definition;
   const points = new Map<object, Point>();
   const pointFor = (key: object, action: Action, owner: Statement, at: number): Point => {
     const point = points.get(key) ?? { name: "", action, owner, at, steps: [], predecessors: [] };
@@ -76,7 +76,9 @@ export function buildFlow(tokens: readonly Token[], definition: FunctionDefiniti
       case "empty": {
         // It has a text of its own if an empty macro stands before it. A fallthrough mark is only legal before a `case`.
         const { start: from, end: to, attributes } = present(tokens[statement.first]);
-        return to - from > 1 && !attributes?.includes("fallthrough") ? runPoint(statement) : undefined;
+        return to - from > 1 && !attributes?.some(({ name }) => name === "fallthrough")
+          ? runPoint(statement)
+          : undefined;
       }
       case "if":
       case "while":
@@ -105,7 +107,7 @@ export function buildFlow(tokens: readonly Token[], definition: FunctionDefiniti
     pending.push(statement);
     return entry;
   };
-  link(start, enter(body, end));
+  link(start, enter(prologue, enter(body, end)));
   link(end, undefined);
   const labels = new Map<string, Point>();
   const jumps: StatementOf<"goto" | "label">[] = [];

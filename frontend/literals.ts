@@ -1,23 +1,34 @@
-import { CHAR, convertConstant, INT, type IntegerType, LONG, maximumOf, SIZE, UNSIGNED } from "../syntax/types.js";
+import type { DataModel } from "../syntax/data-model.js";
+import { CHAR, convertConstant, type IntegerType, maximumOf } from "../syntax/types.js";
 
 export interface Literal {
   readonly value: bigint;
   readonly type: IntegerType;
 }
 
-/** Nothing for a floating constant, or for an integer that no standard type holds. */
-export function integerLiteral(text: string): Literal | undefined {
+export function integerParts(text: string): { value: bigint; isDecimal: boolean; suffix: string } | undefined {
   const [, digits, suffix = ""] =
     /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(text.toLowerCase()) ?? [];
   if (digits === undefined) return undefined;
-  const value = BigInt(digits.replace(/^0(?=\d)/, "0o"));
-  const type = [INT, UNSIGNED, LONG, SIZE].find(
-    (candidate) =>
-      value <= maximumOf(candidate) &&
-      (candidate.bits === 64 || !suffix.includes("l")) &&
-      (suffix.includes("u") ? !candidate.signed : candidate.signed || digits.startsWith("0")),
-  );
+  return { value: BigInt(digits.replace(/^0(?=\d)/, "0o")), isDecimal: !digits.startsWith("0"), suffix };
+}
+
+/** Nothing for a floating constant, or for an integer that no standard type holds. */
+export function integerLiteral(text: string, model: DataModel): Literal | undefined {
+  const parts = integerParts(text);
+  if (!parts) return undefined;
+  const { value, isDecimal, suffix } = parts;
+  const least = suffix.includes("ll") ? 64 : suffix.includes("l") ? model.long.bits : 32;
+  const signs = suffix.includes("u") ? [false] : isDecimal ? [true] : [true, false];
+  const types = [least, 64].flatMap((bits) => signs.map((signed) => model.integer(bits, signed)));
+  const type = types.find((candidate) => value <= maximumOf(candidate)) ?? types.findLast((one) => one.mathematical);
   return type && { value, type };
+}
+
+/** An expression with that value and type. The lowest value of a type has no literal. */
+export function spellLiteral({ value, type }: Literal): string {
+  const suffix = `${type.signed ? "" : "U"}${type.bits === 64 ? "LL" : ""}`;
+  return value < 0n ? `(${value + 1n}${suffix} - 1)` : `${value}${suffix}`;
 }
 
 export function isFloatingLiteral(text: string): boolean {
@@ -39,11 +50,11 @@ const ESCAPES: Readonly<Record<string, number>> = {
 };
 
 /** Nothing for a wide, multi-character or non-ASCII constant, whose value is the compiler's choice. */
-export function characterLiteral(text: string): Literal | undefined {
+export function characterValue(text: string): bigint | undefined {
   const [, plain, octal, hexadecimal, escaped] =
     /^'(?:([\t -[\]-~])|\\([0-7]{1,3})|\\x([\da-fA-F]{1,2})|\\(.))'$/.exec(text) ?? [];
   const code =
     plain?.charCodeAt(0) ??
     (octal ? Number.parseInt(octal, 8) : hexadecimal ? Number.parseInt(hexadecimal, 16) : ESCAPES[escaped ?? ""]);
-  return code === undefined ? undefined : { value: convertConstant(BigInt(code), CHAR), type: INT };
+  return code === undefined ? undefined : convertConstant(BigInt(code), CHAR);
 }

@@ -1,12 +1,14 @@
 import { traverse } from "../chc/graph.js";
+import type { Limits } from "../chc/limits.js";
 import type { Call, Clause, Predicate, Program } from "../chc/program.js";
 import { type Flow, type Step, successorsOf } from "../chc/step.js";
 import { mergeBounds } from "../logic/bounds.js";
-import { and, FALSE, type Formula, normalise, TRUE } from "../logic/formula.js";
-import { type Term, termVariables, type Variable } from "../logic/term.js";
+import { and, equal, FALSE, type Formula, normalise, TRUE } from "../logic/formula.js";
+import { constant, type Term, termVariables, type Variable, variable } from "../logic/term.js";
 import { isExposed } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
+import { limitsOfInputs, startingGuard, startingValue } from "./entry-state.js";
 import { trackedType } from "./evaluate.js";
 import { buildFlow } from "./flow.js";
 import { hideMacros } from "./hide-macros.js";
@@ -30,14 +32,16 @@ export interface LoweredFunction {
   readonly program: Program;
   /** The name of each C variable in the clauses: its own, or "x#2" for the second `x`. */
   readonly names: ReadonlyMap<CVariable, Variable>;
+  readonly limits: Limits;
 }
 
 /** Small-step clauses for a function, with one predicate per program point. It may throw `Unsupported`. */
 export function lowerFunction(
-  { tokens }: TranslationUnit,
+  unit: TranslationUnit,
   definition: FunctionDefinition,
   { purpose, prefix }: LoweringOptions,
 ): LoweredFunction {
+  const { tokens } = unit;
   if (purpose === "rebuilding") hideMacros(tokens, definition);
   const flow = buildFlow(tokens, definition, prefix);
   const { names, nameOf } = variableNames(definition.parameters);
@@ -53,27 +57,56 @@ export function lowerFunction(
 
   const predicates = new Map<string, Predicate>();
   const clauses: Clause[] = [];
+  const limits = new Map<Clause["steps"], Formula[]>();
   for (const point of flow.points) {
     const transition = transitions.get(point);
     if (!transition) continue;
     const isEntry = point === flow.start && purpose === "analysis";
     const inputs = isEntry ? definition.parameters.filter(trackedType).map(nameOf) : undefined;
-    predicates.set(point.name, {
-      name: point.name,
-      parameters: inputs ? [...new Set([...inputs, ...liveAt.list(point)])] : liveAt.list(point),
-    });
+    const parameters = inputs ? [...new Set([...inputs, ...liveAt.list(point)])] : liveAt.list(point);
+    predicates.set(point.name, { name: point.name, parameters });
+    const known = isEntry ? entryGuard(unit, definition, parameters, names, transition) : TRUE;
     for (const { step, guard } of transition.guards) {
       const updates = liveUpdates(transition, step, liveAt, exposed, nameOf);
       const calls = step.next ? [{ predicate: step.next.name, updates }] : [];
-      const clause = clauseOf(transition, point.name, guard, calls, [step]);
-      if (clause) clauses.push(clause);
+      const clause = clauseOf(transition, point.name, and([known, guard]), calls, [step]);
+      if (!clause) continue;
+      clauses.push(clause);
+      limits.set(clause.steps, isEntry ? limitsOfInputs(parameters, names) : limitsIn(transition, clause));
     }
   }
-  return {
-    flow,
-    names,
-    program: { theory: "int", predicates, clauses, entries: [{ predicate: flow.start.name, constraint: TRUE }] },
-  };
+  const entries = [{ predicate: flow.start.name, constraint: TRUE }];
+  return { flow, names, limits, program: { theory: "int", predicates, clauses, entries } };
+}
+
+/** Every variable that is read stays a parameter of the start, even one that is no input. */
+function entryGuard(
+  unit: TranslationUnit,
+  definition: FunctionDefinition,
+  parameters: readonly Variable[],
+  names: ReadonlyMap<CVariable, Variable>,
+  { arithmetic }: Transition,
+): Formula {
+  const known = [...names].flatMap(([declared, name]) => {
+    const isShared = declared.storage !== "automatic" && parameters.includes(name);
+    const value = isShared ? startingValue(unit, definition, declared) : "input";
+    if (value === "unknown") arithmetic.exact = false;
+    return typeof value === "bigint" ? [equal(variable(name), constant(value))] : [];
+  });
+  return and([startingGuard(definition, (declared) => present(names.get(declared))), ...known]);
+}
+
+/** Those of the inputs that a clause of the transition uses. */
+export function limitsIn(transition: Transition, { constraint, nonLinear, calls }: Clause): Formula[] {
+  const { limits } = transition.arithmetic;
+  if (limits.size === 0) return [];
+  const terms = [
+    ...nonLinear.flatMap(({ left, right }) => [left, right]),
+    ...calls.flatMap((call) => [...call.updates.values()]),
+  ];
+  return [...new Set([...constraint.variables, ...terms.flatMap(termVariables)])].flatMap(
+    (name) => limits.get(name) ?? [],
+  );
 }
 
 /** The new values of the variables that are live after a step. */

@@ -1,11 +1,16 @@
+import { type DataModel, type DataModelName, dataModelOf } from "../syntax/data-model.js";
 import { refusal, type Source, type Span, UsageError } from "../syntax/diagnostic.js";
 import { MAX_NESTING } from "../syntax/input.js";
 import { isWithinBranch, type OpenBranch, type Token } from "../syntax/token.js";
-import type { TranslationUnit } from "../syntax/tree.js";
+import type { Builds, TranslationUnit } from "../syntax/tree.js";
 import { evaluateCondition } from "./if-condition.js";
 import { lex, type RawToken } from "./lex.js";
+import { spellLiteral } from "./literals.js";
 import { expand, expandAll, type Macro, type MacroTable, type Piece, parseMacro } from "./macros.js";
-import { HEADER_MACROS, isStandardHeader } from "./standard-library.js";
+import { splitFile } from "./split-file.js";
+import { expandedMacrosOf, isStandardHeader, macroNamesOf } from "./standard-headers.js";
+import { standardLibraryOf } from "./standard-library.js";
+import { PREDEFINED_NAMES, predefinedMacros } from "./target-macros.js";
 
 export interface PreprocessorOptions {
   /** As for `cc -D`: `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
@@ -14,6 +19,8 @@ export interface PreprocessorOptions {
   readonly undefine?: readonly string[];
   /** Finds a header. `includer` is the file with the `#include`, and `quoted` tells `"a.h"` from `<a.h>`. */
   readonly readHeader?: (name: string, includer: string, quoted: boolean) => Source | undefined;
+  /** The widths of C's types. By default `lp64`. */
+  readonly dataModel?: DataModelName;
 }
 
 export interface Preprocessed extends Pick<TranslationUnit, "comments" | "directives" | "lastLineDependence"> {
@@ -22,6 +29,11 @@ export interface Preprocessed extends Pick<TranslationUnit, "comments" | "direct
   readonly missingHeader: string | undefined;
   /** Where each `#if` stands whose outcome a compiler flag could change. */
   readonly openConditions: readonly number[];
+  /** The names in code that is skipped, though such an `#if` could let it in, and the functions that it defines. */
+  readonly skippedNames: ReadonlySet<string>;
+  readonly skippedFunctions: ReadonlySet<string>;
+  /** The words of each `#pragma`, and where it stands in the main file. */
+  readonly pragmas: readonly { readonly words: readonly string[]; readonly offset: number }[];
 }
 
 const MAX_INCLUDE_DEPTH = 64;
@@ -36,6 +48,16 @@ interface MacroState {
   readonly branch: OpenBranch | undefined;
   /** Every definition seen, in any branch, is one number. */
   readonly alwaysNumber: boolean;
+  /** It is one of the target's, which only `#if` expands. In code, the reader knows it by its name. */
+  readonly keepsName?: boolean;
+}
+
+/** Stands for a macro whose value we do not know. No condition with it has a value. */
+const UNKNOWN_VALUE = definitionOf("_ ?").macro;
+
+function definitionOf(text: string): { name: string; macro: Macro } {
+  const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
+  return { name: name?.text ?? "", macro: parseMacro(rest) };
 }
 
 interface Conditional {
@@ -50,8 +72,18 @@ interface Conditional {
   readonly at: number;
 }
 
-export function preprocess(source: Source, options: PreprocessorOptions): Preprocessed {
-  return new Preprocessor(source, options).run();
+export function preprocess(source: Source, options: PreprocessorOptions, builds: Builds): Preprocessed {
+  return new Preprocessor(source, options, builds).run();
+}
+
+function remedyFor(builds: Builds, missingHeader: string | undefined): string {
+  const flags = "settle it with -D or -U";
+  return builds === "one" && missingHeader ? `give the folder of ${missingHeader} with -I, or ${flags}` : flags;
+}
+
+export function dependsOnCondition(builds: Builds, missingHeader: string | undefined): string {
+  const cause = builds === "any" ? "compiler flags" : "a macro that is not known";
+  return `an #if makes this code depend on ${cause}; ${remedyFor(builds, missingHeader)}`;
 }
 
 class Preprocessor implements MacroTable {
@@ -63,7 +95,17 @@ class Preprocessor implements MacroTable {
   private readonly comments: Span[] = [];
   private readonly directives: (Span & { name: string })[] = [];
   private readonly openConditions: number[] = [];
+  private readonly skippedNames = new Set<string>();
+  private readonly skippedFunctions = new Set<string>();
+  private readonly pragmas: { words: string[]; offset: number }[] = [];
+  /** Patterns of names that the target or its headers may define. */
+  private readonly families = new Set<string>();
+  private readonly model: DataModel;
   private missingHeader: string | undefined;
+  /** What NDEBUG said where `<assert.h>` was last included. */
+  private assertion: Pick<Token, "isCompiledOut"> | undefined;
+  /** Skipped code that other flags would let in ends in the middle of a declaration. */
+  private followsSkippedPart = false;
   private lastLineDependence = -1;
   private addedTokens = 0;
   /** Where we are in the main file. */
@@ -72,7 +114,10 @@ class Preprocessor implements MacroTable {
   constructor(
     private readonly source: Source,
     private readonly options: PreprocessorOptions,
-  ) {}
+    private readonly builds: Builds,
+  ) {
+    this.model = dataModelOf(options.dataModel);
+  }
 
   run(): Preprocessed {
     const flags = (this.options.define ?? []).map((flag) => {
@@ -80,10 +125,14 @@ class Preprocessor implements MacroTable {
         throw new UsageError(`-D needs NAME or NAME=VALUE, not '${flag}'`);
       return flag.includes("=") ? flag.replace("=", " ") : `${flag} 1`;
     });
+    if (this.builds === "one") {
+      this.defineAll(predefinedMacros(this.model));
+      this.defineByName(PREDEFINED_NAMES);
+    }
     this.defineAll([...PREDEFINED, ...flags]);
     for (const name of ["__cplusplus", ...(this.options.undefine ?? [])]) this.record(name, undefined);
     this.readFile(this.source, 0);
-    const { tokens, directives, missingHeader, lastLineDependence, openConditions } = this;
+    const { tokens, directives, missingHeader, lastLineDependence, openConditions, skippedNames, pragmas } = this;
     return {
       tokens,
       comments: this.comments.sort((a, b) => a.start - b.start),
@@ -91,15 +140,21 @@ class Preprocessor implements MacroTable {
       missingHeader,
       lastLineDependence,
       openConditions,
+      skippedNames,
+      skippedFunctions: this.skippedFunctions,
+      pragmas,
     };
   }
 
   resolve(name: Piece): Macro | Piece {
     const state = this.states.get(name.text);
-    if (!state) return name;
+    if (!state || state.keepsName) return name;
     if (this.isCertain(name.text)) return state.macro ?? name;
     if (state.alwaysNumber) return { ...name, configurable: true };
-    return { ...name, problem: `the macro ${name.text} depends on an #if; settle that with -D or -U` };
+    return {
+      ...name,
+      problem: `the macro ${name.text} depends on an #if; ${remedyFor(this.builds, this.missingHeader)}`,
+    };
   }
 
   spend(tokens: number, tooDeep: boolean): void {
@@ -119,7 +174,14 @@ class Preprocessor implements MacroTable {
 
   private isCertain(name: string): boolean {
     const state = this.states.get(name);
-    return state !== undefined && isWithinBranch(this.branch, state.branch);
+    if (state) return isWithinBranch(this.branch, state.branch);
+    if (this.builds === "any" || this.missingHeader !== undefined) return false;
+    return !new RegExp(`^(${[...this.families].join("|").replaceAll("*", ".*")})$`).test(name);
+  }
+
+  /** Whether `assert` is compiled out, if it is defined here. */
+  private get assertionHere(): Pick<Token, "isCompiledOut"> {
+    return this.isCertain("NDEBUG") ? { isCompiledOut: this.states.get("NDEBUG")?.macro !== undefined } : {};
   }
 
   private record(name: string, macro: Macro | undefined): void {
@@ -137,9 +199,18 @@ class Preprocessor implements MacroTable {
   }
 
   private defineAll(definitions: readonly string[]): void {
-    for (const text of definitions) {
-      const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
-      if (name) this.record(name.text, parseMacro(rest));
+    for (const { name, macro } of definitions.map(definitionOf)) this.record(name, macro);
+  }
+
+  private defineByName(names: readonly string[]): void {
+    const { constants } = standardLibraryOf(this.model);
+    for (const name of names) {
+      if (name.includes("*")) this.families.add(name);
+      else if (!this.states.get(name)?.macro) {
+        const literal = constants.get(name);
+        const macro = literal ? definitionOf(`_ ${spellLiteral(literal)}`).macro : UNKNOWN_VALUE;
+        this.states.set(name, { macro, branch: this.branch, alwaysNumber: false, keepsName: true });
+      }
     }
   }
 
@@ -155,9 +226,19 @@ class Preprocessor implements MacroTable {
       if (depth === 0) this.offset = run[0]?.start ?? 0;
       if (isDirective(start)) this.obey(run, tokens.slice(end, end + 4), file, depth, enclosing);
       else if (this.isTaking) this.emit(run, depth > 0);
+      else if (!this.conditionals.at(-1)?.dead) this.skip(run);
     }
     const unclosed = this.conditionals[enclosing];
     if (unclosed) throw refusal(file, unclosed.at, "this #if is never closed");
+  }
+
+  private skip(run: readonly RawToken[]): void {
+    for (const { kind, text } of run) if (kind === "name") this.skippedNames.add(text);
+    for (const { functionName } of splitFile(run)) if (functionName) this.skippedFunctions.add(functionName);
+    const end = run.findLastIndex(({ text }) => /^[;{}]$/.test(text));
+    const word = run.slice(end + 1).find(({ text }) => !/^(static|extern|_*inline_*|__extension__)$/.test(text));
+    if (end >= 0) this.followsSkippedPart = false;
+    if (word && !/^__(attribute|declspec)/.test(word.text)) this.followsSkippedPart = true;
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
@@ -188,9 +269,11 @@ class Preprocessor implements MacroTable {
           spelling,
           inHeader,
           branch,
-          problem,
+          problem: this.followsSkippedPart ? dependsOnCondition(this.builds, this.missingHeader) : problem,
           configurable,
+          isCompiledOut: text === "assert" ? (this.assertion ?? this.assertionHere).isCompiledOut : undefined,
         });
+        this.followsSkippedPart = false;
       }
       if (!inHeader) this.offset = run[to + 1]?.start ?? end;
     });
@@ -237,6 +320,7 @@ class Preprocessor implements MacroTable {
         !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
       if (!this.conditionals.at(-1)?.dead && !standsForFunction) this.record(subject, macro);
     } else if (this.isTaking && name === "pragma") {
+      this.pragmas.push({ words: rest.map((token) => token.text), offset: this.offset });
       if (subject === "once") this.includedOnce.add(file.file);
       if (subject === "pop_macro")
         this.states.set(rest[2]?.text.slice(1, -1) ?? "", {
@@ -301,9 +385,13 @@ class Preprocessor implements MacroTable {
     const header =
       quoted || !isStandardHeader(name) ? this.options.readHeader?.(name, includer.file, quoted) : undefined;
     if (!header) {
-      if (!this.isTaking) return;
-      if (isStandardHeader(name)) this.defineAll(HEADER_MACROS.get(name) ?? []);
-      else this.missingHeader ??= name;
+      if (!this.isTaking) {
+        if (name === "assert.h") this.assertion = {};
+      } else if (isStandardHeader(name)) {
+        if (name === "assert.h") this.assertion = this.branch ? {} : this.assertionHere;
+        this.defineAll(expandedMacrosOf(name));
+        if (this.builds === "one") this.defineByName(macroNamesOf(name));
+      } else this.missingHeader ??= name;
     } else if (!this.includedOnce.has(header.file) && (this.isTaking || !this.skimmed.has(header.file))) {
       // A header in a skipped branch is read too, for the macros that it would define under other flags.
       if (!this.isTaking) this.skimmed.add(header.file);

@@ -1,11 +1,10 @@
 import { traverse } from "../chc/graph.js";
 import { type Flow, type Point, successorsOf } from "../chc/step.js";
-import { atLeast } from "../logic/formula.js";
-import { constant, type Term, termVariables, ZERO } from "../logic/term.js";
+import { TRUE } from "../logic/formula.js";
+import { constant, type Term, termVariables } from "../logic/term.js";
 import { isExposed } from "../syntax/effects.js";
-import type { Token } from "../syntax/token.js";
-import type { CVariable } from "../syntax/tree.js";
-import { constantValue } from "./constants.js";
+import type { CVariable, TranslationUnit } from "../syntax/tree.js";
+import { startingGuard, startingValue } from "./entry-state.js";
 import { trackedType } from "./evaluate.js";
 import { type Event, EventEvaluation, type Setting, variablesOfEvent } from "./events.js";
 import { type Liveness, liveVariables } from "./liveness.js";
@@ -28,7 +27,7 @@ export interface Procedure {
 
 /** As a `callee` it has outputs. As `main`, it starts with the initial values of the shared variables. */
 export function evaluateProcedure(
-  tokens: readonly Token[],
+  unit: TranslationUnit,
   flow: Flow,
   role: "main" | "entry" | "callee",
   setting: Setting,
@@ -39,21 +38,24 @@ export function evaluateProcedure(
   const { order } = traverse([flow.start], successorsOf);
   const evaluate = (point: Point): EventfulTransition => {
     const evaluation = new EventEvaluation(setting, point, definition.returns, tag);
-    const transition = evaluatePoint(tokens, point, evaluation);
+    const transition = evaluatePoint(unit.tokens, point, evaluation);
     const { arithmetic, events } = evaluation;
     if (point === flow.start && role !== "callee") {
-      // Outside `main`, globals are inputs. A static variable is none, but earlier calls may have changed it.
-      for (const variable of shared.filter(({ storage }) => role === "main" || storage === "static")) {
-        const isFresh = role === "main" || !(written.includes(variable) || variable.addressTaken);
-        const value = isFresh ? initialValue(variable) : undefined;
-        transition.updates.set(setting.nameOf(variable), value ?? evaluation.unknownValue(variable));
+      for (const variable of shared) {
+        const value = startingValue(unit, definition, variable);
+        if (value === "input") continue;
+        const term = value === "unknown" ? evaluation.unknownValue(variable) : constant(value);
+        transition.updates.set(setting.nameOf(variable), term);
       }
-      const [count] = role === "main" ? definition.parameters.filter(trackedType) : [];
-      if (count)
-        transition.guards = point.steps.map((step) => ({ step, guard: atLeast(evaluation.currentValue(count), ZERO) }));
+      transition.guards = point.steps.map((step) => ({ step, guard: startingGuard(definition, setting.nameOf) }));
     }
     const { action } = point;
     const returns = action.kind === "end" || (action.kind === "run" && action.statement.kind === "return");
+    const reason = point === flow.start ? unit.unseen.beforeMain : returns ? unit.unseen.afterMain : undefined;
+    if (role === "main" && reason !== undefined) {
+      events.push({ kind: "unseen", when: TRUE, at: { first: point.at, last: point.at }, reason });
+      if (!returns) arithmetic.exact = false;
+    }
     const result = (): Term[] =>
       definition.returns.kind === "integer"
         ? [(evaluation.returned ?? arithmetic.unknown(definition.returns)).term]
@@ -80,10 +82,4 @@ export function evaluateProcedure(
     liveAt: liveVariables(inOrder, new Map(), names, exposed),
     exposed,
   };
-}
-
-function initialValue({ initialiser, isDefined, type }: CVariable): Term | undefined {
-  if (!initialiser) return isDefined ? constant(0n) : undefined;
-  const value = constantValue({ ...initialiser, kind: "cast", operand: initialiser, type });
-  return value === undefined ? undefined : constant(value);
 }

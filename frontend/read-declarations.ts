@@ -1,54 +1,61 @@
+import { hasSideEffect } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import {
   type CVariable,
   type Declarator,
+  type Expression,
   type FunctionDefinition,
   linkParents,
   type Statement,
 } from "../syntax/tree.js";
-import { INT, pointerTo, type Type, UNKNOWN } from "../syntax/types.js";
-import { hasAttribute, obscuresType } from "./extensions.js";
-import { readDeclarator, readSpecifiers } from "./read-types.js";
-import { inNewScope, type Reader, tokenAt, Unsupported } from "./scope.js";
-import { child, type Node } from "./tree-sitter.js";
+import { pointerTo, type Type, UNKNOWN, VOID } from "../syntax/types.js";
+import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
+import { type Declared, readDeclarator, readSpecifiers } from "./read-types.js";
+import { declareName, inNewScope, type Reader, tokenAt, Unsupported } from "./scope.js";
+import { roleOf } from "./standard-library.js";
+import { child, isIdentifier, type Node } from "./tree-sitter.js";
 
 /** declaration: specifiers (declarator ("=" initialiser)?),* ";" */
 export function readDeclaration(reader: Reader, node: Node): Statement {
   const { first, last } = node;
   const { type: base, words, declaresTag } = readSpecifiers(reader, node);
-  const hasWord = (wanted: (word: string) => boolean): boolean => hasAttribute(reader.tokens, first, last, wanted);
-  if (hasWord((word) => word === "cleanup")) throw new Unsupported(first, "the cleanup attribute is not supported");
-  const isObscure = hasWord(obscuresType);
+  if (attributesIn(reader.tokens, first, last).some(({ name }) => name === "cleanup"))
+    throw new Unsupported(first, "the cleanup attribute is not supported");
+  const isObscure = obscuresType(reader.tokens, first, last);
   const declarators: Declarator[] = [];
   const parts = node.children.filter((part) => part.field === "declarator");
   for (const part of parts) {
     const named = part.type === "init_declarator" ? present(child(part, "declarator")) : part;
     const declared = readDeclarator(reader, named, base);
     if (declared.name === undefined) continue;
-    const { text: name, branch } = tokenAt(reader, declared.name);
+    const name = tokenAt(reader, declared.name).text;
     const type = isObscure && declared.type.kind !== "function" ? UNKNOWN : declared.type;
     if (words.has("typedef")) {
       if (declared.lengths.length > 0 && reader.scope !== reader.file)
         throw new Unsupported(first, "a typedef of a variable-length array is not supported");
-      reader.scope.declare(name, { kind: "type", type }, branch);
+      declareName(reader, declared.name, { kind: "type", type });
     } else if (type.kind === "function") {
       // Inside the parameter list, the attribute is about a parameter.
-      const isNoreturn = (word: string): boolean => word === "noreturn" || word === "_Noreturn";
-      const halts =
-        parts.length === 1 &&
-        (hasAttribute(reader.tokens, first, declared.name, isNoreturn) ||
-          hasAttribute(reader.tokens, last, last, isNoreturn));
-      reader.scope.declare(name, { kind: "function", type, halts }, branch);
+      const own = [...attributesIn(reader.tokens, first, declared.name), ...attributesIn(reader.tokens, last, last)];
+      const halts = parts.length === 1 && own.some((attribute) => /^(noreturn|_Noreturn)$/.test(attribute.name));
+      noteAttributes(reader, name, first, last);
+      declareName(reader, declared.name, {
+        kind: "function",
+        type,
+        halts,
+        parameter: filteredType(reader, name, declared),
+      });
     } else {
       const isGlobal = reader.scope === reader.file || words.has("extern");
       const variable = isGlobal
         ? globalVariable(reader, name, type, declared.name)
         : localVariable(name, type, declared.name, words.has("static"));
-      reader.scope.declare(name, { kind: "variable", variable }, branch);
+      declareName(reader, declared.name, { kind: "variable", variable });
       const value = child(part, "value");
       const initialiser = value && reader.expression(value);
       variable.initialiser ??= initialiser;
       if (!words.has("extern")) variable.isDefined = true;
+      if (isGlobal && words.has("static")) variable.isInternal = true;
       if (!isGlobal)
         declarators.push({
           variable,
@@ -69,12 +76,25 @@ export function readDeclaration(reader: Reader, node: Node): Statement {
   };
 }
 
+function noteAttributes(reader: Reader, name: string, first: number, last: number): void {
+  const own = attributesIn(reader.tokens, first, last);
+  if (own.length > 0) reader.functionAttributes.set(name, [...(reader.functionAttributes.get(name) ?? []), ...own]);
+}
+
+/** The type to which a function such as `__VERIFIER_assume` converts its operand. */
+function filteredType(reader: Reader, name: string, { parameters }: Declared): Type | undefined {
+  const [only] = parameters?.children ?? [];
+  if (!only || !child(only, "type") || !["assume", "assert"].includes(roleOf(name, 1))) return undefined;
+  return readDeclarator(reader, child(only, "declarator"), readSpecifiers(reader, only).type).type;
+}
+
 function localVariable(name: string, type: Type, declaredAt: number, isStatic: boolean): CVariable {
   return { name, type, storage: isStatic ? "static" : "automatic", declaredAt, addressTaken: false };
 }
 
 /** All declarations of a global are of one object, even those in blocks. */
-function globalVariable(reader: Reader, name: string, type: Type, declaredAt: number): CVariable {
+function globalVariable(reader: Reader, name: string, declared: Type, declaredAt: number): CVariable {
+  const type = reader.obscured.has(name) ? UNKNOWN : declared;
   const key = `extern ${name}`;
   const known = reader.file.own(key);
   if (known?.kind === "variable") {
@@ -95,45 +115,68 @@ export function readFunction(reader: Reader, node: Node, withBody: boolean): Fun
   } = readDeclarator(reader, child(node, "declarator"), readSpecifiers(reader, node).type);
   if (nameAt === undefined || type.kind !== "function")
     throw new Unsupported(node.first, "this is not a function's declarator");
-  const { text: name, branch } = tokenAt(reader, nameAt);
-  reader.scope.declare(name, { kind: "function", type, halts: false }, branch);
+  const name = tokenAt(reader, nameAt).text;
+  const block = present(child(node, "body"));
+  noteAttributes(reader, name, node.first, block.first);
+  declareName(reader, nameAt, { kind: "function", type, halts: false });
   if (!withBody) return undefined;
-  return inNewScope(reader, () => {
-    const parameters = (list?.children ?? []).flatMap((parameter) => readParameter(reader, parameter) ?? []);
+  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
+  if (strange) throw new Unsupported(nameAt, `the attribute ${strange.name} is not supported`);
+  const read = (): FunctionDefinition => {
+    const lengths: Expression[] = [];
+    const parameters = (list?.children ?? []).flatMap((parameter) => readParameter(reader, parameter, lengths) ?? []);
     // K&R definitions give the types after the list.
     for (const declaration of node.children.filter((part) => part.type === "declaration")) {
       const typed = readDeclaration(reader, declaration);
-      for (const { variable } of typed.kind === "declaration" ? typed.declarators : []) {
+      for (const { variable, lengths: own } of typed.kind === "declaration" ? typed.declarators : []) {
         variable.type = adjusted(variable.type);
         parameters[parameters.findIndex((parameter) => parameter.name === variable.name)] = variable;
+        lengths.push(...own);
       }
     }
-    const body = reader.statement(present(child(node, "body")));
+    const body = reader.statement(block);
     linkParents(body);
-    return { name, returns: type.returns, parameters, body, isSnippet: false, first: node.first, last: node.last };
-  });
+    const { first, last } = node;
+    return {
+      name,
+      returns: type.returns,
+      parameters,
+      prologue: prologueOf(lengths),
+      body,
+      isSnippet: false,
+      first,
+      last,
+    };
+  };
+  return inNewScope(reader, read, true);
 }
 
-function readParameter(reader: Reader, node: Node): CVariable | undefined {
+/** In "f(int n, int a[n++])", the length is evaluated when `f` starts. */
+function prologueOf(lengths: readonly Expression[]): Statement | undefined {
+  const operands = lengths.filter(hasSideEffect).sort((a, b) => a.first - b.first);
+  if (operands.length === 0) return undefined;
+  const extent = { first: present(operands[0]).first, last: present(operands.at(-1)).last };
+  return {
+    kind: "expression",
+    expression: { kind: "opaque", what: "value", operands, type: VOID, ...extent },
+    ...extent,
+  };
+}
+
+/** Adds the lengths of the parameter's arrays to `lengths`. */
+function readParameter(reader: Reader, node: Node, lengths: Expression[]): CVariable | undefined {
   const declarator = child(node, "declarator");
   // A K&R parameter is a bare name, which the grammar may take for a type.
-  const isBare =
-    node.first === node.last &&
-    tokenAt(reader, node.first).kind === "name" &&
-    tokenAt(reader, node.first).text !== "void";
+  const isBare = node.first === node.last && isIdentifier(tokenAt(reader, node.first));
   if (!isBare && !declarator) return undefined;
-  const { type, name } = isBare
-    ? { type: INT, name: node.first }
+  const declared = isBare
+    ? { type: reader.model.int, name: node.first, lengths: [] }
     : readDeclarator(reader, declarator, readSpecifiers(reader, node).type);
-  if (name === undefined) return undefined;
-  const { text, branch } = tokenAt(reader, name);
-  const variable = localVariable(
-    text,
-    hasAttribute(reader.tokens, node.first, node.last + 1, obscuresType) ? UNKNOWN : adjusted(type),
-    name,
-    false,
-  );
-  reader.scope.declare(text, { kind: "variable", variable }, branch);
+  lengths.push(...declared.lengths);
+  if (declared.name === undefined) return undefined;
+  const type = obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : adjusted(declared.type);
+  const variable = localVariable(tokenAt(reader, declared.name).text, type, declared.name, false);
+  declareName(reader, declared.name, { kind: "variable", variable });
   return variable;
 }
 

@@ -1,3 +1,5 @@
+import { type DataModel, layoutOf } from "../syntax/data-model.js";
+import { hasSideEffect } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import { isRelation } from "../syntax/operators.js";
 import {
@@ -10,25 +12,11 @@ import {
   statementsIn,
   withoutParentheses,
 } from "../syntax/tree.js";
-import {
-  CHAR,
-  commonType,
-  FLOATING,
-  INT,
-  isVariablyModified,
-  LONG,
-  pointerTo,
-  promote,
-  SIZE,
-  sizeOf,
-  type Type,
-  UNKNOWN,
-} from "../syntax/types.js";
-import { characterLiteral, integerLiteral, isFloatingLiteral } from "./literals.js";
+import { commonType, FLOATING, isVariablyModified, pointerTo, promote, type Type, UNKNOWN } from "../syntax/types.js";
+import { characterValue, integerLiteral, isFloatingLiteral } from "./literals.js";
 import { readCall, readName } from "./read-names.js";
 import { readTypeDescriptor } from "./read-types.js";
 import { type Reader, tokenAt, Unsupported } from "./scope.js";
-import { STANDARD_TYPES } from "./standard-library.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** Every later pass recurses over expressions, and `a + b + c + …` nests without brackets. */
@@ -44,6 +32,7 @@ export function readExpression(reader: Reader, node: Node): Expression {
 
 function convert(reader: Reader, node: Node): Expression {
   const { first, last } = node;
+  const { model } = reader;
   const part = (field: string): Expression => readExpression(reader, present(child(node, field), field));
   const textAt = (index: number): string => tokenAt(reader, index).text;
   const opaque = (type: Type, operands: Expression[] = []): Expression => ({
@@ -59,14 +48,20 @@ function convert(reader: Reader, node: Node): Expression {
     case "null":
       return readName(reader, first);
     case "number_literal": {
-      const literal = integerLiteral(textAt(first)) ?? characterLiteral(textAt(first));
+      const code = characterValue(textAt(first));
+      const literal = code === undefined ? integerLiteral(textAt(first), model) : { value: code, type: model.int };
       return literal
         ? { kind: "constant", ...literal, first, last }
         : opaque(isFloatingLiteral(textAt(first)) ? FLOATING : UNKNOWN);
     }
     case "string_literal":
     case "concatenated_string":
-      return opaque({ kind: "array", target: textAt(first).startsWith('"') ? CHAR : UNKNOWN });
+      return opaque({
+        kind: "array",
+        target: reader.tokens.slice(first, last + 1).every(({ text }) => text.startsWith('"'))
+          ? model.integer(8, true)
+          : UNKNOWN,
+      });
     case "parenthesized_expression": {
       const inner = present(node.children[0]);
       if (inner.type === "compound_statement") return readStatementExpression(reader, node, inner);
@@ -75,20 +70,27 @@ function convert(reader: Reader, node: Node): Expression {
     }
     case "unary_expression": {
       const [operator, operand] = [textAt(first) as "-" | "+" | "~" | "!", part("argument")];
-      return { kind: "unary", operator, operand, type: operator === "!" ? INT : promote(operand.type), first, last };
+      return {
+        kind: "unary",
+        operator,
+        operand,
+        type: operator === "!" ? model.int : promote(operand.type),
+        first,
+        last,
+      };
     }
     case "binary_expression": {
       const [left, right] = [part("left"), part("right")];
       const operator = textAt(left.last + 1);
       if (operator === "&&" || operator === "||")
-        return { kind: "logical", operator, left, right, type: INT, first, last };
-      if (isRelation(operator)) return { kind: "comparison", operator, left, right, type: INT, first, last };
+        return { kind: "logical", operator, left, right, type: model.int, first, last };
+      if (isRelation(operator)) return { kind: "comparison", operator, left, right, type: model.int, first, last };
       return {
         kind: "binary",
         operator: operator as BinaryOperator,
         left,
         right,
-        type: resultType(operator, left.type, right.type),
+        type: resultType(operator, left.type, right.type, model),
         first,
         last,
       };
@@ -123,7 +125,7 @@ function convert(reader: Reader, node: Node): Expression {
         });
       }
       const [target, at] = [checkedTarget(part("argument")), postfix ? last : first];
-      const value: Expression = { kind: "constant", value: 1n, type: INT, first: at, last: at };
+      const value: Expression = { kind: "constant", value: 1n, type: model.int, first: at, last: at };
       return {
         kind: "assignment",
         operator: textAt(at) === "++" ? "+" : "-",
@@ -142,7 +144,7 @@ function convert(reader: Reader, node: Node): Expression {
         textAt(first + 2) === ")" &&
         type.kind === "unknown" &&
         !reader.scope.find(name.text, name.branch) &&
-        !STANDARD_TYPES.has(name.text);
+        !reader.library.types.has(name.text);
       if (isUnresolved && /^[-+*&(]/.test(textAt(first + 3))) {
         if (!reader.snippet)
           throw new Unsupported(first + 1, `${name.text} is not declared, so this could be a cast or not`);
@@ -153,20 +155,17 @@ function convert(reader: Reader, node: Node): Expression {
     case "sizeof_expression": {
       if (child(node, "value")?.type === "cast_expression")
         throw new Unsupported(first, "this sizeof is ambiguous to the parser");
-      const type = child(node, "value") ? part("value").type : typeOperand(reader, node);
-      if (
-        isVariablyModified(type) &&
-        reader.tokens.slice(first, last).some((token) => /^(\[|\+\+|--)$/.test(token.text))
-      ) {
+      const operand = child(node, "value") && part("value");
+      const type = operand?.type ?? typeOperand(reader, node);
+      if (operand && isVariablyModified(type) && hasSideEffect(operand))
         throw new Unsupported(first, "sizeof may evaluate this variable-length array");
-      }
-      const value = sizeOf(type);
-      if (value !== undefined) return { kind: "constant", value, type: SIZE, first, last };
+      const value = layoutOf(type, model)?.size;
+      if (value !== undefined) return { kind: "constant", value, type: model.size, first, last };
       return {
         kind: "opaque",
         what: isVariablyModified(type) || type.kind === "unknown" ? "unresolved" : "value",
         operands: [],
-        type: SIZE,
+        type: model.size,
         first,
         last,
       };
@@ -189,7 +188,8 @@ function convert(reader: Reader, node: Node): Expression {
       const operand = part("argument");
       const isDirect = textAt(last - 1) === ".";
       const record = isDirect ? operand.type : targetOf(operand.type);
-      const type = (record.kind === "record" && !record.volatile && record.fields.get(textAt(last))) || UNKNOWN;
+      const type =
+        (record.kind === "record" && !record.volatile && record.definition.fields.get(textAt(last))) || UNKNOWN;
       return {
         kind: "memory",
         operands: [operand],
@@ -232,8 +232,9 @@ function typeOperand(reader: Reader, node: Node): Type {
 }
 
 function checkedTarget(target: Expression): Expression {
-  const { kind } = withoutParentheses(target);
-  if (kind !== "variable" && kind !== "memory" && kind !== "opaque")
+  const inner = withoutParentheses(target);
+  if (inner.kind === "variable") inner.variable.isAssigned = true;
+  else if (inner.kind !== "memory" && inner.kind !== "opaque")
     throw new Unsupported(target.first, "this cannot be assigned to");
   return target;
 }
@@ -262,9 +263,9 @@ function decayed(type: Type): Type {
   return type.kind === "array" ? pointerTo(type.target) : type;
 }
 
-function resultType(operator: string, left: Type, right: Type): Type {
+function resultType(operator: string, left: Type, right: Type, model: DataModel): Type {
   if (operator === "<<" || operator === ">>") return right.kind === "integer" ? promote(left) : UNKNOWN;
   const [pointer, other] = "target" in left ? [left, right] : [right, left];
   if (!("target" in pointer)) return commonType(left, right);
-  return other.kind === "integer" ? pointerTo(pointer.target) : "target" in other ? LONG : UNKNOWN;
+  return other.kind === "integer" ? pointerTo(pointer.target) : "target" in other ? model.long : UNKNOWN;
 }

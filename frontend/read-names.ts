@@ -1,21 +1,17 @@
 import { present } from "../syntax/invariant.js";
+import { isWithinBranch } from "../syntax/token.js";
 import { type CVariable, type Expression, withoutParentheses } from "../syntax/tree.js";
-import { INT, type Type, UNKNOWN } from "../syntax/types.js";
+import { pointerTo, type Type, UNKNOWN, VOID } from "../syntax/types.js";
+import { strangeAmong } from "./attributes.js";
 import { constantValue } from "./constants.js";
-import { type Reader, tokenAt, Unsupported } from "./scope.js";
-import {
-  isUnsupportedFunction,
-  roleOf,
-  STANDARD_CONSTANTS,
-  STANDARD_TYPES,
-  STANDARD_VALUES,
-  standardReturnType,
-} from "./standard-library.js";
+import { findName, type Reader, type Snippet, tokenAt, Unsupported } from "./scope.js";
+import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "./standard-library.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** A name used as a value. */
 export function readName(reader: Reader, index: number): Expression {
-  const { text, branch, configurable } = tokenAt(reader, index);
+  const { text, configurable } = tokenAt(reader, index);
+  const { library, snippet } = reader;
   const extent = { first: index, last: index };
   const opaque = (what: "value" | "unresolved", type: Type): Expression => ({
     kind: "opaque",
@@ -25,51 +21,52 @@ export function readName(reader: Reader, index: number): Expression {
     ...extent,
   });
   if (configurable) return opaque("value", UNKNOWN);
-  const found = reader.scope.find(text, branch);
+  const found = findName(reader, index);
   if (found) {
     const { binding, certain } = found;
     if (binding.kind === "type") reader.hints.set(index, "type");
     if (binding.kind === "type" || binding.kind === "function") return opaque("value", binding.type);
     if (!certain) return opaque("unresolved", UNKNOWN);
-    if (binding.kind === "enumerator")
-      return binding.value === undefined
-        ? opaque("value", UNKNOWN)
-        : { kind: "constant", value: binding.value, type: INT, ...extent };
-    const { variable } = binding;
-    const { type, initialiser } = variable;
-    const isFixed =
-      variable.storage === "global" &&
-      type.constant &&
-      !type.volatile &&
-      initialiser &&
-      tokenAt(reader, index - 1)?.text !== "&";
-    const value = isFixed ? constantValue({ kind: "cast", operand: initialiser, type, ...extent }) : undefined;
-    return value === undefined
-      ? { kind: "variable", variable, type, ...extent }
-      : { kind: "constant", value, type, ...extent };
+    if (binding.kind === "variable") return readVariable(reader, binding.variable, index);
+    return binding.value === undefined
+      ? opaque("value", UNKNOWN)
+      : { kind: "constant", value: binding.value, type: reader.model.int, ...extent };
   }
-  if (STANDARD_TYPES.has(text)) {
+  if (library.types.has(text)) {
     reader.hints.set(index, "type");
     return opaque("value", UNKNOWN);
   }
-  const [constant, standard] = [STANDARD_CONSTANTS.get(text), STANDARD_VALUES.get(text)];
+  const [constant, standard] = [library.constants.get(text), library.values.get(text)];
   if (constant) return { kind: "constant", ...constant, ...extent };
   if (standard) return opaque(/^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
   if (text !== "errno") rejectPossibleMacro(reader, index);
-  if (!reader.snippet || text === "errno") return opaque("unresolved", UNKNOWN);
-  const isIndexed = reader.tokens.some(
-    (token, at) => token.text === text && /^(\[|->|\.)$/.test(reader.tokens[at + 1]?.text ?? ""),
-  );
-  const variable: CVariable = {
-    name: text,
-    type: isIndexed ? { kind: "pointer", target: INT } : INT,
-    storage: "automatic",
-    declaredAt: -1,
-    addressTaken: false,
-  };
-  reader.snippet.scope.declare(text, { kind: "variable", variable }, undefined);
-  reader.snippet.variables.push(variable);
-  return { kind: "variable", variable, type: variable.type, ...extent };
+  if (!snippet || text === "errno") return opaque("unresolved", UNKNOWN);
+  declareInSnippet(reader, snippet, text);
+  return readName(reader, index);
+}
+
+/** A `const` global is its value, if that is the same in each build that has this use. */
+function readVariable(reader: Reader, variable: CVariable, index: number): Expression {
+  const { type, initialiser, storage } = variable;
+  const extent = { first: index, last: index };
+  const isFixed =
+    storage === "global" &&
+    type.constant &&
+    !type.volatile &&
+    initialiser &&
+    isWithinBranch(tokenAt(reader, index).branch, tokenAt(reader, initialiser.first).branch);
+  const value = isFixed ? constantValue({ kind: "cast", operand: initialiser, type, ...extent }) : undefined;
+  return value === undefined
+    ? { kind: "variable", variable, type, ...extent }
+    : { kind: "constant", value, type, ...extent };
+}
+
+function declareInSnippet({ tokens, model }: Reader, snippet: Snippet, name: string): void {
+  const isIndexed = tokens.some((token, at) => token.text === name && /^(\[|->|\.)$/.test(tokens[at + 1]?.text ?? ""));
+  const type = isIndexed ? pointerTo(model.int) : model.int;
+  const variable: CVariable = { name, type, storage: "automatic", declaredAt: -1, addressTaken: false };
+  snippet.scope.declare(name, { kind: "variable", variable }, undefined);
+  snippet.variables.push(variable);
 }
 
 function rejectPossibleMacro(reader: Reader, index: number): void {
@@ -83,37 +80,61 @@ function rejectPossibleMacro(reader: Reader, index: number): void {
 
 export function readCall(reader: Reader, node: Node): Expression {
   const { first, last } = node;
+  const { library, snippet } = reader;
   const callee = present(child(node, "function"));
-  const { text, branch } = tokenAt(reader, first);
-  const binding = reader.scope.find(text, branch)?.binding;
+  const { text: name, isCompiledOut } = tokenAt(reader, first);
+  const found = callee.first === callee.last ? findName(reader, first) : undefined;
+  const binding = found?.binding;
+  const isAssert = name === "assert" && !binding;
+  if (isAssert && isCompiledOut && reader.builds === "one")
+    return { kind: "opaque", what: "value", operands: [], type: VOID, first, last };
+
   const operands = present(child(node, "arguments")).children.map((argument) => reader.expression(argument));
-  if (callee.first !== callee.last || (binding ? binding.kind !== "function" : STANDARD_TYPES.has(text))) {
+  const mayAssign: CVariable[] = [];
+  if (callee.first !== callee.last || (binding ? binding.kind !== "function" : library.types.has(name))) {
     const pointer = reader.expression(callee);
     const target = pointer.type.kind === "pointer" ? pointer.type.target : pointer.type;
+    const type = target.kind === "function" ? target.returns : UNKNOWN;
+    snippet?.callWrites.push(mayAssign);
     return {
       kind: "call",
       name: undefined,
       role: "other",
       operands: [...operands, pointer],
-      mayAssign: [],
-      type: target.kind === "function" ? target.returns : UNKNOWN,
+      mayAssign,
+      type,
       first,
       last,
     };
   }
-  if (isUnsupportedFunction(text)) throw new Unsupported(first, `${text} is not supported`);
-  const role =
-    binding?.kind === "function" && binding.halts ? "halt" : reader.definedFunctions.has(text) ? "other" : roleOf(text);
-  const declared = binding?.kind === "function" && binding.type.kind === "function" ? binding.type.returns : undefined;
-  const type = declared ? (reader.scope.find(text, branch)?.certain ? declared : UNKNOWN) : standardReturnType(text);
-  if (type || reader.definedFunctions.has(text))
-    return { kind: "call", name: text, role, operands, mayAssign: [], type: type ?? UNKNOWN, first, last };
+
+  if (isUnsupportedFunction(name)) throw new Unsupported(first, `${name} is not supported`);
+  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
+  if (strange) throw new Unsupported(first, `${name} has the attribute ${strange.name}, which is not supported`);
+  const hasBody = reader.functionsWithBodies.has(name);
+  const declaration = binding?.kind === "function" && found?.certain ? binding : undefined;
+  const role = declaration?.halts ? "halt" : hasBody ? "other" : roleOf(name, operands.length);
+  if (role === "other" && (hasBody || mayRunUserCode(name, library))) snippet?.callWrites.push(mayAssign);
+  const call = { kind: "call", name, role, operands, mayAssign, first, last } as const;
+  if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
+  if (binding) {
+    const type = declaration?.type.kind === "function" ? declaration.type.returns : UNKNOWN;
+    const parameter = declaration ? declaration.parameter : UNKNOWN;
+    const converts = parameter !== undefined && (role === "assume" || role === "assert");
+    const passed = (operand: Expression): Expression =>
+      converts ? { kind: "cast", operand, type: parameter, first: operand.first, last: operand.last } : operand;
+    return { ...call, operands: operands.map(passed), type };
+  }
+  const type = hasBody ? UNKNOWN : standardReturnType(name, library);
+  if (type) return { ...call, type };
 
   rejectPossibleMacro(reader, first);
-  if (!/[a-z]/.test(text))
-    throw new Unsupported(first, `${text} is not declared, and looks like a macro; define it with -D`);
-  const mayAssign = operands
-    .map(withoutParentheses)
-    .flatMap((operand) => (operand.kind === "variable" ? [operand.variable] : []));
-  return { kind: "call", name: text, role, operands, mayAssign, type: reader.snippet ? INT : UNKNOWN, first, last };
+  if (!/[a-z]/.test(name))
+    throw new Unsupported(first, `${name} is not declared, and looks like a macro; define it with -D`);
+  for (const operand of operands.map(withoutParentheses)) {
+    if (operand.kind !== "variable") continue;
+    operand.variable.isAssigned = true;
+    mayAssign.push(operand.variable);
+  }
+  return { ...call, type: snippet ? reader.model.int : UNKNOWN };
 }

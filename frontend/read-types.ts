@@ -1,3 +1,5 @@
+import { type DataModel, layOut } from "../syntax/data-model.js";
+import { hasSideEffect } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import type { Expression } from "../syntax/tree.js";
 import {
@@ -5,18 +7,16 @@ import {
   convertConstant,
   FLOATING,
   INT,
-  integer,
   isVariablyModified,
   pointerTo,
+  type RecordDefinition,
   type Type,
   UNKNOWN,
-  UNSIGNED,
   VOID,
 } from "../syntax/types.js";
+import { attributesIn, obscuresType } from "./attributes.js";
 import { constantValue } from "./constants.js";
-import { hasAttribute, obscuresType } from "./extensions.js";
-import { type Reader, tokenAt } from "./scope.js";
-import { STANDARD_TYPES } from "./standard-library.js";
+import { declareName, findName, type Reader, tokenAt, Unsupported } from "./scope.js";
 import { child, MODIFIERS, type Node, TYPE_WORDS } from "./tree-sitter.js";
 
 export interface Specifiers {
@@ -36,7 +36,7 @@ export function readSpecifiers(reader: Reader, node: Node): Specifiers {
   const builtin = words.filter((word) => TYPE_WORDS.has(word));
   const type =
     builtin.length > 0
-      ? builtinType(builtin)
+      ? builtinType(builtin, reader.model)
       : /^(struct|union|enum)_/.test(specifier.type)
         ? readTagged(reader, specifier)
         : readTypeName(reader, specifier);
@@ -52,25 +52,34 @@ function qualified(type: Type, words: readonly string[]): Type {
   };
 }
 
-function builtinType(words: readonly string[]): Type {
+function builtinType(words: readonly string[], model: DataModel): Type {
   const has = (word: string): boolean => words.includes(word);
   if (has("__int128")) return UNKNOWN;
   if (has("void") || has("_Bool")) return has("void") ? VOID : BOOL;
   if (has("float") || has("double")) return FLOATING;
-  return integer(has("char") ? 8 : has("short") ? 16 : has("long") ? 64 : 32, !has("unsigned"));
+  const longs = words.filter((word) => word === "long").length;
+  const bits = has("char") ? 8 : has("short") ? 16 : longs > 1 ? 64 : longs === 1 ? model.long.bits : 32;
+  return model.integer(bits, !has("unsigned"));
 }
 
 function readTypeName(reader: Reader, node: Node): Type {
-  const { text, branch } = tokenAt(reader, node.first);
+  const { text, hiddenNames = [] } = tokenAt(reader, node.first);
   // C89's implicit int stands on the token of the function's name.
-  if (node.type === "primitive_type" && !reader.hints.has(node.first)) return INT;
-  const found = reader.scope.find(text, branch);
+  if (node.type === "primitive_type" && !reader.hints.has(node.first)) return reader.model.int;
+  for (const name of hiddenNames) {
+    const binding = reader.scope.find(name, undefined)?.binding;
+    if (binding?.kind === "variable" && isVariablyModified(binding.variable.type))
+      throw new Unsupported(node.first, `${text} may evaluate the variable-length array ${name}`);
+  }
+  const found = findName(reader, node.first);
   if (found?.binding.kind === "type" && node.type !== "macro_type_specifier")
     return found.certain ? found.binding.type : UNKNOWN;
   if (found?.binding.kind === "type") reader.hints.set(node.first, "type");
   else if (found || node.type === "macro_type_specifier") reader.hints.set(node.first, "value");
   // Projects define `bool` in many ways.
-  return (text === "bool" && reader.missingHeader !== undefined ? undefined : STANDARD_TYPES.get(text)) ?? UNKNOWN;
+  return (
+    (text === "bool" && reader.missingHeader !== undefined ? undefined : reader.library.types.get(text)) ?? UNKNOWN
+  );
 }
 
 /** (struct | union | enum) name? body? */
@@ -86,26 +95,36 @@ function readTagged(reader: Reader, node: Node): Type {
       ? readEnumerators(reader, node)
       : known?.kind === "record"
         ? known
-        : { kind: "record", fields: new Map() };
+        : { kind: "record", definition: { fields: new Map() } };
   if (tag !== undefined) reader.scope.declare(tag, { kind: "type", type }, branch);
-  if (type.kind !== "record") return type;
-  for (const member of body?.children ?? []) {
+  if (type.kind === "record" && body) readMembers(reader, node, type.definition);
+  return type;
+}
+
+function readMembers(reader: Reader, node: Node, definition: RecordDefinition): void {
+  const { text: keyword, branch } = tokenAt(reader, node.first);
+  const members: Type[] = [];
+  for (const member of child(node, "body")?.children ?? []) {
     const base = readSpecifiers(reader, member).type;
     const declarators = member.children.filter((part) => part.field === "declarator");
     // A bit-field promotes by its width, not by its type.
     const isObscure =
       member.children.some((part) => part.type === "bitfield_clause") ||
       tokenAt(reader, member.first).branch !== branch ||
-      hasAttribute(reader.tokens, member.first, member.last, obscuresType);
+      obscuresType(reader.tokens, member.first, member.last);
+    if (declarators.length === 0) members.push(UNKNOWN);
     if (declarators.length === 0 && base.kind === "record")
-      for (const [field, inner] of base.fields) type.fields.set(field, base.volatile ? UNKNOWN : inner);
+      for (const [field, inner] of base.definition.fields)
+        definition.fields.set(field, base.volatile ? UNKNOWN : inner);
     for (const declarator of declarators) {
-      const declared = readDeclarator(reader, declarator, base);
-      if (declared.name !== undefined)
-        type.fields.set(tokenAt(reader, declared.name).text, isObscure ? UNKNOWN : declared.type);
+      const { type, name, lengths } = readDeclarator(reader, declarator, base);
+      const length = lengths.find(hasSideEffect);
+      if (length) throw new Unsupported(length.first, "the length of this member may have a side effect");
+      members.push(isObscure ? UNKNOWN : type);
+      if (name !== undefined) definition.fields.set(tokenAt(reader, name).text, isObscure ? UNKNOWN : type);
     }
   }
-  return type;
+  if (reader.hasPlainLayouts) definition.layout = layOut(members, keyword === "union", reader.model);
 }
 
 /** As in GCC and clang, an enum is unsigned unless it has a negative value. */
@@ -118,16 +137,19 @@ function readEnumerators(reader: Reader, node: Node): Type {
     const computed: bigint | undefined = given ? constantValue(reader.expression(given)) : next;
     const value: bigint | undefined =
       computed !== undefined && convertConstant(computed, INT) === computed ? computed : undefined;
-    const { text, branch } = tokenAt(reader, enumerator.first);
-    reader.scope.declare(text, { kind: "enumerator", value }, branch);
+    declareName(reader, enumerator.first, { kind: "enumerator", value });
     values.push(value);
     next = value === undefined ? undefined : value + 1n;
   }
   const isResized =
     child(node, "underlying_type") ||
-    hasAttribute(reader.tokens, node.first, node.last + 1, (word) => word === "packed");
+    obscuresType(reader.tokens, node.first, node.last + 1) ||
+    attributesIn(reader.tokens, node.first, node.last + 1).some(({ name }) => name === "packed");
   if (isResized || values.length === 0 || values.includes(undefined)) return UNKNOWN;
-  return values.some((value) => (value ?? 0n) < 0n) ? INT : UNSIGNED;
+  return reader.model.integer(
+    32,
+    values.some((value) => (value ?? 0n) < 0n),
+  );
 }
 
 export interface Declared {
@@ -176,5 +198,5 @@ export function readTypeDescriptor(reader: Reader, node: Node): Type | undefined
   const { type: base, declaresTag } = readSpecifiers(reader, node);
   const { type } = readDeclarator(reader, child(node, "declarator"), base);
   if (isVariablyModified(type) || (declaresTag && reader.scope !== reader.file)) return undefined;
-  return hasAttribute(reader.tokens, node.first, node.last + 1, obscuresType) ? UNKNOWN : type;
+  return obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : type;
 }

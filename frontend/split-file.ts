@@ -1,4 +1,4 @@
-import type { Extent, Token } from "../syntax/token.js";
+import type { Extent, Token, Word } from "../syntax/token.js";
 import { CLOSERS, closerOf } from "./check-tokens.js";
 import { isIdentifier, STATEMENT_WORDS } from "./tree-sitter.js";
 
@@ -8,7 +8,7 @@ export interface Item extends Extent {
 }
 
 /** Cuts a file into declarations and functions by its brackets alone, so that a parse error costs only one of them. */
-export function splitFile(tokens: readonly Token[]): Item[] {
+export function splitFile(tokens: readonly Word[]): Item[] {
   const items: Item[] = [];
   for (let first = 0; first < tokens.length; ) {
     let name: string | undefined;
@@ -39,7 +39,7 @@ export function splitFile(tokens: readonly Token[]): Item[] {
 }
 
 /** "f(a, b) int a, b; {" */
-function declaresParametersAfter(tokens: readonly Token[], open: number, close: number): boolean {
+function declaresParametersAfter(tokens: readonly Word[], open: number, close: number): boolean {
   const names = tokens.slice(open + 1, close).filter((token) => token.text !== ",");
   if (!names.every(isIdentifier) || tokens[close + 1]?.kind !== "name") return false;
   for (let index = close + 1; index < tokens.length && !/^[;{]$/.test(tokens[index]?.text ?? ""); index++) {

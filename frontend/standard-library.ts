@@ -1,168 +1,165 @@
+import type { DataModel } from "../syntax/data-model.js";
 import type { CallRole } from "../syntax/tree.js";
 import {
   BOOL,
-  CHAR,
   FLOATING,
-  INT,
   type IntegerType,
-  integer,
-  LONG,
   maximumOf,
   minimumOf,
   pointerTo,
   promote,
-  SIZE,
   type Type,
   UNKNOWN,
   VOID,
 } from "../syntax/types.js";
 import type { Literal } from "./literals.js";
 
-// What we know of the standard headers under LP64, so that none needs to be installed. A file's own declarations win.
+// What we know of the standard names, so that no header needs to be installed. A file's own declarations win.
+
+export interface StandardLibrary {
+  readonly types: ReadonlyMap<string, Type>;
+  readonly constants: ReadonlyMap<string, Literal>;
+  /** Names whose value we do not model, but which are no strange macros. */
+  readonly values: ReadonlyMap<string, Type>;
+  readonly returnTypes: ReadonlyMap<string, Type>;
+}
+
+const libraries = new Map<DataModel["name"], StandardLibrary>();
+
+export function standardLibraryOf(model: DataModel): StandardLibrary {
+  const library = libraries.get(model.name) ?? {
+    types: typesOf(model),
+    constants: constantsOf(model),
+    values: valuesOf(model),
+    returnTypes: returnTypesOf(model),
+  };
+  libraries.set(model.name, library);
+  return library;
+}
 
 function words(text: string): string[] {
   return text.split(/\s+/);
 }
 
-const HEADERS = new Set(
-  words(`alloca arpa/inet assert complex ctype dirent dlfcn errno fcntl fenv float getopt inttypes iso646 limits locale malloc
-    math memory netdb netinet/in poll pthread sched semaphore setjmp signal stdalign stdarg stdatomic stdbool stddef stdint
-    stdio stdlib stdnoreturn string strings sys/ioctl sys/mman sys/param sys/resource sys/select sys/socket sys/stat sys/time
-    sys/types sys/wait termios tgmath threads time uchar unistd wchar wctype`).map((name) => `${name}.h`),
-);
-
-export function isStandardHeader(name: string): boolean {
-  return HEADERS.has(name);
-}
-
-/** Those macros of a standard header that the parser must see through. */
-export const HEADER_MACROS: ReadonlyMap<string, readonly string[]> = new Map([
-  ["stdbool.h", ["bool _Bool", "true 1", "false 0"]],
-  ["stdnoreturn.h", ["noreturn _Noreturn"]],
-  ["stdalign.h", ["alignas _Alignas", "alignof _Alignof"]],
-  ["complex.h", ["complex _Complex"]],
-  [
-    "iso646.h",
-    [
-      "and &&",
-      "or ||",
-      "not !",
-      "not_eq !=",
-      "bitand &",
-      "bitor |",
-      "xor ^",
-      "compl ~",
-      "and_eq &=",
-      "or_eq |=",
-      "xor_eq ^=",
-    ],
-  ],
-]);
-
-const WIDTHS = [8, 16, 32, 64];
-
-export const STANDARD_TYPES: ReadonlyMap<string, Type> = new Map<string, Type>([
-  ["bool", BOOL],
-  ["FILE", { kind: "record", fields: new Map() }],
-  ...words("size_t uintptr_t uintmax_t").map((name): [string, Type] => [name, SIZE]),
-  ...words("ssize_t ptrdiff_t intptr_t intmax_t off_t time_t").map((name): [string, Type] => [name, LONG]),
-  ...WIDTHS.flatMap((bits) =>
-    ["int", "int_least"].flatMap((stem): [string, Type][] => [
-      [`${stem}${bits}_t`, integer(bits, true)],
-      [`u${stem}${bits}_t`, integer(bits, false)],
-    ]),
-  ),
-]);
-
-const LIMITED_TYPES: readonly (readonly [string, IntegerType])[] = [
-  ["CHAR", CHAR],
-  ["SHRT", integer(16, true)],
-  ["INT", INT],
-  ...words("LONG LLONG INTMAX INTPTR PTRDIFF SSIZE").map((name) => [name, LONG] as const),
-  ...WIDTHS.map((bits) => [`INT${bits}`, integer(bits, true)] as const),
-];
-
-function literal(name: string, value: bigint, type: IntegerType = INT): [string, Literal] {
-  return [name, { value, type: promote(type) as IntegerType }];
-}
-
-export const STANDARD_CONSTANTS: ReadonlyMap<string, Literal> = new Map([
-  literal("true", 1n),
-  literal("false", 0n),
-  literal("EOF", -1n),
-  literal("EXIT_SUCCESS", 0n),
-  literal("EXIT_FAILURE", 1n),
-  literal("CHAR_BIT", 8n),
-  literal("SCHAR_MIN", minimumOf(CHAR)),
-  literal("SCHAR_MAX", maximumOf(CHAR)),
-  literal("SIZE_MAX", maximumOf(SIZE), SIZE),
-  ...LIMITED_TYPES.flatMap(([name, type]) => [
-    literal(`${name}_MIN`, minimumOf(type), type),
-    literal(`${name}_MAX`, maximumOf(type), type),
-    literal(`U${name}_MAX`, maximumOf(integer(type.bits, false)), integer(type.bits, false)),
-  ]),
-]);
-
-/** Names whose value we do not model, but which are no strange macros. */
-export const STANDARD_VALUES: ReadonlyMap<string, Type> = new Map([
-  ["RAND_MAX", INT],
-  ["__LINE__", INT],
-  ["__COUNTER__", INT],
-  ...words("NULL nullptr stdin stdout stderr __FILE__ __DATE__ __TIME__ __func__ __FUNCTION__ __PRETTY_FUNCTION__").map(
-    (name): [string, Type] => [name, pointerTo(UNKNOWN)],
-  ),
-]);
-
-function returning(type: Type, names: string): [string, Type][] {
+function typed(type: Type, names: string): [string, Type][] {
   return words(names).map((name) => [name, type]);
 }
 
-const RETURN_TYPES: ReadonlyMap<string, Type> = new Map([
-  ...returning(
-    INT,
-    `printf fprintf sprintf snprintf vprintf vfprintf vsnprintf scanf fscanf sscanf puts fputs putchar putc fputc getchar getc fgetc
-    ungetc fflush fclose feof ferror fseek abs atoi rand strcmp strncmp memcmp isalpha isdigit isalnum isspace isupper islower
-    isprint ispunct isxdigit toupper tolower open close`,
-  ),
-  ...returning(LONG, "labs llabs atol strtol strtoll ftell random read write time"),
-  ...returning(
-    SIZE,
-    "strlen strspn strcspn strtoul strtoull fread fwrite offsetof __builtin_offsetof _Alignof __alignof__",
-  ),
-  ...returning(FLOATING, "fabs sqrt pow exp log sin cos tan floor ceil round fmod atof strtod"),
-  ...returning(
-    pointerTo(UNKNOWN),
-    "malloc calloc realloc alloca memcpy memmove memset memchr strcpy strncpy strcat strncat strchr strrchr strstr strdup fopen fgets getenv",
-  ),
-  ...returning(VOID, "free exit _Exit abort srand qsort perror assert va_start va_end va_copy"),
-  ...returning(UNKNOWN, "va_arg"),
-]);
+const WIDTHS = [8, 16, 32, 64];
+
+function typesOf({ integer, long, size }: DataModel): Map<string, Type> {
+  return new Map([
+    ...typed(BOOL, "bool"),
+    ...typed({ kind: "record", definition: { fields: new Map() } }, "FILE"),
+    ...typed(size, "size_t uintptr_t"),
+    ...typed(long, "ssize_t ptrdiff_t intptr_t off_t time_t"),
+    ...typed(integer(64, true), "intmax_t"),
+    ...typed(integer(64, false), "uintmax_t"),
+    ...WIDTHS.flatMap((bits) => [
+      ...typed(integer(bits, true), `int${bits}_t int_least${bits}_t`),
+      ...typed(integer(bits, false), `uint${bits}_t uint_least${bits}_t`),
+    ]),
+  ]);
+}
+
+function constantsOf({ integer, int, long, size }: DataModel): Map<string, Literal> {
+  const literal = (name: string, value: bigint, type: IntegerType = int): [string, Literal] => [
+    name,
+    { value, type: promote(type) as IntegerType },
+  ];
+  const limitsOf = (bits: number, stems: string): [string, Literal][] =>
+    words(stems).flatMap((stem) => [
+      literal(`${stem}_MIN`, minimumOf(integer(bits, true)), integer(bits, true)),
+      literal(`${stem}_MAX`, maximumOf(integer(bits, true)), integer(bits, true)),
+      literal(`U${stem}_MAX`, maximumOf(integer(bits, false)), integer(bits, false)),
+    ]);
+  return new Map([
+    literal("true", 1n),
+    literal("false", 0n),
+    literal("EOF", -1n),
+    literal("EXIT_SUCCESS", 0n),
+    literal("EXIT_FAILURE", 1n),
+    literal("CHAR_BIT", 8n),
+    literal("SIZE_MAX", maximumOf(size), size),
+    ...limitsOf(8, "CHAR SCHAR INT8"),
+    ...limitsOf(16, "SHRT INT16"),
+    ...limitsOf(32, "INT INT32"),
+    ...limitsOf(64, "LLONG INTMAX INT64"),
+    ...limitsOf(long.bits, "LONG INTPTR PTRDIFF SSIZE"),
+  ]);
+}
+
+function valuesOf({ int, integer }: DataModel): Map<string, Type> {
+  return new Map([
+    ...typed(int, "RAND_MAX __LINE__ __COUNTER__"),
+    ...typed(pointerTo(UNKNOWN), "NULL nullptr stdin stdout stderr"),
+    ...typed(
+      { kind: "array", target: integer(8, true) },
+      "__FILE__ __DATE__ __TIME__ __func__ __FUNCTION__ __PRETTY_FUNCTION__",
+    ),
+  ]);
+}
+
+function returnTypesOf({ integer, int, long, size }: DataModel): Map<string, Type> {
+  return new Map([
+    ...typed(
+      int,
+      `printf fprintf sprintf snprintf vprintf vfprintf vsnprintf scanf fscanf sscanf puts fputs putchar putc fputc getchar getc fgetc
+      ungetc fflush fclose feof ferror fseek abs atoi rand strcmp strncmp memcmp isalpha isdigit isalnum isspace isupper islower
+      isprint ispunct isxdigit toupper tolower open close ${NONDET}int`,
+    ),
+    ...typed(long, "labs atol strtol ftell random read write time"),
+    ...typed(integer(64, true), "llabs strtoll"),
+    ...typed(size, "strlen strspn strcspn strtoul fread fwrite offsetof __builtin_offsetof _Alignof __alignof__"),
+    ...typed(integer(64, false), "strtoull"),
+    ...typed(FLOATING, "fabs sqrt pow exp log sin cos tan floor ceil round fmod atof strtod"),
+    ...typed(
+      pointerTo(UNKNOWN),
+      "malloc calloc realloc alloca memcpy memmove memset memchr strcpy strncpy strcat strncat strchr strrchr strstr strdup fopen fgets getenv",
+    ),
+    ...typed(VOID, "free exit _Exit abort srand qsort perror assert va_start va_end va_copy"),
+    ...typed(UNKNOWN, "va_arg"),
+  ]);
+}
 
 const NONDET = "__VERIFIER_nondet_";
 
 /** What a function returns that is well known, and so needs no declaration. */
-export function standardReturnType(name: string): Type | undefined {
-  // Undeclared, they return `int` in C89, and the type in their name in SV-COMP.
-  if (name.startsWith(NONDET)) return name === `${NONDET}int` ? INT : UNKNOWN;
-  if (roleOf(name) !== "other" || /^__(builtin|VERIFIER)_/.test(name)) return RETURN_TYPES.get(name) ?? UNKNOWN;
-  return RETURN_TYPES.get(name);
+export function standardReturnType(name: string, { returnTypes }: StandardLibrary): Type | undefined {
+  // Undeclared, the other input functions return `int` in C89, and the type in their name in SV-COMP.
+  return returnTypes.get(name) ?? (ROLES.has(name) || /^__(builtin|VERIFIER)_/.test(name) ? UNKNOWN : undefined);
+}
+
+/** Whether a function that the file does not define may run code of the user's, and so change a variable by its name. */
+export function mayRunUserCode(name: string, { returnTypes }: StandardLibrary): boolean {
+  return name === "qsort" || !(returnTypes.has(name) || name.startsWith("__builtin_"));
+}
+
+/** What `assert` calls in the C libraries of Linux, macOS, the BSDs, Windows and newlib. */
+const FAILED_ASSERTIONS = "__assert_fail __assert_perror_fail __assert_rtn __assert __assert2 __assert_func _wassert";
+const FAILURES = new Set(words(`reach_error __VERIFIER_error ${FAILED_ASSERTIONS}`));
+
+export function isFailureName(name: string): boolean {
+  return FAILURES.has(name);
 }
 
 const ROLES: ReadonlyMap<string, CallRole> = new Map([
   ...words("__VERIFIER_assume assume assume_abort_if_not").map((name) => [name, "assume"] as const),
   ...words("__VERIFIER_assert assert").map((name) => [name, "assert"] as const),
-  ...words("abort exit _Exit __assert_fail").map((name) => [name, "halt"] as const),
+  ...words(`abort exit _Exit ${FAILED_ASSERTIONS}`).map((name) => [name, "halt"] as const),
   ...words("abs labs llabs strlen strcmp strncmp memcmp").map((name) => [name, "pure"] as const),
 ]);
 
-/** The role of a function that the file does not define. */
-export function roleOf(name: string): CallRole {
-  return name.startsWith(NONDET) ? "nondet" : (ROLES.get(name) ?? "other");
+/** The role of a function that the file does not define. With other operands than it should have, it may do anything. */
+export function roleOf(name: string, operands: number): CallRole {
+  if (name.startsWith(NONDET)) return operands === 0 ? "nondet" : "other";
+  const role = ROLES.get(name) ?? "other";
+  return (role === "assume" || role === "assert") && operands !== 1 ? "other" : role;
 }
 
 /** Control may come back to a call of these at any later time, or their arguments are not evaluated as written. */
 export function isUnsupportedFunction(name: string): boolean {
-  return /^(_*(sig|builtin_)?setjmp|vfork|getcontext|pthread_cleanup_(push|pop)|__builtin_(choose_expr|constant_p|object_size|classify_type|assume))$/.test(
+  return /^(_*(sig|builtin_)?setjmp|vfork|(get|swap)context|pthread_cleanup_(push|pop)|__builtin_(choose_expr|constant_p|(dynamic_)?object_size|classify_type|assume))$/.test(
     name,
   );
 }

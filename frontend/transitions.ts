@@ -35,11 +35,9 @@ export function transitionOf(
   const evaluation = new Evaluation(nameOf, effectsAt(point));
   const statement = action.kind === "run" ? action.statement : undefined;
   const call = statement?.kind === "expression" ? withoutParentheses(statement.expression) : undefined;
-  // NDEBUG removes `assert`, so nothing may rest on it.
-  const isFilter =
-    call?.kind === "call" && (call.role === "assume" || call.role === "assert") && call.name !== "assert";
-  const [argument, extra] = isFilter ? call.operands : [];
-  if (!argument || extra) return evaluatePoint(tokens, point, evaluation);
+  const isFilter = call?.kind === "call" && (call.role === "assume" || call.role === "assert") && !call.isOptional;
+  const [argument] = isFilter ? call.operands : [];
+  if (!argument) return evaluatePoint(tokens, point, evaluation);
   const guard = evaluation.truth(argument);
   return concluded(
     evaluation,
@@ -58,7 +56,9 @@ export function evaluatePoint(tokens: readonly Token[], point: Point, evaluation
   );
 }
 
-function concluded({ store, nameOf, effects, arithmetic }: Evaluation, guards: Transition["guards"]): Transition {
+function concluded(evaluation: Evaluation, guards: Transition["guards"]): Transition {
+  evaluation.finish();
+  const { store, nameOf, effects, arithmetic } = evaluation;
   const updates = new Map([...store].map(([variable, value]) => [nameOf(variable), value.term]));
   if (effects.clobbers) arithmetic.exact = false;
   return { arithmetic, effects, updates, guards };

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type Parser from "tree-sitter";
-import type { Extent, Token } from "../syntax/token.js";
+import type { Extent, Token, Word } from "../syntax/token.js";
 
 /** A named node of the grammar. */
 export interface Node extends Extent {
@@ -50,7 +50,7 @@ export const STATEMENT_WORDS: ReadonlySet<string> = new Set([
 ]);
 const KEYWORDS = new Set([...TYPE_WORDS, ...MODIFIERS, ...STATEMENT_WORDS, "struct", "union", "enum", "sizeof"]);
 
-export function isIdentifier(token: Token | undefined): token is Token {
+export function isIdentifier(token: Word | undefined): boolean {
   return token?.kind === "name" && !KEYWORDS.has(token.text);
 }
 

@@ -1,3 +1,4 @@
+import type { Limits } from "../chc/limits.js";
 import type { Intake, Place, Places, PointPlace } from "../chc/places.js";
 import { type Call, type Clause, FAILURE, type Predicate, type Program } from "../chc/program.js";
 import type { Flow, Point, Step } from "../chc/step.js";
@@ -15,12 +16,13 @@ import {
 } from "../syntax/tree.js";
 import type { IntegerType } from "../syntax/types.js";
 import { UniqueNames } from "../syntax/unique-names.js";
-import { CallGraph, type Summary } from "./call-graph.js";
+import { CallGraph, type Errors, type Summary } from "./call-graph.js";
+import { limitsOfInputs } from "./entry-state.js";
 import { trackedType } from "./evaluate.js";
 import { type Event, type Setting, variablesOfEvent } from "./events.js";
 import { buildFlow } from "./flow.js";
 import { dependencies } from "./liveness.js";
-import { clauseOf, liveUpdates, variableNames } from "./lower.js";
+import { clauseOf, limitsIn, liveUpdates, variableNames } from "./lower.js";
 import { type EventfulTransition, evaluateProcedure, type Procedure } from "./procedure.js";
 import { Unsupported } from "./scope.js";
 
@@ -32,7 +34,9 @@ export interface WholeProgramOptions {
   readonly goal: Setting["goal"];
   /** Copy each function that is not recursive into its callers. Any other call is one more atom in the body. */
   readonly inline: boolean;
-  readonly assertsMayBeOff?: boolean;
+  /** By default `all`. */
+  readonly errors?: Errors;
+  readonly rule?: Setting["rule"];
 }
 
 export interface WholeProgram {
@@ -41,6 +45,7 @@ export interface WholeProgram {
   readonly start: string;
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly places: Places;
+  readonly limits: Limits;
 }
 
 /** Inlining can grow exponentially, so past this many predicates calls stay calls. */
@@ -87,6 +92,7 @@ class Lowering {
   private readonly owners = new Map<CVariable, string>();
   private readonly names: Map<CVariable, Variable>;
   private readonly setting: Setting;
+  private readonly limits = new Map<Clause["steps"], Formula[]>();
   private planned = 0;
   private readonly places = {
     predicates: new Map<string, PointPlace>(),
@@ -101,10 +107,10 @@ class Lowering {
     private readonly options: WholeProgramOptions,
   ) {
     this.flows.set(entry, buildFlow(unit.tokens, entry));
-    const graph = new CallGraph(unit, entry, (definition) => this.tryFlow(definition));
+    const graph = new CallGraph(unit, entry, options.errors ?? "all", (definition) => this.tryFlow(definition));
     const { names, nameOf } = variableNames(entry.parameters);
     this.names = names;
-    this.setting = { graph, nameOf, goal: options.goal, assertsMayBeOff: options.assertsMayBeOff ?? false };
+    this.setting = { graph, nameOf, goal: options.goal, rule: options.rule };
   }
 
   lower(): WholeProgram {
@@ -125,12 +131,29 @@ class Lowering {
     const inputs = entry.parameters.filter(trackedType).map(setting.nameOf);
     const parameters = [...new Set([...inputs, ...present(predicates.get("start")).parameters])];
     predicates.set("start", { name: "start", parameters });
+    for (const { head, steps } of clauses)
+      if (head === "start") this.limits.set(steps, limitsOfInputs(parameters, this.names));
 
     const variables = new Map([...this.names].map(([declared, name]) => [name, declared]));
-    const nameOf = (name: Variable, within: string): string | undefined => {
+    const qualified = (declared: CVariable, within: string): string => {
+      const owner = declared.storage === "global" ? within : this.owners.get(declared);
+      return owner === within ? declared.name : `${owner}::${declared.name}`;
+    };
+    const nameOf = (name: Variable, within: string, among: readonly Variable[] = []): string | undefined => {
       const declared = variables.get(name);
-      const owner = declared?.storage === "automatic" ? this.owners.get(declared) : within;
-      return declared && (owner === within ? declared.name : `${owner}::${declared.name}`);
+      if (!declared) return undefined;
+      const text = qualified(declared, within);
+      const isHidden = among
+        .flatMap((other) => variables.get(other) ?? [])
+        .some(
+          (other) =>
+            other.storage !== "global" &&
+            qualified(other, within) === text &&
+            (declared.storage === "global" || other.declaredAt > declared.declaredAt),
+        );
+      if (!isHidden) return text;
+      const offset = this.unit.tokens[declared.declaredAt]?.start ?? 0;
+      return declared.storage === "global" ? `::${text}` : `${text}@${locate(this.unit.source, offset).line}`;
     };
     const typeOf = (name: Variable): IntegerType | undefined => {
       const declared = variables.get(name);
@@ -142,6 +165,7 @@ class Lowering {
       start: "start",
       names: this.names,
       places: { ...this.places, nameOf, typeOf },
+      limits: this.limits,
     };
   }
 
@@ -157,7 +181,7 @@ class Lowering {
 
   private evaluate(definition: FunctionDefinition, role: "main" | "entry" | "callee"): Procedure {
     const tag = role === "callee" ? `${this.procedures.size}_` : "";
-    const procedure = evaluateProcedure(this.unit.tokens, present(this.flows.get(definition)), role, this.setting, tag);
+    const procedure = evaluateProcedure(this.unit, present(this.flows.get(definition)), role, this.setting, tag);
     for (const declared of this.names.keys()) {
       const isOwn = definition.isSnippet || covers(definition, declared.declaredAt);
       if (isOwn && !this.owners.has(declared)) this.owners.set(declared, definition.name);
@@ -218,6 +242,7 @@ class Lowering {
       if (!made) return undefined;
       const clause = { ...made, ...changes };
       this.clauses.push(clause);
+      this.limits.set(clause.steps, limitsIn(transition, clause));
       if (intakes.length > 0) this.places.intakes.set(clause.steps, intakes);
       return clause;
     };
@@ -237,7 +262,7 @@ class Lowering {
         const label =
           event.variable?.name ?? this.unit.source.text.slice(place.offset, this.unit.tokens[event.at.last]?.end);
         const kind = event.variable ? "variable" : "call";
-        intakes = [...intakes, { ...place, label, kind, term: event.term, when: event.when, limits: event.limits }];
+        intakes = [...intakes, { ...place, label, kind, term: event.term, when: event.when, type: event.type }];
       } else if (event.kind === "unseen") {
         const calls = seeks === "failure" ? [] : [{ predicate: first, updates: new Map() }];
         const isRelevant = seeks === "failure" || this.setting.goal === "termination";

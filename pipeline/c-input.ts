@@ -1,5 +1,6 @@
-import { isParameterOf, type Program } from "../chc/program.js";
-import { readCondition } from "../frontend/condition.js";
+import { feltLimits, type Limits, withLimits } from "../chc/limits.js";
+import { FAILURE, isParameterOf, type Program } from "../chc/program.js";
+import { CONDITION_FUNCTION, readCondition } from "../frontend/condition.js";
 import { lowerFunction } from "../frontend/lower.js";
 import { lowerProgram } from "../frontend/whole-program.js";
 import { and, type Formula, TRUE } from "../logic/formula.js";
@@ -8,6 +9,7 @@ import { asError, InputError, UsageError } from "../syntax/diagnostic.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
 import { orDiagnostic, readUnit, selectOneFunction } from "./functions.js";
 import type { Input, InputOptions, View } from "./input.js";
+import { deadlineOf, lastMomentAfter } from "./options.js";
 
 export function checkCOptions({ entry, theory }: InputOptions): void {
   if (entry?.length) throw new UsageError("--entry is for clauses; for C, use --function and --assume");
@@ -16,28 +18,41 @@ export function checkCOptions({ entry, theory }: InputOptions): void {
 
 export function readCProgram(text: string, options: InputOptions, view: View): Input {
   checkCOptions(options);
-  const unit = readUnit(text, options);
+  const deadline = lastMomentAfter(deadlineOf(options.timeout));
+  const unit = readUnit(text, options, { builds: "one", deadline });
   const found = selectOneFunction(unit, options.function);
-  const lowered = orDiagnostic(unit, found, (definition) => {
-    const assertsMayBeOff =
-      /#\s*define\s+NDEBUG\b/.test(text) || options.define?.some((name) => /^NDEBUG\b/.test(name));
-    const { program, names, ...rest } =
+  const lowered = orDiagnostic(unit, found, deadline, (definition) => {
+    const goal = view === "termination" ? view : "safety";
+    const { program, names, limits, ...rest } =
       view === "steps"
         ? lowerFunction(unit, definition, { purpose: "analysis" })
-        : lowerProgram(unit, definition, {
-            goal: view === "termination" ? view : "safety",
-            inline: view !== "safety",
-            assertsMayBeOff,
-          });
-    const assumed = assumedProgram(unit, definition, program, names, options);
-    return { program: assumed, names, places: "places" in rest ? rest.places : undefined };
+        : lowerProgram(unit, definition, { goal, inline: view !== "safety", errors: options.errors });
+    return {
+      definition,
+      names,
+      ...boundedWhereFelt(unit, program, limits),
+      places: "places" in rest ? rest.places : undefined,
+    };
   });
   if ("severity" in lowered) throw asError(lowered);
-  const { program, names, places } = lowered;
+  const { definition, names, places, limits } = lowered;
+  const assumption = assumptionOf(unit, definition, names, options);
+  const program = assumedProgram(lowered.program, assumption);
   const condition = (expression: string, option: string): Formula =>
     conditionIn(unit, names, options, expression, option);
-  const c = { function: found.name, start: "start", condition, places };
+  const c = { function: found.name, start: "start", assumption, condition, places, limits };
   return { format: "c", source: unit.source, program, diagnostics: unit.diagnostics, c };
+}
+
+/** The program with the limits that it can feel, and the others. Under `unbounded` they only say that an input is natural. */
+export function boundedWhereFelt(
+  { model }: TranslationUnit,
+  program: Program,
+  all: Limits,
+): { program: Program; limits: Limits } {
+  const felt = model.name === "unbounded" ? all : feltLimits(program, all);
+  const others = [...all].map(([steps, own]) => [steps, own.filter((one) => !felt.get(steps)?.includes(one))] as const);
+  return { program: withLimits(program, felt), limits: new Map(others.filter(([, own]) => own.length > 0)) };
 }
 
 export function conditionIn(
@@ -49,7 +64,7 @@ export function conditionIn(
 ): Formula {
   return readCondition(text, option, unit, names, (whole) => {
     try {
-      return readUnit(whole, options);
+      return readUnit(whole, options, { builds: unit.builds, only: new Set([CONDITION_FUNCTION]) });
     } catch (error) {
       if (error instanceof InputError) return undefined;
       throw error;
@@ -72,17 +87,10 @@ export function assumptionOf(
 }
 
 /** The program with `--assume` on its entry, or on the call that leads from there to the function's start. */
-export function assumedProgram(
-  unit: TranslationUnit,
-  definition: FunctionDefinition,
-  program: Program,
-  names: ReadonlyMap<CVariable, Variable>,
-  options: InputOptions,
-): Program {
-  const constraint = assumptionOf(unit, definition, names, options);
+export function assumedProgram(program: Program, constraint: Formula): Program {
   const [entry] = program.entries;
   if (constraint === TRUE || !entry) return program;
-  const query = program.predicates.has("false") ? program.clauses.find(({ head }) => head === "false") : undefined;
+  const query = program.predicates.has(FAILURE) ? program.clauses.find(({ head }) => head === FAILURE) : undefined;
   if (query) {
     const clauses = program.clauses.map((clause) =>
       clause === query ? { ...clause, constraint: and([clause.constraint, constraint]) } : clause,

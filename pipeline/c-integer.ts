@@ -13,9 +13,10 @@ import { refineC } from "./refine-c.js";
 export function transcribe(text: string, options: InputOptions): (Written & { function: string }) | undefined {
   checkCOptions(options);
   if (options.assume !== undefined) return undefined;
-  const unit = readUnit(text, options);
+  const unit = readUnit(text, options, { builds: "one" });
   const found = selectOneFunction(unit, options.function);
-  const program = "body" in found ? fromFunction(found) : undefined;
+  const runsMore = found.name === "main" && (unit.unseen.beforeMain ?? unit.unseen.afterMain) !== undefined;
+  const program = "body" in found && !runsMore ? fromFunction(found) : undefined;
   return program && { output: writeCInteger(program), diagnostics: unit.diagnostics, function: found.name };
 }
 
@@ -28,7 +29,12 @@ export async function refineAndTranscribe(
   const plain = transcribe(text, options);
   if (!plain) return undefined;
   const attempt = async (avoidsJumps: boolean): Promise<RefineResult | undefined> => {
-    const refined = await refineC(text, "c", { ...options, function: plain.function, avoidsJumps }, deadline);
+    const refined = await refineC(
+      text,
+      "c",
+      { ...options, function: plain.function, avoidsJumps, builds: "one" },
+      deadline,
+    );
     const written = transcribe(refined.output, options);
     return written && { ...refined, output: written.output };
   };

@@ -1,7 +1,8 @@
 import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../frontend/lower.js";
-import { parseC } from "../frontend/parse.js";
+import { type ParseSettings, parseC } from "../frontend/parse.js";
 import type { PreprocessorOptions } from "../frontend/preprocess.js";
 import { Unsupported } from "../frontend/scope.js";
+import { Deadline, strictlyInTime } from "../logic/deadline.js";
 import { type Diagnostic, diagnose, refusal } from "../syntax/diagnostic.js";
 import type { FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
 
@@ -10,12 +11,20 @@ export interface CInputOptions extends PreprocessorOptions {
   readonly file?: string;
   /** The function to work on. */
   readonly function?: string;
+  /** What counts as a failure. By default `all`. */
+  readonly errors?: "all" | "reach_error";
+  /** In seconds. */
+  readonly timeout?: number;
 }
 
 export type CFunction = TranslationUnit["functions"][number];
 
-export function readUnit(text: string, options: CInputOptions, maxLoopFreeTokens?: number): TranslationUnit {
-  return parseC({ file: options.file ?? "<input>", text }, options, maxLoopFreeTokens);
+export function readUnit(
+  text: string,
+  options: CInputOptions,
+  settings: ParseSettings = { builds: "any" },
+): TranslationUnit {
+  return parseC({ file: options.file ?? "<input>", text }, options, settings);
 }
 
 /** The function with that name, or all of them. */
@@ -50,21 +59,25 @@ export function tryLowering(
   unit: TranslationUnit,
   found: CFunction,
   options: LoweringOptions,
+  deadline = new Deadline(),
 ): LoweredFunction | Diagnostic {
-  return orDiagnostic(unit, found, (definition) => lowerFunction(unit, definition, options));
+  return orDiagnostic(unit, found, deadline, (definition) => lowerFunction(unit, definition, options));
 }
 
 export function orDiagnostic<Result>(
   unit: TranslationUnit,
   found: CFunction,
+  deadline: Deadline,
   lower: (definition: FunctionDefinition) => Result,
 ): Result | Diagnostic {
   if ("diagnostic" in found) return found.diagnostic;
+  const note = (token: number, message: string): Diagnostic =>
+    diagnose("note", unit.source, unit.tokens[token]?.start, message);
   try {
-    return lower(found);
+    const result = deadline.hasPassed ? undefined : strictlyInTime(deadline, () => lower(found));
+    return result ?? note(found.first, "time ran out before it was read");
   } catch (error) {
-    if (error instanceof Unsupported)
-      return diagnose("note", unit.source, unit.tokens[error.token]?.start, error.message);
+    if (error instanceof Unsupported) return note(error.token, error.message);
     throw error;
   }
 }

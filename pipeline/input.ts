@@ -1,3 +1,4 @@
+import type { Limits } from "../chc/limits.js";
 import type { Places } from "../chc/places.js";
 import type { Program } from "../chc/program.js";
 import type { Formula, Theory } from "../logic/formula.js";
@@ -27,10 +28,14 @@ export interface Input {
     readonly function: string;
     /** The predicate at the function's start. */
     readonly start: string;
+    /** That of `--assume`, which the program has already. */
+    readonly assumption: Formula;
     /** A C expression from an option, as a formula over the variables of the clauses. */
     condition(text: string, option: string): Formula;
     /** Absent in the view `steps`. */
     readonly places?: Places;
+    /** The ranges of inputs that the clauses do not have. */
+    readonly limits: Limits;
   };
 }
 

@@ -12,6 +12,13 @@ export function deadlineOf(timeout = Infinity): Deadline {
   return new Deadline(timeout);
 }
 
+/** Reading and printing cannot stop halfway and still give a result, so they get this long after the deadline. */
+const SECONDS_TO_FINISH = 1;
+
+export function lastMomentAfter(deadline: Deadline): Deadline {
+  return new Deadline(deadline.secondsLeft + SECONDS_TO_FINISH);
+}
+
 export const DEFAULT_MAX_GROWTH = 8;
 /** In seconds. A prover needs some limit, as its search need not end. */
 export const DEFAULT_PROVER_TIMEOUT = 60;
@@ -25,6 +32,8 @@ export const CHOICES = {
   splits: ["paying", "all"],
   ranking: ["linear", "lexicographic", "multiphase"],
   solver: ["builtin", "z3"],
+  dataModel: ["lp64", "ilp32", "unbounded"],
+  errors: ["all", "reach_error"],
 } as const;
 
 export function checkChoices(options: { readonly [Name in keyof typeof CHOICES]?: string }): void {

@@ -1,18 +1,19 @@
 import { type InputProblem, threadInputs } from "../analysis/safety/inputs.js";
 import { failingInputs } from "../analysis/safety/precondition.js";
+import { withLimits } from "../chc/limits.js";
 import type { Places } from "../chc/places.js";
 import { FAILURE, parametersOf } from "../chc/program.js";
 import { withLinearFacts } from "../chc/transform.js";
 import { PROLOG_NOTATION, variableNamer, writeAtom } from "../formats/write-prolog.js";
 import { simplest } from "../logic/cases.js";
 import { Deadline, strictlyInTime } from "../logic/deadline.js";
-import { and, atomsOf, between, type Formula, normalise, not, TRUE } from "../logic/formula.js";
+import { and, atomsOf, type Formula, normalise, not, TRUE } from "../logic/formula.js";
 import { C_NOTATION, printFormula } from "../logic/print.js";
 import { Smt } from "../logic/smt.js";
 import type { Solver } from "../logic/solver.js";
 import { type Variable, variable } from "../logic/term.js";
 import { type Diagnostic, refusal, UsageError } from "../syntax/diagnostic.js";
-import { INT, isUnbounded, maximumOf, minimumOf } from "../syntax/types.js";
+import { INT, isUnbounded, rangeOf } from "../syntax/types.js";
 import type { Input } from "./input.js";
 import { type ProverOptions, startProver, unseenReasons } from "./prover.js";
 import { safetyProblem } from "./verify.js";
@@ -33,21 +34,27 @@ export interface PreconditionResult {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+const NOT_WEAKEST = "; a weaker one may exist";
+
 /** Kept back from the search, to shorten its result. */
 const SECONDS_TO_SIMPLIFY = 0.4;
 
 /** A condition on the inputs under which no assertion fails. Z3 has confirmed it. */
 export async function precondition(text: string, options: PreconditionOptions = {}): Promise<PreconditionResult> {
-  const { input, solver } = await startProver(text, options, "inlined safety");
+  const started = await startProver(text, options, "inlined safety");
+  if ("reason" in started) {
+    const output = ["0", `a sufficient precondition${NOT_WEAKEST}`, started.reason, ""].join("\n");
+    return { condition: "0", inputs: [], isWeakest: false, output, diagnostics: started.diagnostics };
+  }
+  const { input, solver } = started;
   const places = input.c?.places;
   const problem = problemOf(input, options);
   const parameters = parametersOf(problem.program, problem.goal);
   const ranges = parameters.flatMap((name) => {
     const type = places?.typeOf(name);
-    return type && !isUnbounded(type) ? [between(variable(name), minimumOf(type), maximumOf(type))] : [];
+    return type ? [rangeOf(variable(name), type)] : [];
   });
-  const assumed = input.c && options.assume !== undefined ? input.c.condition(options.assume, "--assume") : TRUE;
-  const domain = and([...ranges, assumed]);
+  const domain = and([...ranges, input.c?.assumption ?? TRUE]);
   const settings = { refine: options.refine ?? true, isTopDown: input.c !== undefined };
   const search = solver.until(
     new Deadline(Math.max(0.8 * solver.deadline.secondsLeft, solver.deadline.secondsLeft - SECONDS_TO_SIMPLIFY)),
@@ -56,7 +63,8 @@ export async function precondition(text: string, options: PreconditionOptions = 
 
   const safe = shortest(not(mayFail), domain, solver);
   const prologName = variableNamer();
-  const nameOf = (name: Variable): string => places?.nameOf(name, input.c?.function ?? "") ?? prologName(name);
+  const nameOf = (name: Variable): string =>
+    places?.nameOf(name, input.c?.function ?? "", parameters) ?? prologName(name);
   const inputs = parameters.map(nameOf);
   const condition = places
     ? printFormula(safe, { ...C_NOTATION, isReadable: true }, (name) => castFor(name, safe, places) + nameOf(name))
@@ -66,10 +74,10 @@ export async function precondition(text: string, options: PreconditionOptions = 
       ? ""
       : ` where ${options.assume}`
     : ` on ${writeAtom(options.init ?? "init", inputs)}`;
-  const status = isExact
-    ? `the weakest precondition${over}`
-    : `a sufficient precondition${over}; a weaker one may exist`;
-  const output = [condition, status, ...(isExact ? [] : unseenReasons(input)), ""].join("\n");
+  const status = isExact ? `the weakest precondition${over}` : `a sufficient precondition${over}${NOT_WEAKEST}`;
+  const hidden = inputs.filter((name) => name.startsWith("::") && condition.includes(name));
+  const legend = hidden.map((name) => `${name} is the global ${name.slice(2)}, which the parameter hides`);
+  const output = [condition, status, ...legend, ...(isExact ? [] : unseenReasons(input)), ""].join("\n");
   return { condition, inputs, isWeakest: isExact, output, diagnostics: input.diagnostics };
 }
 
@@ -77,7 +85,12 @@ function problemOf(input: Input, options: PreconditionOptions): InputProblem {
   const program = withLinearFacts(safetyProblem(input, options));
   if (input.c) {
     if (options.init !== undefined) throw new UsageError("--init is for clauses; the inputs of C are its parameters");
-    return { program, goal: input.c.start, isFaithful: true };
+    // A failing run must not need more of an input than its type has. For the parameters, the domain says that.
+    const { start, limits } = input.c;
+    const taken = program.clauses.flatMap(({ head, steps }) =>
+      head === start ? [] : [[steps, limits.get(steps) ?? []] as const],
+    );
+    return { program: withLimits(program, new Map(taken)), goal: start, isFaithful: true };
   }
   const { init = "init" } = options;
   if (!program.predicates.has(init) || init === FAILURE)
@@ -116,6 +129,6 @@ function castFor(name: Variable, formula: Formula, places: Places): string {
         kind.endsWith("multiple") ||
         term.monomials.some(({ coefficient }) => coefficient * term.constant > 0n)),
   );
-  if (!type || type.signed || type.bits < INT.bits || !isComputed) return "";
+  if (!type || isUnbounded(type) || type.bits < INT.bits || !isComputed) return "";
   return type.bits === INT.bits ? "(long long)" : "(__int128)";
 }

@@ -1,3 +1,4 @@
+import type { Provenance } from "../analysis/check/provenance.js";
 import type { MarkedEdit } from "../backend/marks.js";
 import { type Rebuilt, rebuild } from "../backend/rebuild.js";
 import type { Subject } from "../backend/subject.js";
@@ -5,15 +6,28 @@ import { applyEdits, indentationAt, spanOf, styleOf } from "../backend/text.js";
 import type { Program } from "../chc/program.js";
 import type { Version } from "../chc/versions.js";
 import { writeProlog } from "../formats/write-prolog.js";
-import type { Deadline } from "../logic/deadline.js";
+import { type Deadline, strictlyInTime } from "../logic/deadline.js";
 import type { Formula } from "../logic/formula.js";
 import type { Solver } from "../logic/solver.js";
+import type { Variable } from "../logic/term.js";
 import { fold } from "../specialiser/fold.js";
 import type { RefinementSettings } from "../specialiser/refine.js";
-import { asError, type Diagnostic, diagnose, UsageError } from "../syntax/diagnostic.js";
-import type { FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
-import { assumedProgram, checkCOptions, conditionIn } from "./c-input.js";
+import {
+  asError,
+  bugWarning,
+  CheckError,
+  type Diagnostic,
+  diagnose,
+  isBug,
+  isBugWarning,
+  refusal,
+  UsageError,
+} from "../syntax/diagnostic.js";
+import type { Builds, CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
+import { assumedProgram, assumptionOf, boundedWhereFelt, checkCOptions, conditionIn } from "./c-input.js";
 import { type CFunction, readUnit, selectFunctions, selectOneFunction, tryLowering } from "./functions.js";
+import { faultsOf, reread } from "./net.js";
+import { lastMomentAfter } from "./options.js";
 import type { FunctionReport, RefineOptions, RefineResult } from "./refine.js";
 import { refineFunction } from "./refine-function.js";
 import { clauseReport, refinementSettings } from "./refinement.js";
@@ -25,8 +39,9 @@ const MAX_LOOP_FREE_TOKENS = 10_000;
 interface Job {
   readonly unit: TranslationUnit;
   readonly to: "c" | "chc";
-  readonly options: RefineOptions & Pick<Subject, "avoidsJumps">;
+  readonly options: RefineOptions & Pick<Subject, "avoidsJumps"> & { readonly builds?: Builds };
   readonly deadline: Deadline;
+  readonly lastMoment: Deadline;
   /** Whether there are several functions, whose predicates must be kept apart. */
   readonly isOneOfMany: boolean;
   readonly witness: Witness | undefined;
@@ -40,12 +55,12 @@ interface Outcome {
   readonly made?: Subject & { readonly entries: readonly Version[]; readonly solver: Solver };
   readonly clauses?: string;
   /** Has Z3 check the function in the whole output against its refined clauses. */
-  readonly checkPrinted?: (printed: TranslationUnit) => void;
+  readonly checkPrinted?: (printed: Provenance) => void;
 }
 
-/** Sees each run of Algorithm 1 on a function, and then what became of that function. */
+/** Sees each run of Algorithm 1 on a function, and at the end what became of each function. */
 export interface Witness {
-  readonly observe: RefinementSettings["observe"];
+  observe(found: CFunction): RefinementSettings["observe"];
   finish(outcome: Outcome & { readonly unit: TranslationUnit; readonly found: CFunction }): void;
 }
 
@@ -62,18 +77,33 @@ export async function refineC(
     throw new UsageError("C can only be rebuilt with --unfold step; add --to chc");
   const isAboutOne = options.assume !== undefined || options.props !== undefined || !!options.property?.length;
   const isWhole = to === "c" && options.function === undefined && !isAboutOne;
-  const unit = readUnit(text, options, isWhole ? MAX_LOOP_FREE_TOKENS : undefined);
+  const lastMoment = lastMomentAfter(deadline);
+  const unit = readUnit(text, options, {
+    builds: options.builds ?? (to === "c" ? "any" : "one"),
+    maxLoopFreeTokens: isWhole ? MAX_LOOP_FREE_TOKENS : undefined,
+    deadline: lastMoment,
+  });
   const selected = isAboutOne ? [selectOneFunction(unit, options.function)] : selectFunctions(unit, options.function);
-  const job = { unit, to, options, deadline, isOneOfMany: selected.length > 1, witness };
-  const outcomes: Outcome[] = [];
+  const job = { unit, to, options, deadline, lastMoment, isOneOfMany: selected.length > 1, witness };
+  const attempts = new Map<CFunction, Outcome>();
   for (const found of selected) {
-    const outcome = await refineOne(job, found, !isWhole);
-    witness?.finish({ ...outcome, unit, found });
-    outcomes.push(outcome);
+    const orAsWritten = (error: unknown): Outcome => {
+      if (to === "chc" || !isBug(error)) throw error;
+      return asWritten(found, bugWarning(unit.source, spanOf(unit, found).start, error));
+    };
+    attempts.set(found, await refineOne(job, found, !isWhole).catch(orAsWritten));
   }
+  const rewrites = [...attempts].flatMap(([found, { edits }]) =>
+    "body" in found && edits.length > 0 ? [{ definition: found, edits }] : [],
+  );
+  for (const [found, fault] of faultsOf(unit, rewrites, options)) attempts.set(found, asWritten(found, fault));
+  for (const [found, outcome] of attempts) witness?.finish({ ...outcome, unit, found });
 
+  const outcomes = [...attempts.values()];
   const diagnostics = [...unit.diagnostics, ...outcomes.flatMap((outcome) => outcome.diagnostics)];
-  const warning = diagnostics.find((diagnostic) => diagnostic.severity === "warning");
+  const bug = diagnostics.find(isBugWarning);
+  if (options.check && bug) throw new CheckError(bug.message);
+  const warning = diagnostics.find((diagnostic) => diagnostic.severity === "warning" && !isBugWarning(diagnostic));
   if (options.strict && warning) throw asError(warning);
   const functions = outcomes.map((outcome) => outcome.report);
   if (to === "chc") return { output: outcomes.map((outcome) => outcome.clauses).join("\n"), functions, diagnostics };
@@ -83,7 +113,7 @@ export async function refineC(
   );
   const checks = outcomes.flatMap((outcome) => outcome.checkPrinted ?? []);
   if (checks.length > 0) {
-    const printed = readUnit(output, options);
+    const printed = reread(unit, rewrites, options);
     for (const check of checks) check(printed);
   }
   const result = { output, functions, diagnostics };
@@ -94,30 +124,44 @@ export async function refineC(
   return (await import("./simplify.js")).simplify(result, options, deadline, again);
 }
 
+function asWritten({ name }: CFunction, why: Diagnostic): Outcome {
+  return {
+    report: { name, status: "skipped", summary: `left as written: ${why.message}` },
+    diagnostics: [why],
+    edits: [],
+  };
+}
+
 async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise<Outcome> {
-  const { unit, to, options, deadline } = job;
+  const { unit, to, options, deadline, lastMoment } = job;
   const { name } = found;
   const prefix = to === "chc" && job.isOneOfMany ? `${name}__` : "";
-  const lowered = tryLowering(unit, found, { purpose: to === "c" ? "rebuilding" : "analysis", prefix });
+  const lowered = tryLowering(unit, found, { purpose: to === "c" ? "rebuilding" : "analysis", prefix }, lastMoment);
   if ("severity" in lowered) {
-    if (to === "chc" || (isNeeded && lowered.severity === "warning")) throw asError(lowered);
-    const report = { name, status: "skipped", summary: `left as written: ${lowered.message}` } as const;
-    return { report, diagnostics: [lowered], edits: [] };
+    if (to === "chc" || (isNeeded && lowered.severity === "warning" && !isBugWarning(lowered))) throw asError(lowered);
+    return asWritten(found, lowered);
   }
   const { flow, names } = lowered;
-  const program = assumedProgram(unit, flow.definition, lowered.program, names, options);
+  const { program: steps } = to === "chc" ? boundedWhereFelt(unit, lowered.program, lowered.limits) : lowered;
+  const assumed = assumptionOf(unit, flow.definition, names, options);
+  const program = assumedProgram(steps, assumed);
+  if (to === "c" && options.assume !== undefined) await checkRecursion(job, flow.definition, assumed, names);
   const subject = { unit, flow, program, avoidsJumps: options.avoidsJumps };
   const condition = (text: string, option: string): Formula => conditionIn(unit, names, options, text, option);
   const settings = await refinementSettings(program, options, { condition }, deadline);
   options.trace?.(`% ${name}: clauses\n${writeProlog(program)}`);
-  const observe = job.witness?.observe ?? settings.observe;
-  const { entries, finished, obstacles } = refineFunction(subject, { ...settings, observe }, to === "c");
+  const observe = job.witness?.observe(found) ?? settings.observe;
+  const note = (offset: number, message: string): Diagnostic => diagnose("note", unit.source, offset, message);
+  const outOfTime = note(spanOf(unit, found).start, "time ran out, so some code stays as written");
+  const refinement = strictlyInTime(lastMoment, () => refineFunction(subject, { ...settings, observe }, to === "c"));
+  if (!refinement && to === "chc") throw asError({ ...outOfTime, message: "time ran out" });
+  if (!refinement) return asWritten(found, outOfTime);
+  const { entries, finished, obstacles } = refinement;
   let folded: Program | undefined;
   const refined = (): Program => (folded ??= fold(program, entries, settings.solver));
   options.trace?.(`% ${name}: refined clauses\n${writeProlog(refined())}`);
   if (options.check) await checkAgainst(program, refined());
-  const note = (offset: number, message: string): Diagnostic => diagnose("note", unit.source, offset, message);
-  const late = finished ? [] : [note(spanOf(unit, found).start, "time ran out, so some code stays as written")];
+  const late = finished ? [] : [outOfTime];
   if (to === "chc")
     return {
       report: clauseReport(name, program, refined()),
@@ -126,7 +170,10 @@ async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise
       clauses: writeProlog(refined()),
     };
 
-  const rebuilt = rebuild(subject, entries, settings.maxGrowth, settings.solver);
+  const rebuilt = strictlyInTime(lastMomentAfter(deadline), () =>
+    rebuild(subject, entries, settings.maxGrowth, settings.solver),
+  );
+  if (!rebuilt) return asWritten(found, outOfTime);
   const notes = [...obstacles].flatMap(([loop, reason]) => {
     const { start, end } = spanOf(unit, loop);
     const isChanged = rebuilt.edits.some((edit) => edit.start < end && start < edit.end);
@@ -142,8 +189,24 @@ async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise
     diagnostics: [...late, ...notes, ...(assumption?.diagnostics ?? [])],
     edits: [...(assumption?.edits ?? []), ...rebuilt.edits],
     made: job.witness && { ...subject, entries, solver: settings.solver },
-    checkPrinted: checker && ((printed) => checker.checkPrinted({ unit, flow, names }, entries, printed)),
+    checkPrinted: checker && ((printed) => checker.checkPrinted({ flow, names }, entries, printed)),
   };
+}
+
+/** The new text serves the function's own calls too, so they must meet the assumption. */
+async function checkRecursion(
+  { unit, options, lastMoment }: Job,
+  definition: FunctionDefinition,
+  assumption: Formula,
+  names: ReadonlyMap<CVariable, Variable>,
+): Promise<void> {
+  const { callThatMayBreak } = await import("../frontend/recursive-calls.js");
+  const found = strictlyInTime(lastMoment, () => ({ call: callThatMayBreak(unit, definition, assumption, names) }));
+  const cause = found
+    ? `this may call ${definition.name} again`
+    : `time ran out, so ${definition.name} may call itself`;
+  if (!found || found.call)
+    throw refusal(unit.source, found?.call?.offset, `${cause} with inputs that break --assume '${options.assume}'`);
 }
 
 /** A comment before the function says what its new text rests on. */

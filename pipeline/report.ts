@@ -47,11 +47,11 @@ export async function studyC(text: string, options: ReportOptions, deadline: Dea
     import("./refine-c.js"),
     import("../report/study-function.js"),
   ]);
-  const runs: Run[] = [];
+  const runs = new Map<unknown, Run[]>();
   const seen: (Parameters<Witness["finish"]>[0] & { runs: Run[] })[] = [];
   const { output, functions, diagnostics } = await refineC(text, "c", { ...options, simplify: false }, deadline, {
-    observe: (properties, run) => runs.push({ ...run, properties }),
-    finish: (outcome) => seen.push({ ...outcome, runs: runs.splice(0) }),
+    observe: (found) => (properties, run) => runs.set(found, [...(runs.get(found) ?? []), { ...run, properties }]),
+    finish: (outcome) => seen.push({ ...outcome, runs: runs.get(outcome.found) ?? [] }),
   });
   const edited = { file: options.file ?? "<input>", text: output, edits: seen.flatMap(({ edits }) => edits) };
   const assuming = options.assume === undefined ? "" : `, assuming ${options.assume}`;

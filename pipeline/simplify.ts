@@ -1,16 +1,17 @@
 import type { Store } from "../analysis/simplify/constants.js";
 import { simplificationsOf } from "../analysis/simplify/passes.js";
-import { applyEdits } from "../backend/text.js";
+import { applyEdits, spanOf } from "../backend/text.js";
 import { loopsOf } from "../chc/graph.js";
 import { successorsOf } from "../chc/step.js";
 import type { LoweredFunction } from "../frontend/lower.js";
 import { mergeBounds } from "../logic/bounds.js";
-import type { Deadline } from "../logic/deadline.js";
+import { type Deadline, strictlyInTime } from "../logic/deadline.js";
 import { conjuncts } from "../logic/formula.js";
-import { diagnose } from "../syntax/diagnostic.js";
+import { bugWarning, type Diagnostic, diagnose, isBug } from "../syntax/diagnostic.js";
 import type { TranslationUnit } from "../syntax/tree.js";
 import { assumptionOf } from "./c-input.js";
 import { readUnit, tryLowering } from "./functions.js";
+import { faultsOf, type Rewrite } from "./net.js";
 import type { RefineOptions, RefineResult } from "./refine.js";
 
 /** Each pass can open the way for another, as unrolling an outer loop does for an inner one. */
@@ -23,24 +24,48 @@ export async function simplify(
   deadline: Deadline,
   again: (text: string) => Promise<string>,
 ): Promise<RefineResult> {
-  const wanted = refined.functions.filter((report) => report.status !== "skipped").map((report) => report.name);
+  const wanted = new Set(
+    refined.functions.filter((report) => report.status !== "skipped").map((report) => report.name),
+  );
   const simplified = new Set<string>();
+  const bugs: Diagnostic[] = [];
+  /** A place in the text of some pass would mean nothing to the user. */
+  const giveUp = (name: string, { place: _, ...warning }: Diagnostic): void => {
+    wanted.delete(name);
+    bugs.push(warning);
+  };
+  const rewriteOf = (unit: TranslationUnit, lowered: LoweredFunction): Rewrite[] => {
+    const { definition } = lowered.flow;
+    try {
+      const assumed = assumedValues(unit, lowered, options);
+      const edits = strictlyInTime(deadline, () => simplificationsOf(unit, lowered.flow, assumed)) ?? [];
+      return edits.length > 0 ? [{ definition, edits: edits.map((edit) => ({ ...edit, marks: [] })) }] : [];
+    } catch (error) {
+      if (!isBug(error)) throw error;
+      giveUp(definition.name, bugWarning(unit.source, spanOf(unit, definition).start, error));
+      return [];
+    }
+  };
   const lowerAll = (unit: TranslationUnit): LoweredFunction[] =>
     unit.functions.flatMap((found) => {
-      const lowered = wanted.includes(found.name) ? tryLowering(unit, found, { purpose: "rebuilding" }) : undefined;
+      const lowered = wanted.has(found.name) ? tryLowering(unit, found, { purpose: "rebuilding" }) : undefined;
       return lowered && "flow" in lowered ? [lowered] : [];
     });
   let { output } = refined;
   for (let passes = 0, isRefined = true; passes < MAX_PASSES && !deadline.hasPassed; passes++) {
     const unit = readUnit(output, options);
-    const edits = lowerAll(unit).flatMap((lowered) => {
-      const own = simplificationsOf(unit, lowered.flow, assumedValues(unit, lowered, options));
-      if (own.length > 0) simplified.add(lowered.flow.definition.name);
-      return own;
-    });
-    if (edits.length === 0 && isRefined) break;
-    isRefined = edits.length === 0;
-    output = isRefined ? await again(output) : applyEdits(output, edits);
+    const rewrites = lowerAll(unit).flatMap((lowered) => rewriteOf(unit, lowered));
+    for (const [{ name }, fault] of faultsOf(unit, rewrites, options)) giveUp(name, fault);
+    const kept = rewrites.filter(({ definition }) => wanted.has(definition.name));
+    for (const { definition } of kept) simplified.add(definition.name);
+    if (kept.length === 0 && isRefined) break;
+    isRefined = kept.length === 0;
+    output = isRefined
+      ? await again(output)
+      : applyEdits(
+          output,
+          kept.flatMap(({ edits }) => edits),
+        );
   }
 
   const unit = readUnit(output, options);
@@ -59,7 +84,7 @@ export async function simplify(
     "--check covers the refinement, not what --simplify did after it",
   );
   const notes = options.check && simplified.size > 0 ? [unchecked] : [];
-  return { output, functions, diagnostics: [...refined.diagnostics, ...notes] };
+  return { output, functions, diagnostics: [...refined.diagnostics, ...bugs, ...notes] };
 }
 
 /** The inputs that `--assume` gives one value. */

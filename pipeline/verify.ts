@@ -3,14 +3,13 @@ import { describeRun, type Invariant, invariantsOf } from "../analysis/safety/de
 import { type InputValue, witnessOf } from "../analysis/witness.js";
 import { Wording } from "../analysis/wording.js";
 import { compress } from "../chc/compress.js";
-import { FAILURE, type Program, parametersOf } from "../chc/program.js";
+import { withLimits } from "../chc/limits.js";
+import { FAILURE, type Program } from "../chc/program.js";
 import { plainClause, withLinearFacts } from "../chc/transform.js";
 import { strictlyInTime } from "../logic/deadline.js";
-import { and, between, TRUE } from "../logic/formula.js";
+import { TRUE } from "../logic/formula.js";
 import { Smt } from "../logic/smt.js";
-import { variable } from "../logic/term.js";
 import { type Diagnostic, diagnose, refusal } from "../syntax/diagnostic.js";
-import { maximumOf, minimumOf } from "../syntax/types.js";
 import type { Input } from "./input.js";
 import { type ProverOptions, startProver, unseenReasons } from "./prover.js";
 
@@ -29,7 +28,10 @@ export interface VerifyResult {
 
 /** Whether an assertion can fail, or for clauses, whether `false` has a derivation. Z3 has confirmed each verdict. */
 export async function verify(text: string, options: VerifyOptions = {}): Promise<VerifyResult> {
-  const { input, solver } = await startProver(text, options, "inlined safety");
+  const started = await startProver(text, options, "inlined safety");
+  if ("reason" in started)
+    return { verdict: "unknown", output: `unknown\n${started.reason}\n`, diagnostics: started.diagnostics };
+  const { input, solver } = started;
   const program = withLinearFacts(safetyProblem(input, options));
   const wording = new Wording(program, input.c?.places);
   const isVacuous = input.c?.places?.failures.size === 0 && input.c.places.unseen.size === 0;
@@ -50,7 +52,7 @@ export async function verify(text: string, options: VerifyOptions = {}): Promise
   const settings = { refine: options.refine ?? true, isTopDown: input.c !== undefined };
 
   // The limits of `int` slow the analysis down, so they are only added once a run needs an input beyond them.
-  for (const problem of [program, withTypeLimits(program, input)]) {
+  for (const problem of [program, withLimits(program, input.c?.limits ?? new Map())]) {
     const compression = strictlyInTime(solver.deadline, () => compress(problem, solver));
     if (!compression) return late;
     const safety = decideSafety(compression.program, settings, solver);
@@ -72,21 +74,6 @@ export async function verify(text: string, options: VerifyOptions = {}): Promise
     if (witness.fitsTypes) return result("unsafe", describeRun(witness, wording), { inputs: witness.inputs });
   }
   return solver.deadline.hasPassed ? late : result("unknown", ["a failing run was found, but could not be confirmed"]);
-}
-
-/** The program in which each input of C fits its type. */
-function withTypeLimits(program: Program, { c }: Input): Program {
-  const places = c?.places;
-  if (!places) return program;
-  const clauses = program.clauses.map((clause) => {
-    const taken = (places.intakes.get(clause.steps) ?? []).map(({ term, limits }) => between(term, ...limits));
-    const given = (clause.head === c.start ? parametersOf(program, c.start) : []).flatMap((name) => {
-      const type = places.typeOf(name);
-      return type ? [between(variable(name), minimumOf(type), maximumOf(type))] : [];
-    });
-    return { ...clause, constraint: and([clause.constraint, ...taken, ...given]) };
-  });
-  return { ...program, clauses };
 }
 
 /** With `--entry`, the question is whether those facts have an answer. */

@@ -1,3 +1,5 @@
+import { countBefore } from "./search.js";
+
 export interface Source {
   /** The name that messages give. */
   readonly file: string;
@@ -27,6 +29,9 @@ export class InputError extends Error {
   }
 }
 
+/** Valid C that is beyond us, or for which time ran out. A prover has no verdict on it, and other commands refuse it. */
+export class NotAnalysed extends InputError {}
+
 /** Options that make no sense, alone or together. */
 export class UsageError extends Error {
   override readonly name = "UsageError";
@@ -35,6 +40,21 @@ export class UsageError extends Error {
 /** `--check` could not confirm a result. */
 export class CheckError extends Error {
   override readonly name = "CheckError";
+}
+
+/** Whether something that was thrown is none of the errors that the library promises. */
+export function isBug(error: unknown): boolean {
+  return !(error instanceof InputError || error instanceof UsageError || error instanceof CheckError);
+}
+
+const OUR_BUG = "this is a bug in unbraid, so this code stays as written";
+
+export function bugWarning(source: Source, offset: number | undefined, cause: unknown): Diagnostic {
+  return diagnose("warning", source, offset, `${OUR_BUG}: ${cause instanceof Error ? cause.message : String(cause)}`);
+}
+
+export function isBugWarning({ message }: Diagnostic): boolean {
+  return message.startsWith(OUR_BUG);
 }
 
 const lineStartsBySource = new WeakMap<Source, number[]>();
@@ -50,12 +70,7 @@ function lineStarts(source: Source): number[] {
 
 export function locate(source: Source, offset: number): NonNullable<Diagnostic["place"]> {
   const starts = lineStarts(source);
-  let [low, high] = [0, starts.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if ((starts[middle] ?? 0) <= offset) low = middle;
-    else high = middle;
-  }
+  const low = Math.max(0, countBefore(starts, (start) => start <= offset) - 1);
   const start = starts[low] ?? 0;
   const lineText = source.text.slice(start, starts[low + 1]).replace(/\r?\n?$/, "");
   return { line: low + 1, column: offset - start + 1, lineText };
@@ -76,7 +91,8 @@ export function refusal(source: Source, offset: number | undefined, message: str
 
 /** A warning or a note as a reason to refuse the input. */
 export function asError(diagnostic: Diagnostic): InputError {
-  return new InputError({ ...diagnostic, severity: "error" });
+  const error = { ...diagnostic, severity: "error" } as const;
+  return diagnostic.severity === "note" || isBugWarning(diagnostic) ? new NotAnalysed(error) : new InputError(error);
 }
 
 /** Characters of a long line shown on each side of the caret. */

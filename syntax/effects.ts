@@ -5,6 +5,8 @@ export interface Effects {
   readonly mentions: ReadonlySet<CVariable>;
   /** Those that it assigns by name. */
   readonly writes: ReadonlySet<CVariable>;
+  /** Those of them that a call may assign, at any time in the evaluation. */
+  readonly mayAssign: ReadonlySet<CVariable>;
   readonly readsMemory: boolean;
   /** It may store into an array or a struct. */
   readonly writesMemory: boolean;
@@ -26,14 +28,22 @@ export function effectsOf(
 ): Effects {
   const mentions = new Set<CVariable>();
   const writes = new Set<CVariable>();
+  const mayAssign = new Set<CVariable>();
   let [readsMemory, writesMemory, clobbers, pure] = [false, false, false, true];
   for (const expression of subexpressions(expressions)) {
     if (hasOwnEffect(expression)) pure = false;
     if (expression.kind === "variable") mentions.add(expression.variable);
     if (expression.kind === "memory") readsMemory = true;
-    if (expression.kind === "call") {
-      clobbers ||= !["nondet", "pure", "assume", "assert"].includes(expression.role) && !isHarmless(expression);
-      for (const variable of expression.mayAssign) writes.add(variable);
+    if (
+      expression.kind === "call" &&
+      (expression.role === "other" || expression.role === "halt") &&
+      !isHarmless(expression)
+    ) {
+      clobbers = true;
+      for (const variable of expression.mayAssign) {
+        writes.add(variable);
+        mayAssign.add(variable);
+      }
     }
     if (expression.kind === "assignment") {
       const target = withoutParentheses(expression.target);
@@ -46,11 +56,18 @@ export function effectsOf(
       clobbers ||= !isNamed;
     }
   }
-  return { mentions, writes, readsMemory, writesMemory, clobbers, pure };
+  return { mentions, writes, mayAssign, readsMemory, writesMemory, clobbers, pure };
 }
 
 export function isPure(expression: Expression): boolean {
   return !subexpressions([expression]).some(hasOwnEffect);
+}
+
+/** Whether it may change something, rather than only give another value each time. */
+export function hasSideEffect(expression: Expression): boolean {
+  return subexpressions([expression]).some(
+    ({ kind }) => kind === "assignment" || kind === "call" || kind === "statements",
+  );
 }
 
 export function hasOwnEffect(expression: Expression): boolean {

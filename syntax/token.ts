@@ -5,6 +5,13 @@ export interface OpenBranch {
   readonly parent: OpenBranch | undefined;
 }
 
+/** A GNU or C23 attribute, or a word such as `inline` that the grammar need not see. */
+export interface Attribute {
+  /** Without the `__` around it. */
+  readonly name: string;
+  readonly operands: readonly string[];
+}
+
 /** A token after preprocessing. For one that a macro made, the span is that of the whole invocation. */
 export interface Token extends Span {
   readonly kind: "name" | "number" | "character" | "string" | "punctuation" | "stray";
@@ -20,11 +27,16 @@ export interface Token extends Span {
   readonly problem?: string;
   /** A macro for a number that depends on compiler flags. */
   readonly configurable?: boolean;
-  /** The words of the GNU attributes and like extensions that stood before it. Its span includes them. */
-  readonly attributes?: readonly string[];
+  /** For `assert`: whether NDEBUG takes it out. Absent where that is not known. */
+  readonly isCompiledOut?: boolean;
+  /** Those that stood before it. Its span includes them. */
+  readonly attributes?: readonly Attribute[];
   /** The names in operands that the grammar does not see, as those of `typeof`. */
   readonly hiddenNames?: readonly string[];
 }
+
+/** What a token is before and after preprocessing. */
+export type Word = Pick<Token, "kind" | "text">;
 
 /** Token indexes; `last` is inclusive. */
 export interface Extent {

@@ -1,3 +1,4 @@
+import type { DataModel } from "./data-model.js";
 import type { Diagnostic, Source, Span } from "./diagnostic.js";
 import { covers, type Extent, type Token } from "./token.js";
 import type { Type } from "./types.js";
@@ -13,6 +14,10 @@ export interface CVariable {
   initialiser?: Expression;
   /** For a global: some declaration of it lacks `extern`, so without an initialiser it starts at zero. */
   isDefined?: boolean;
+  /** For a global: it is `static`, so no other file can name it. */
+  isInternal?: boolean;
+  /** Some expression in a tree may assign it by name. */
+  isAssigned?: boolean;
 }
 
 export type BinaryOperator = "+" | "-" | "*" | "/" | "%" | "<<" | ">>" | "&" | "|" | "^";
@@ -65,8 +70,10 @@ export type Expression = Extent & { readonly type: Type } & (
         readonly name: string | undefined;
         readonly role: CallRole;
         readonly operands: readonly Expression[];
-        /** An undeclared callee could be a macro that assigns to its arguments. */
+        /** An undeclared callee could be a macro that assigns to its arguments. A snippet's names could be globals. */
         readonly mayAssign: readonly CVariable[];
+        /** An `assert` that NDEBUG may or may not take out, with the effects of its operand. */
+        readonly isOptional?: boolean;
       }
     /** `*p`, `a[i]`, `s.f` or `p->f`. With `within`, it lies in that variable's own storage. */
     | { readonly kind: "memory"; readonly operands: readonly Expression[]; readonly within: CVariable | undefined }
@@ -132,6 +139,8 @@ export interface FunctionDefinition extends Extent {
   readonly name: string;
   readonly returns: Type;
   readonly parameters: readonly CVariable[];
+  /** The side effects in the array lengths of its parameters. */
+  readonly prologue?: Statement;
   readonly body: Statement;
   /** Bare statements, with no function around them. */
   readonly isSnippet: boolean;
@@ -144,8 +153,26 @@ export interface SkippedFunction extends Extent {
   readonly diagnostic: Diagnostic;
 }
 
+/** What a file may do that no tree shows. Each reason completes a sentence for the user. */
+export interface UnseenCode {
+  /** Every name in text that has no tree. */
+  readonly names: ReadonlySet<string>;
+  /** The names of functions without a definition, by which code of the file may still be called. */
+  readonly behind: ReadonlyMap<string, string>;
+  readonly beforeMain: string | undefined;
+  readonly afterMain: string | undefined;
+}
+
+/**
+ * `one` build is what a compiler reads with just the given flags. With `any`, what other flags could change stays open.
+ * So does, in both, what a missing header could change.
+ */
+export type Builds = "one" | "any";
+
 export interface TranslationUnit {
   readonly source: Source;
+  readonly model: DataModel;
+  readonly builds: Builds;
   readonly tokens: readonly Token[];
   /** Comments, and macros that expand to nothing, in order. */
   readonly comments: readonly Span[];
@@ -156,6 +183,11 @@ export interface TranslationUnit {
   readonly functions: readonly (FunctionDefinition | SkippedFunction)[];
   /** The names of all functions with a body, also those of headers. */
   readonly definedFunctions: ReadonlySet<string>;
+  readonly unseen: UnseenCode;
+  /** For each token that declares or uses an ordinary name: the variable, or that it is a declared name of another kind. */
+  readonly meanings: ReadonlyMap<number, CVariable | "other">;
+  /** The tokens that declare a name for the second time in one block. */
+  readonly redeclarations: ReadonlySet<number>;
   /** Parse errors outside any function. */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -223,6 +255,11 @@ export function subexpressions(roots: readonly Expression[]): Expression[] {
 
 export function expressionsIn(statement: Statement): Expression[] {
   return subexpressions(statementsIn(statement).flatMap(expressionsOf));
+}
+
+/** All that a function runs. */
+export function statementsOf({ prologue, body }: FunctionDefinition): Statement[] {
+  return prologue ? [prologue, ...statementsIn(body)] : statementsIn(body);
 }
 
 export function isLoop(statement: Statement): boolean {

@@ -1,4 +1,7 @@
-import { floorModulo } from "../logic/integers.js";
+import { atLeast, between, type Formula, TRUE } from "../logic/formula.js";
+import { abs, floorModulo } from "../logic/integers.js";
+import { type Term, ZERO } from "../logic/term.js";
+import type { Layout } from "./data-model.js";
 
 interface Qualifiers {
   readonly volatile?: boolean;
@@ -10,9 +13,17 @@ export interface IntegerType extends Qualifiers {
   readonly kind: "integer";
   readonly bits: number;
   readonly signed: boolean;
+  /** Under the data model `unbounded`: it holds any integer, and its width only gives its size. */
+  readonly mathematical?: boolean;
 }
 
-/** C's types under LP64, with a signed `char`. An `unknown` type may be anything, and may be volatile. */
+/** Shared by all mentions of a struct or a union, as its members may come later. */
+export interface RecordDefinition {
+  readonly fields: Map<string, Type>;
+  layout?: Layout;
+}
+
+/** C's types, with a signed `char`. An `unknown` type may be anything, and may be volatile. */
 export type Type =
   | IntegerType
   | (Qualifiers &
@@ -20,7 +31,7 @@ export type Type =
         | { readonly kind: "floating" | "void" | "unknown" }
         | { readonly kind: "pointer"; readonly target: Type }
         | { readonly kind: "array"; readonly target: Type; readonly length?: bigint; readonly variable?: boolean }
-        | { readonly kind: "record"; readonly fields: Map<string, Type> }
+        | { readonly kind: "record"; readonly definition: RecordDefinition }
         | { readonly kind: "function"; readonly returns: Type }
       ));
 
@@ -31,9 +42,6 @@ export function integer(bits: number, signed: boolean): IntegerType {
 export const BOOL = integer(1, false);
 export const CHAR = integer(8, true);
 export const INT = integer(32, true);
-export const UNSIGNED = integer(32, false);
-export const LONG = integer(64, true);
-export const SIZE = integer(64, false);
 export const FLOATING: Type = { kind: "floating" };
 export const VOID: Type = { kind: "void" };
 export const UNKNOWN: Type = { kind: "unknown" };
@@ -50,29 +58,41 @@ export function maximumOf({ bits, signed }: IntegerType): bigint {
   return (1n << BigInt(signed ? bits - 1 : bits)) - 1n;
 }
 
+/** That an input has a value of its type. Where integers are mathematical, an unsigned input is a natural number. */
+export function rangeOf(term: Term, type: IntegerType): Formula {
+  if (type.mathematical) return type.signed ? TRUE : atLeast(term, ZERO);
+  return between(term, minimumOf(type), maximumOf(type));
+}
+
+/** Whether a number is near the limits of `int`, or beyond them. */
+export function isLarge(value: bigint): boolean {
+  return abs(value) >= maximumOf(INT) / 2n;
+}
+
 /** Signed `int` and `long` may not overflow, so they count as mathematical integers. */
 export function isUnbounded(type: IntegerType): boolean {
-  return type.signed && type.bits >= INT.bits;
+  return type.mathematical === true || (type.signed && type.bits >= INT.bits);
 }
 
 export function convertConstant(value: bigint, type: IntegerType): bigint {
   if (type.bits === 1) return value === 0n ? 0n : 1n;
+  if (type.mathematical) return value;
   return minimumOf(type) + floorModulo(value - minimumOf(type), 1n << BigInt(type.bits));
 }
 
 export function promote(type: Type): Type {
-  return type.kind !== "integer" ? type : type.bits < INT.bits ? INT : integer(type.bits, type.signed);
+  if (type.kind !== "integer") return type;
+  const promoted = type.bits < INT.bits ? INT : integer(type.bits, type.signed);
+  return type.mathematical ? { ...promoted, mathematical: true } : promoted;
 }
 
 /** The usual arithmetic conversions. */
 export function commonType(first: Type, second: Type): Type {
   const [left, right] = [promote(first), promote(second)];
   if (left.kind === "integer" && right.kind === "integer") {
-    return left.bits === right.bits
-      ? integer(left.bits, left.signed && right.signed)
-      : left.bits > right.bits
-        ? left
-        : right;
+    const wider = left.bits > right.bits ? left : right;
+    const common = integer(wider.bits, left.bits === right.bits ? left.signed && right.signed : wider.signed);
+    return left.mathematical || right.mathematical ? { ...common, mathematical: true } : common;
   }
   return [left, right].every((type) => type.kind === "integer" || type.kind === "floating") ? FLOATING : UNKNOWN;
 }
@@ -81,13 +101,6 @@ export function isSameInteger(left: Type, right: Type): boolean {
   return (
     left.kind === "integer" && right.kind === "integer" && left.bits === right.bits && left.signed === right.signed
   );
-}
-
-export function sizeOf(type: Type): bigint | undefined {
-  if (type.kind === "integer") return BigInt(Math.ceil(type.bits / 8));
-  if (type.kind === "pointer") return 8n;
-  const element = type.kind === "array" && type.length !== undefined ? sizeOf(type.target) : undefined;
-  return type.kind === "array" && element !== undefined ? element * (type.length ?? 0n) : undefined;
 }
 
 /** Whether the type's size or shape is computed when its declaration runs. */

@@ -5,8 +5,15 @@ import { expressionsAt } from "../../frontend/transitions.js";
 import { and, atLeast, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { ONE, type Variable, variable } from "../../logic/term.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
-import type { Extent, Token } from "../../syntax/token.js";
-import { type Expression, operandsOf, subexpressions, withoutParentheses } from "../../syntax/tree.js";
+import type { Extent } from "../../syntax/token.js";
+import {
+  type CVariable,
+  type Expression,
+  operandsOf,
+  subexpressions,
+  type TranslationUnit,
+  withoutParentheses,
+} from "../../syntax/tree.js";
 import { commonType, promote, type Type } from "../../syntax/types.js";
 
 /**
@@ -17,9 +24,9 @@ export class TraceReader {
   private count = 0;
 
   constructor(
-    private readonly tokens: readonly Token[],
-    /** "x_2" => "x", for a variable that was renamed. */
-    private readonly originalName: (name: string) => string,
+    private readonly unit: TranslationUnit,
+    /** A name that is the same in both texts just for the variables of one declaration. */
+    private readonly identify: (variable: CVariable) => Variable,
     private readonly tag: string,
     /** Shared by the readers of both texts. */
     private readonly opaqueValues: Map<string, Variable>,
@@ -37,13 +44,13 @@ export class TraceReader {
       case "macro":
         return [this.textOf(statement)];
       case "declaration":
-        return statement.declarators.flatMap(({ variable: { name, storage }, initialiser, lengths }) => [
+        return statement.declarators.flatMap(({ variable: declared, initialiser, lengths }) => [
           ...lengths.flatMap((length) => this.effectOf(length)),
-          ...(!initialiser || storage === "static"
+          ...(!initialiser || declared.storage === "static"
             ? []
-            : name.startsWith("cfr_")
+            : declared.name.startsWith("cfr_")
               ? this.effectOf(initialiser)
-              : [`${this.originalName(name)} = ${this.textOf(withoutParentheses(initialiser))}`]),
+              : [`${this.identify(declared)} = ${this.textOf(withoutParentheses(initialiser))}`]),
         ]);
       case "expression": {
         const [expression] = arm ? expressionsAt(point) : [statement.expression];
@@ -55,12 +62,12 @@ export class TraceReader {
   }
 
   /** When a test or a `switch` takes a step. `helpers` has the values of the `cfr_` variables. */
-  guardOf({ point, outcome, label, relation }: Step, helpers: ReadonlyMap<string, Expression>): Formula {
+  guardOf({ point, outcome, label, relation }: Step, helpers: ReadonlyMap<CVariable, Expression>): Formula {
     const { action } = point;
     if (!("condition" in action)) return TRUE;
     const definitions: Formula[] = [];
     const resolved = (part: Expression): Expression =>
-      (part.kind === "variable" ? helpers.get(part.variable.name) : undefined) ?? part;
+      (part.kind === "variable" ? helpers.get(part.variable) : undefined) ?? part;
     const isImpure = subexpressions([action.condition]).some((part) => hasOwnEffect(part) || resolved(part) !== part);
     const side = (part: Expression, type: Type): Value =>
       this.meaningOf(withoutParentheses(resolved(withoutParentheses(part))), type, isImpure, definitions);
@@ -94,7 +101,7 @@ export class TraceReader {
   private meaningOf(expression: Expression, type: Type, inImpureTest: boolean, definitions: Formula[]): Value {
     const effects = effectsOf([expression]);
     const arithmetic = new Arithmetic(`${this.tag}${this.count++}_`);
-    const evaluation = new Evaluation(({ name }) => sharedName(this.originalName(name)), effects, arithmetic);
+    const evaluation = new Evaluation(this.identify, effects, arithmetic);
     const value = effects.pure ? evaluation.converted(evaluation.value(expression), type) : undefined;
     if (value && arithmetic.exact && arithmetic.nonLinear.length === 0) {
       definitions.push(...arithmetic.definitions.values());
@@ -125,16 +132,15 @@ export class TraceReader {
   }
 
   private textOf({ first, last }: Extent): string {
-    return this.tokens
+    const { tokens, meanings } = this.unit;
+    return tokens
       .slice(first, last + 1)
-      .map(({ kind, text }) => (kind === "name" ? this.originalName(text) : text))
+      .map(({ text }, index) => {
+        const meaning = meanings.get(first + index);
+        return typeof meaning === "object" ? this.identify(meaning) : text;
+      })
       .join(" ");
   }
-}
-
-/** The variable that a name stands for at some point, whichever declaration is in scope there. */
-export function sharedName(name: string): Variable {
-  return `${name}@`;
 }
 
 function commaParts(expression: Expression): Expression[] {

@@ -9,11 +9,11 @@ import { type Variable, variable } from "../../logic/term.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
-import type { CVariable, Expression, TranslationUnit } from "../../syntax/tree.js";
-import { sharedName, TraceReader } from "./c-traces.js";
+import type { CVariable, Expression } from "../../syntax/tree.js";
+import { TraceReader } from "./c-traces.js";
+import { isOutside, type Provenance } from "./provenance.js";
 
 export interface Original {
-  readonly unit: TranslationUnit;
   readonly flow: Flow;
   readonly names: ReadonlyMap<CVariable, Variable>;
 }
@@ -46,19 +46,25 @@ const MAX_MOVES = 20_000;
  * Has Z3 confirm that the printed function and the refined versions go in step: from each pair of places that they
  * reach together, and whatever the version's definition allows, the next effect of both is the same.
  */
-export function checkPrinted(original: Original, entries: readonly Version[], printed: TranslationUnit): void {
+export function checkPrinted(original: Original, entries: readonly Version[], provenance: Provenance): void {
+  const printed = provenance.after;
   const { name } = original.flow.definition;
-  const position = original.unit.functions.indexOf(original.flow.definition);
-  const definition = printed.functions[position];
-  if (!definition || "diagnostic" in definition || definition.name !== name)
-    throw new CheckError(`the printed ${name} cannot be read back`);
+  const definition = printed.functions.find((found) => found.name === name);
+  if (!definition || "diagnostic" in definition) throw new CheckError(`the printed ${name} cannot be read back`);
   hideMacros(printed.tokens, definition);
   const flow = buildFlow(printed.tokens, definition);
   const opaqueValues = new Map<string, Variable>();
-  const clauses = versionSide(original, new TraceReader(original.unit.tokens, String, "a", opaqueValues));
-  const known = new Set(original.unit.tokens.map((token) => token.text));
-  const originalName = (word: string): string => (known.has(word) ? word : word.replace(/_\d+$/, ""));
-  const code = printedSide(flow, new TraceReader(printed.tokens, originalName, "b", opaqueValues));
+  const identifyCopy = (copy: CVariable): Variable => {
+    if (isOutside(copy)) return identify(copy);
+    // Namesakes that one statement declares are in the same order in its copy.
+    const originals = provenance.originalsOf(copy);
+    const [first] = provenance.sourcesOf(copy.declaredAt);
+    const source =
+      originals.length > 1 ? originals[earlierNamesakes(provenance, copy, first) % originals.length] : originals[0];
+    return source ? identify(source) : `${copy.name}@new${copy.declaredAt}`;
+  };
+  const clauses = versionSide(original, new TraceReader(provenance.before, identify, "a", opaqueValues));
+  const code = printedSide(flow, new TraceReader(printed, identifyCopy, "b", opaqueValues));
 
   const smt = new Smt("int");
   const seen = new Map<Version, Set<string>>();
@@ -83,7 +89,9 @@ export function checkPrinted(original: Original, entries: readonly Version[], pr
         const at = printed.tokens[Math.max(definition.first, Math.min(definition.last, theirs.node.at))];
         const mismatch = (): never => {
           const { line } = locate(printed.source, present(at).start);
-          throw new CheckError(`from line ${line} of the printed ${name}, '${effect}' is due but need not come next`);
+          throw new CheckError(
+            `from line ${line} of the printed ${name}, '${effect.replace(/@\d*/g, "")}' is due but need not come next`,
+          );
         };
         if (others.length > 0)
           questions.push({ formulas: [...premises, or(others.map((move) => move.guard))], ifPossible: mismatch });
@@ -98,6 +106,19 @@ export function checkPrinted(original: Original, entries: readonly Version[], pr
       if (answer !== "unsat") present(questions[index]).ifPossible();
     pairs = found;
   }
+}
+
+/** "x@12", for the `x` that is declared at token 12. */
+function identify(variable: CVariable): Variable {
+  return `${variable.name}@${isOutside(variable) ? "" : variable.declaredAt}`;
+}
+
+/** How many variables before this one are copied from the same piece of the old text. */
+function earlierNamesakes(provenance: Provenance, { declaredAt }: CVariable, source: number | undefined): number {
+  return [...provenance.after.meanings].filter(
+    ([at, other]) =>
+      at < declaredAt && typeof other === "object" && other.declaredAt === at && provenance.sourcesOf(at)[0] === source,
+  ).length;
 }
 
 function movesFrom<Node>(side: Side<Node>, start: Position<Node>): Move<Node>[] {
@@ -137,7 +158,7 @@ function versionSide({ flow, names }: Original, reader: TraceReader): Side<Versi
         const apart = new Map(locals.map((name) => [name, variable(`${name}@${renamings++}`)]));
         const inScope = [...effectsOf(expressionsAt(point)).mentions].flatMap((mentioned) => {
           const name = names.get(mentioned);
-          return name === undefined ? [] : [equal(variable(name), variable(sharedName(mentioned.name)))];
+          return name === undefined ? [] : [equal(variable(name), variable(identify(mentioned)))];
         });
         const meaning = reader.guardOf(present(clause.steps[0]), new Map());
         return { guard: and([substitute(clause.constraint, apart), meaning, ...inScope]), next: targets[0] };
@@ -146,23 +167,21 @@ function versionSide({ flow, names }: Original, reader: TraceReader): Side<Versi
 }
 
 function printedSide(flow: Flow, reader: TraceReader): Side<Point> {
-  const helpers = new Map<string, Expression>();
-  const helperAt = new Map<Point, string>();
+  const helpers = new Map<CVariable, Expression>();
+  const helperAt = new Map<Point, CVariable>();
   for (const point of flow.points) {
     const statement = point.action.kind === "run" ? point.action.statement : undefined;
     for (const { variable: declared, initialiser } of statement?.kind === "declaration" ? statement.declarators : []) {
       if (!initialiser || !declared.name.startsWith("cfr_")) continue;
-      helpers.set(declared.name, initialiser);
-      helperAt.set(point, declared.name);
+      helpers.set(declared, initialiser);
+      helperAt.set(point, declared);
     }
   }
   /** The tests of a helper variable stand for the `switch` whose operand it holds, so they go with its effect. */
   const stepsFrom = (point: Point, helper = helperAt.get(point)): { guard: Formula; next: Point | undefined }[] =>
     point.steps.flatMap((step) => {
       const [guard, { next }] = [reader.guardOf(step, helpers), step];
-      const asksHelper =
-        next?.action.kind === "test" &&
-        [...effectsOf(expressionsAt(next)).mentions].some(({ name }) => name === helper);
+      const asksHelper = helper && next?.action.kind === "test" && effectsOf(expressionsAt(next)).mentions.has(helper);
       if (!asksHelper) return [{ guard, next }];
       return stepsFrom(next, helper).map((later) => ({ guard: and([guard, later.guard]), next: later.next }));
     });

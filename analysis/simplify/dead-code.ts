@@ -3,18 +3,40 @@ import { type Flow, type Point, successorsOf } from "../../chc/step.js";
 import { trackedType } from "../../frontend/evaluate.js";
 import { expressionsAt } from "../../frontend/transitions.js";
 import { isExposed, isPure } from "../../syntax/effects.js";
+import { present } from "../../syntax/invariant.js";
 import type { Extent } from "../../syntax/token.js";
 import {
   type CVariable,
   type Declarator,
+  expressionsOf,
   statementsIn,
+  statementsOf,
   subexpressions,
   type TranslationUnit,
 } from "../../syntax/tree.js";
 import { isEditable, reindented, removal } from "./edits.js";
 
+/** The names in text for which the tree has no variable, as in `offsetof`, `typeof` or a type. They may be read there. */
+function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }: Flow): Set<string> {
+  const inTree = new Set(
+    subexpressions(statementsOf(definition).flatMap(expressionsOf)).flatMap((part) =>
+      part.kind === "variable" ? [part.first] : [],
+    ),
+  );
+  const names = new Set<string>();
+  for (let at = definition.first; at <= definition.last; at++) {
+    const { text, hiddenNames = [] } = present(tokens[at]);
+    const meaning = meanings.get(at);
+    const isMember = /^(\.|->)$/.test(tokens[at - 1]?.text ?? "");
+    if (!inTree.has(at) && !isMember && !(typeof meaning === "object" && meaning.declaredAt === at)) names.add(text);
+    for (const name of hiddenNames) names.add(name);
+  }
+  return names;
+}
+
 /** A local variable is needed if anything but a dead assignment reads it later. */
 export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
+  const unseen = namesOutsideTree(unit, flow);
   const assignedAt = (point: Point): CVariable | undefined => {
     const { action } = point;
     if (action.kind !== "run" || action.arm || action.statement.kind !== "expression") return undefined;
@@ -22,7 +44,7 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
     if (expression.kind !== "assignment" || expression.target.kind !== "variable") return undefined;
     const { variable } = expression.target;
     const isRemovable = parent?.kind === "block" && unit.tokens[action.statement.first - 1]?.text !== ":";
-    const isLocal = trackedType(variable) !== undefined && !isExposed(variable);
+    const isLocal = trackedType(variable) !== undefined && !isExposed(variable) && !unseen.has(variable.name);
     return isRemovable && isLocal && isPure(expression.value) && isEditable(unit, action.statement)
       ? variable
       : undefined;
@@ -31,7 +53,7 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
     const [root] = expressionsAt(point);
     const overwritten = root?.kind === "assignment" && !root.operator ? root.target : undefined;
     return subexpressions(expressionsAt(point)).flatMap((part) =>
-      part.kind === "variable" && part !== overwritten ? [part.variable] : [],
+      part.kind === "call" ? part.mayAssign : part.kind === "variable" && part !== overwritten ? [part.variable] : [],
     );
   };
   // What a snippet leaves in its undeclared variables is its result.

@@ -41,10 +41,14 @@ export function unrollLoops(unit: TranslationUnit, flow: Flow, stores: ReadonlyM
     const span = spanOf(unit, body);
     const isOpened = body.kind === "block" && body.braced && !body.items.some(declares);
     // The comment on the loop's own line is about the loop.
-    const skipped =
-      /^[ \t]*(\/\*.*?\*\/|\/\/.*)?[ \t]*(?=\r|\n)/.exec(text.slice(span.start + 1, span.end))?.[0].length ?? 0;
+    const remark = unit.comments.find((comment) => comment.start > span.start);
+    const endsHeader =
+      remark !== undefined &&
+      /^[ \t]*$/.test(text.slice(span.start + 1, remark.start)) &&
+      /^\/[*/]/.test(text.slice(remark.start, remark.end)) &&
+      /^[ \t]*[\r\n]/.test(text.slice(remark.end, span.end));
     const round = [
-      isOpened ? textOf(span.start + 1 + skipped, span.end - 1) : textOf(span.start, span.end),
+      isOpened ? textOf(endsHeader ? remark.end : span.start + 1, span.end - 1) : textOf(span.start, span.end),
       ...clause(update),
     ];
     const lines = [...clause(initialiser), ...Array.from({ length: rounds }, () => round).flat()].filter(Boolean);

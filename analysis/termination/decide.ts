@@ -27,6 +27,8 @@ export interface TerminationSettings {
   readonly ranking: RankingKind;
   /** False looks for a proof of termination only. */
   readonly refute?: boolean;
+  /** False looks for an endless run only. */
+  readonly prove?: boolean;
 }
 
 /** Whether every run from the entries ends, where the calls of a clause happen from left to right. */
@@ -43,6 +45,7 @@ export function decideTermination(given: Program, settings: TerminationSettings,
   const prove =
     (levels: Strategy["levels"], maxPhases: number): Step =>
     (within) => {
+      if (settings.prove === false) return undefined;
       const attempt = attemptProof(program, { ranking, levels, maxPhases, isThorough: !first }, within);
       first ??= attempt;
       return attempt.isComplete && attempt.certify() ? { verdict: "YES", loops: attempt.loops } : undefined;

@@ -1,15 +1,17 @@
-import { isPure } from "../../syntax/effects.js";
+import { effectsOf, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import {
   type CVariable,
   type Expression,
   enclosingTarget,
+  expressionsOf,
   type FunctionDefinition,
   isLoop,
   type Statement,
+  statementsIn,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import { isUnbounded, type Type } from "../../syntax/types.js";
+import { isLarge, isUnbounded, type Type } from "../../syntax/types.js";
 import {
   ALWAYS,
   assign,
@@ -37,11 +39,16 @@ const [SUM, PRODUCT, ATOM] = [0, 1, 2];
  * The function statement by statement, with the same assignments and calls in the same order. Nothing if it has more
  * than local signed integers, `+`, `-`, `*`, inputs and structured control.
  */
-export function fromFunction({ parameters, body }: FunctionDefinition): IntegerProgram | undefined {
+export function fromFunction({ name, parameters, prologue, body }: FunctionDefinition): IntegerProgram | undefined {
+  if (prologue) return undefined;
   const translation = new Translation();
   try {
     const inputs = parameters.filter(({ type }) => isPlain(type)).map((one) => assign(translation.name(one), NONDET));
-    const code = [...inputs, ...translation.statement(body)];
+    const [count] = name === "main" ? parameters : [];
+    const usesCount = count && effectsOf(statementsIn(body).flatMap(expressionsOf)).mentions.has(count);
+    // `argc` is never negative.
+    const guard = usesCount ? [when(compare(translation.name(count), "<", "0"), [jump(END)])] : [];
+    const code = [...inputs, ...guard, ...translation.statement(body)];
     return { variables: [...translation.variables.values()], code };
   } catch (error) {
     if (error instanceof BeyondTheGrammar) return undefined;
@@ -50,7 +57,7 @@ export function fromFunction({ parameters, body }: FunctionDefinition): IntegerP
 }
 
 function isPlain(type: Type): boolean {
-  return type.kind === "integer" && isUnbounded(type) && !type.volatile;
+  return type.kind === "integer" && type.signed && isUnbounded(type) && !type.volatile;
 }
 
 class Translation {
@@ -154,6 +161,8 @@ class Translation {
     const expression = withoutParentheses(given);
     const within = (level: number, text: string): string => (level < context ? `(${text})` : text);
     if (!isPlain(expression.type)) throw new BeyondTheGrammar();
+    // Next to such a number the limits of the inputs matter, and only the clauses have those.
+    if (expression.kind === "constant" && isLarge(expression.value)) throw new BeyondTheGrammar();
     if (expression.kind === "constant") return within(expression.value < 0n ? SUM : ATOM, `${expression.value}`);
     if (expression.kind === "variable") return this.name(expression.variable);
     if (expression.kind === "call" && expression.role === "nondet" && expression.operands.length === 0) return NONDET;

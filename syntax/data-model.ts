@@ -1,0 +1,68 @@
+import { type IntegerType, integer, type Type } from "./types.js";
+
+export type DataModelName = "lp64" | "ilp32" | "unbounded";
+
+/** The widths of C's types, as in GCC on x86. `unbounded` has the sizes of `lp64`, but no value ever wraps. */
+export interface DataModel {
+  readonly name: DataModelName;
+  /** Also those of `long`. */
+  readonly pointerBits: number;
+  integer(bits: number, signed: boolean): IntegerType;
+  readonly int: IntegerType;
+  readonly long: IntegerType;
+  /** `size_t` */
+  readonly size: IntegerType;
+}
+
+export function dataModelOf(name: DataModelName = "lp64"): DataModel {
+  const pointerBits = name === "ilp32" ? 32 : 64;
+  const make = (bits: number, signed: boolean): IntegerType =>
+    name === "unbounded" ? { ...integer(bits, signed), mathematical: true } : integer(bits, signed);
+  return {
+    name,
+    pointerBits,
+    integer: make,
+    int: make(32, true),
+    long: make(pointerBits, true),
+    size: make(pointerBits, false),
+  };
+}
+
+/** The shortest name of a type with that width and sign. */
+export function spellInteger({ bits, signed }: IntegerType, { pointerBits }: DataModel): string {
+  if (bits === 1) return "_Bool";
+  if (bits === 8) return signed ? "signed char" : "unsigned char";
+  const name = bits === 16 ? "short" : bits === 32 ? "int" : bits === pointerBits ? "long" : "long long";
+  return signed ? name : `unsigned ${name}`;
+}
+
+/** In bytes. */
+export interface Layout {
+  readonly size: bigint;
+  readonly alignment: bigint;
+}
+
+export function layoutOf(type: Type, model: DataModel): Layout | undefined {
+  if (type.kind === "integer" || type.kind === "pointer") {
+    const bits = type.kind === "integer" ? Math.max(8, type.bits) : model.pointerBits;
+    return { size: BigInt(bits / 8), alignment: BigInt(Math.min(bits, model.pointerBits) / 8) };
+  }
+  if (type.kind === "record") return type.definition.layout;
+  if (type.kind !== "array" || type.length === undefined) return undefined;
+  const element = layoutOf(type.target, model);
+  return element && { ...element, size: element.size * type.length };
+}
+
+/** Of a struct or a union with these members, and no bit-field or attribute. */
+export function layOut(members: readonly Type[], isUnion: boolean, model: DataModel): Layout | undefined {
+  const roundUp = (bytes: bigint, unit: bigint): bigint => ((bytes + unit - 1n) / unit) * unit;
+  let [size, alignment] = [0n, 1n];
+  for (const member of members) {
+    const layout = layoutOf(member, model);
+    if (!layout) return undefined;
+    const end = (isUnion ? 0n : roundUp(size, layout.alignment)) + layout.size;
+    if (end > size) size = end;
+    if (layout.alignment > alignment) alignment = layout.alignment;
+  }
+  return { size: roundUp(size, alignment), alignment };
+}
