@@ -39,7 +39,8 @@ export function callThatMayBreak(
   const solver = new Solver("int");
   const invariants = callInvariants(program, [{ predicate: whole.start, constraint }], solver);
   for (const { head, steps, constraint: guard } of program.clauses.filter((clause) => clause.head !== FAILURE)) {
-    const place = places.failures.get(steps) ?? (hasHiddenCaller ? places.unseen.get(steps) : undefined);
+    const place =
+      places.failures.get(steps) ?? (hasHiddenCaller || whole.isRecursive ? places.unseen.get(steps) : undefined);
     if (place && solver.maybeSatisfiable(and([invariants.get(head) ?? FALSE, guard]))) return place;
   }
   return undefined;

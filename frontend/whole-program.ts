@@ -46,6 +46,7 @@ export interface WholeProgram {
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly places: Places;
   readonly limits: Limits;
+  readonly isRecursive: boolean;
 }
 
 /** Inlining can grow exponentially, so past this many predicates calls stay calls. */
@@ -166,6 +167,7 @@ class Lowering {
       names: this.names,
       places: { ...this.places, nameOf, typeOf },
       limits: this.limits,
+      isRecursive: setting.graph.summaryOf(entry).isRecursive,
     };
   }
 

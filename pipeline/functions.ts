@@ -41,10 +41,11 @@ export function selectFunctions(
   );
 }
 
-/** The function with that name, or else `main`, or else the only one. */
+/** The function with that name, or else the snippet or `main`, or else the only one. */
 export function selectOneFunction(unit: TranslationUnit, name: string | undefined): CFunction {
   const functions = selectFunctions(unit, name);
-  const chosen = functions.length === 1 ? functions[0] : functions.find((found) => found.name === (name ?? "main"));
+  const isStart = (found: CFunction): boolean => found.name === "main" || ("body" in found && found.isSnippet);
+  const chosen = functions.length === 1 || name !== undefined ? functions[0] : functions.findLast(isStart);
   if (chosen) return chosen;
   const names = functions.map((found) => found.name).join(", ");
   throw refusal(

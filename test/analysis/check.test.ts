@@ -2,12 +2,14 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checkClauses } from "../../analysis/check/clauses.js";
 import { checkPrinted } from "../../analysis/check/printed-c.js";
+import { rebuild } from "../../backend/rebuild.js";
 import { readProlog } from "../../formats/read-prolog.js";
 import { TRUE } from "../../logic/formula.js";
 import { Smt } from "../../logic/smt.js";
 import { Solver } from "../../logic/solver.js";
 import { readUnit, tryLowering } from "../../pipeline/functions.js";
-import { CheckError, refine } from "../../pipeline/index.js";
+import { CheckError } from "../../pipeline/index.js";
+import { reread } from "../../pipeline/net.js";
 import { refineFunction } from "../../pipeline/refine-function.js";
 import { specialiseWithinBudget } from "../../specialiser/bounded.js";
 import { fold } from "../../specialiser/fold.js";
@@ -44,20 +46,26 @@ describe("clauses", () => {
 });
 
 describe("printed C", () => {
-  const checkWith = async (text, from, to) => {
+  const checkWith = (text, from, to) => {
     const unit = readUnit(text, {});
     const { flow, program, names } = tryLowering(unit, unit.functions[0], { purpose: "rebuilding" });
-    const settings = { solver: new Solver("int"), splits: "paying", maxGrowth: 8 };
-    const { entries } = refineFunction({ unit, flow, program }, settings, true);
-    const { output } = await refine(text);
-    expect(output).toContain(from);
-    checkPrinted({ unit, flow, names }, entries, readUnit(output.replace(from, to), {}));
+    const [subject, solver] = [{ unit, flow, program }, new Solver("int")];
+    const { entries } = refineFunction(subject, { solver, splits: "paying", maxGrowth: 8 }, true);
+    const [edit] = rebuild(subject, entries, 8, solver).edits;
+    const at = edit.text.indexOf(from);
+    expect(at).toBeGreaterThanOrEqual(0);
+    const moved = (offset) => (offset <= at ? offset : Math.max(at, offset + to.length - from.length));
+    const marks = edit.marks.map((mark) => ({ ...mark, start: moved(mark.start), end: moved(mark.end) }));
+    const edits = [{ ...edit, text: edit.text.replace(from, to), marks }];
+    checkPrinted({ flow, names }, entries, reread(unit, [{ definition: flow.definition, edits }], {}));
   };
   const twoPhases = readFileSync("examples/two-phases.c", "utf8");
   const opaque = "void f(int n, double *p) { while (n-- > 0) { if (*p > 0.5) continue; g(n); } }";
+  const shadowed = "void g(int); void f(int n, int k, int on) { while (n-- > 0) { int k; if (on) g(k); else g(0); } }";
 
-  test("an equivalent test passes", async () => {
-    await expect(checkWith(twoPhases, "while (y < m)", "while (!(m <= y))")).resolves.toBeUndefined();
+  test("an equivalent test passes", () => {
+    expect(() => checkWith(twoPhases, "while (y < m)", "while (!(m <= y))")).not.toThrow();
+    expect(() => checkWith(shadowed, "g(k)", "g(k)")).not.toThrow();
   });
 
   test.each([
@@ -69,7 +77,9 @@ describe("printed C", () => {
     [twoPhases, "x--;", "m--;"],
     [opaque, "*p > 0.5", "!(*p <= 0.5)"],
     [opaque, "n-- > 0", "n-- <= 0"],
-  ])("mutation %# fails", async (text, from, to) => {
-    await expect(checkWith(text, from, to)).rejects.toThrow(CheckError);
+    // The same name, but now that of the parameter.
+    [shadowed, "int k;", "int j;"],
+  ])("mutation %# fails", (text, from, to) => {
+    expect(() => checkWith(text, from, to)).toThrow(CheckError);
   });
 });

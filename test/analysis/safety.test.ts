@@ -87,7 +87,7 @@ test.each([
   "int get(int x) { int y = ({ if (x) return 5; 1; }); return 1; } int main() { assert(get(1) == 1); }",
   "void bad(void) { assert(0); } int main() { void (*p)(void) = bad; p(); }",
   "int g; int set(void) { g = 1; return 0; } int main() { assert(g + set() == 0); }",
-  "#define NDEBUG\nint main() { int x; assert(x > 0); if (x <= 0) reach_error(); }",
+  '#include "absent.h"\n#include <assert.h>\nint main() { int x = 0; assert(x > 0); }',
   "int spin(void) { for (;;); } int bad(void) { reach_error(); return 0; } int main() { return spin() + bad(); }",
 ])("no verdict where a step is not modelled: %s", async (text) => {
   expect((await verify(text)).output).toMatch(/^unknown\n.*not modelled exactly/);

@@ -26,6 +26,8 @@ test.each([
   ["for (int i = 0; i < 2; i++) { if (i == 0) g(n); else h(i); }", "g(n); h(1);"],
   ["int k = 2; k = k * 3; g(k + n);", "g(6 + n);"],
   ["int k = -1; g(n -k);", "g(n -(-1));"],
+  ["int x = n; for (int i = 0; i < 2; i++) { /* a */ x++; /* b */\n g(x); }", "int x = n; x++; g(x); x++; g(x);"],
+  ["int k = -1; n = k[a]; g(n);", "n = (-1)[a]; g(n);"],
   ["int k = 2; do { g(n); k--; } while (k > 0);", "g(n); g(n);"],
 ])("simplifies %s", async (body, expected) => {
   const { output } = await refine(`void g(int), h(int); void f(int n, int *a) { ${body} }`, { simplify: true });
@@ -39,8 +41,17 @@ test.each([
   "unsigned u = 1; g(u - 2 > n);",
   "for (int i = 0; i < 2; i++) { static int calls; g(calls++); }",
   "s = 1; g(n); s = 2;",
+  "int k; k = n; g(offsetof(struct t, b[k]));",
+  "int k; k = n; typeof(int[k]) b; g(sizeof b);",
+  "int k; k = n; struct { int b[k]; } t; g(sizeof t);",
+  "int k = -1; if (n) { int b[k]; g(b[0]); }",
 ])("leaves %s", async (body) => {
   const text = `int s, g(int); void f(int n, int *a) { ${body} }`;
+  expect((await refine(text, { simplify: true })).output).toBe(text);
+});
+
+test("in a snippet, a call may read an undeclared name", async () => {
+  const text = "x = 1; work(); x = 2; if (y) work();";
   expect((await refine(text, { simplify: true })).output).toBe(text);
 });
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { convert, InputError, refine } from "../../pipeline/index.js";
+import { expect, test, vi } from "vitest";
+import { convert, InputError, refine, terminate } from "../../pipeline/index.js";
 
 const PHASES = "while (x > 0) { if (y < m) y++; else x--; }";
 const around = (body, before = "") => `${before}\nvoid f(int x, int y, int m) {\n${body}\n}\n`;
@@ -85,6 +85,15 @@ test.each([
     "if (x > 0) g(0); if (x > 0) y++;",
     "void g(void (*h)(void) __attribute__((noreturn)));",
   ],
+  ["a flag could make a variable volatile", "if (v > 0) if (v > 0) y++;", "#ifdef A\nvolatile\n#endif\nint v;"],
+  [
+    "a flag could change a constant",
+    "if (K) y++;",
+    "#ifdef A\nconst int K = 0;\n#else\nconst int K = 1;\n#endif\nextern const int K;",
+  ],
+  ["a flag could define assume", "assume(x > 0); if (x > 0) y++;", "#ifdef A\nvoid assume(int c) {}\n#endif"],
+  ["an attribute that we do not know could do anything", "if (v > 0) if (v > 0) y++;", "int v __attribute__((novel));"],
+  ["signed integers are told to wrap", "if (x + 1 > x) y++;", '#pragma GCC optimize("wrapv")'],
   ["later lines would move", `${PHASES} y = __LINE__;`, ""],
 ])("changes nothing where %s", async (_, body, before) => {
   expect((await refine(around(body, before))).output).toBe(around(body, before));
@@ -121,6 +130,23 @@ test("long chains and long functions do not overflow the stack", async () => {
   const chain = Array.from({ length: 2000 }, (_, index) => `if (x == ${index}) y = ${index};`).join("\nelse ");
   expect((await reportOf(around(`${chain}\n${PHASES}`))).summary).toBe("1 loop became 2");
   expect((await reportOf(around(`${"y += m;\n".repeat(5000)}${PHASES}`))).summary).toBe("1 loop became 2");
+});
+
+test("nested ?: does not double a formula at each level", async () => {
+  const nested = (depth) => (depth === 0 ? "x > 0" : `((${nested(depth - 1)}) ? y > ${depth} : y < ${depth}) != 0`);
+  const size = async (depth) => (await convert(around(`if (${nested(depth)}) x--;`), { to: "smt2" })).output.length;
+  expect(await size(40)).toBeLessThan(3 * (await size(20)));
+});
+
+test("when time runs out, a function stays as written, and a prover has no verdict", async () => {
+  const text = around(PHASES);
+  const clock = vi.spyOn(performance, "now");
+  let now = 0;
+  clock.mockImplementation(() => (now += 60_000));
+  const [refined, proved] = [await refine(text, { timeout: 1 }), await terminate(text, { timeout: 1 })];
+  clock.mockRestore();
+  expect([refined.output, refined.diagnostics[0].message]).toEqual([text, "time ran out before it was read"]);
+  expect(proved.output).toBe("MAYBE\nline 2: time ran out before it was read\n");
 });
 
 test("mutated examples give a result or a located error", async () => {
