@@ -1,46 +1,50 @@
+import { fork } from "node:child_process";
 import { workerData } from "node:worker_threads";
-import type { Channel, Reply, Request } from "./z3.js";
+import { FRUGAL_ENVIRONMENT, FRUGAL_FLAGS } from "./address-space.js";
+import { loadZ3 } from "./z3-module.js";
+import { type Channel, causeOf, memoryShortage, type Reply, type Request, type Settings } from "./z3-thread.js";
 
 // Z3 runs here because it does not always honour its own time limits, and a thread can be ended.
 
-const { port, idle } = workerData as Channel;
-const loading = load();
-loading.then(setIdle, setIdle);
+const { port, replies, isRelay, mayRelay } = workerData as Channel & Settings;
 
-port.on("message", async (request: Request) => {
-  let reply: Reply;
-  try {
-    reply = { output: (await loading)(request) };
-  } catch (error) {
-    reply = { failure: String(error) };
-  }
-  port.postMessage(reply);
-  setIdle();
-});
+// The caller is blocked, and sees no event of this thread, so each way to die must become a reply.
+process.on("uncaughtException", (error) => reply({ failure: causeOf(error) }));
+process.on("exit", (code) => reply({ failure: `its thread ended with code ${code}` }));
 
-function setIdle(): void {
-  Atomics.store(idle, 0, 1);
-  Atomics.notify(idle, 0);
+try {
+  const run = await loadZ3();
+  port.on("message", (request: Request) => reply({ output: run(request) }));
+  reply({ output: "" });
+} catch (error) {
+  const lacksMemory = /could not allocate|out of memory/i.test(causeOf(error));
+  if (lacksMemory && FRUGAL_FLAGS.length > 0 && mayRelay) relayToProcess();
+  else reply({ failure: lacksMemory ? memoryShortage() : causeOf(error) });
 }
 
-async function load(): Promise<(request: Request) => string> {
-  const { init } = await import("z3-solver");
-  const { Z3: api, em } = await init();
-  const config = api.mk_config();
-  const shared = api.mk_context(config);
-  const run = ({ script, isolated }: Request): string => {
-    const context = isolated ? api.mk_context(config) : shared;
-    // `ccall` would copy the script onto Z3's small stack.
-    const bytes = Buffer.from(`${script}\0`);
-    const address: number = em._malloc(bytes.length);
-    em.HEAPU8.set(bytes, address);
-    // The synchronous entry point is ten times as fast as the async API, and starts no further thread.
-    const output: string = em.ccall("Z3_eval_smtlib2_string", "string", ["number", "number"], [context, address]);
-    em._free(address);
-    if (isolated) api.del_context(context);
-    return output;
-  };
-  // The first question compiles much of Z3, which should not count against a caller's time for it.
-  run({ script: "(push)(declare-const x Int)(declare-const y Int)(assert (< x y (* 2 x)))(check-sat)(pop)" });
-  return run;
+function reply(message: Reply): void {
+  port.postMessage(message);
+  Atomics.add(replies, 0, 1);
+  Atomics.notify(replies, 0);
+}
+
+/** Under `ulimit -v`, Z3 fits only in a Node that was started for it. */
+function relayToProcess(): void {
+  Atomics.store(isRelay, 0, 1);
+  const child = fork(new URL("./z3-process.js", import.meta.url), {
+    execArgv: FRUGAL_FLAGS,
+    env: { ...process.env, ...FRUGAL_ENVIRONMENT },
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+    serialization: "advanced",
+  });
+  child.on("message", reply);
+  child.on("error", (error) => reply({ failure: causeOf(error) }));
+  child.on("exit", (code, signal) => reply({ failure: `its process ended with ${signal ?? `code ${code}`}` }));
+  port.on("message", (request: Request | "stop") => {
+    if (request !== "stop") child.send(request, () => {});
+    else {
+      child.kill("SIGKILL");
+      port.close();
+    }
+  });
 }

@@ -1,90 +1,99 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { receiveMessageOnPort } from "node:worker_threads";
+import { causeOf, type Reply, type Request, startThread, type Z3Thread } from "./z3-thread.js";
 
-export interface Channel {
-  readonly port: MessagePort;
-  /** 0 while Z3 loads or works, and 1 while it waits for a request. */
-  readonly idle: Int32Array;
+/** Z3 cannot run on this machine as it is set up. Neither the input nor our own code is at fault. */
+export class Z3Error extends Error {
+  override readonly name = "Z3Error";
+
+  constructor(cause: string) {
+    super(`Z3 cannot start: ${cause}`);
+  }
 }
 
-export interface Request {
-  readonly script: string;
-  /** In a context of its own, as a script must be that sets a logic or does not undo its declarations. */
-  readonly isolated?: boolean;
+interface Running extends Z3Thread {
+  /** `asked` has a request whose reply nobody has taken. */
+  state: "loading" | "ready" | "asked";
 }
 
-export type Reply = { readonly output: string } | { readonly failure: string };
-
-interface Thread extends Channel {
-  readonly worker: Worker;
-  /** It has a request whose reply nobody has taken. */
-  isAsked: boolean;
-}
-
-/** Z3's passes recurse over terms, on this stack. */
-const STACK_MEGABYTES = 32;
 /** A request that its caller gave up on may run this much longer, as a new thread would take about as long. */
 const PATIENCE_SECONDS = 0.5;
 
-let running: Thread | undefined;
+let running: Running | undefined;
 let isCleanUpDue = false;
+const deaths = new Set<string>();
 
 /** Starts Z3 in its own thread, where it loads while the caller goes on. It never keeps the process alive. */
-export function startZ3(): Thread {
-  if (running) return running;
-  const { port1, port2 } = new MessageChannel();
-  const idle = new Int32Array(new SharedArrayBuffer(4));
-  const worker = new Worker(new URL("./z3-worker.js", import.meta.url), {
-    workerData: { port: port2, idle } satisfies Channel,
-    transferList: [port2],
-    execArgv: [],
-    // Z3 prints its own crashes. They reach the caller as no answer.
-    stdout: true,
-    stderr: true,
-    resourceLimits: { stackSizeMb: STACK_MEGABYTES },
-  });
-  // A failure reaches the caller as a reply, or as no reply in time.
-  worker.on("error", () => {}).unref();
-  running = { worker, port: port1, idle, isAsked: false };
-  return running;
+export function startZ3(): Running {
+  try {
+    running ??= { ...startThread({ mayRelay: true }), state: "loading" };
+    return running;
+  } catch (error) {
+    throw new Z3Error(causeOf(error));
+  }
 }
 
-/** Waits until Z3 can take a request, and says whether that was in time. */
+/** Waits until Z3 can take a request, and says whether that was in time. Throws `Z3Error` if it never will. */
 export function awaitZ3(seconds: number): boolean {
   const end = performance.now() + 1000 * seconds;
-  if (running?.isAsked && takeReply(running, Math.min(seconds, PATIENCE_SECONDS)) === undefined) stop();
-  return Atomics.wait(startZ3().idle, 0, 0, Math.max(0, end - performance.now())) !== "timed-out";
+  if (running?.state === "asked" && takeReply(running, Math.min(seconds, PATIENCE_SECONDS)) === undefined) stop();
+  // Z3's process can also be killed between two requests.
+  if (running?.state === "ready" && receiveMessageOnPort(running.port)) stop();
+  // A caller that was interrupted may have taken the first reply without noting it.
+  if (running?.state === "loading" && Atomics.load(running.replies, 0) && takeReply(running, 0) === undefined) stop();
+  const thread = startZ3();
+  return thread.state === "ready" || takeReply(thread, (end - performance.now()) / 1000) !== undefined;
 }
 
-/** Runs SMT-LIB commands, and waits for what they print. Gives nothing if that takes too long or Z3 gives out. */
+/** Runs SMT-LIB commands, and waits for what they print. Gives nothing if that takes too long or Z3 dies of them. */
 export function runZ3(request: Request, seconds: number): string | undefined {
   const started = performance.now();
   if (seconds <= 0 || !awaitZ3(seconds)) return undefined;
   const thread = startZ3();
   if (!isCleanUpDue) setTimeout(cleanUp).unref();
   isCleanUpDue = true;
-  thread.isAsked = true;
-  Atomics.store(thread.idle, 0, 0);
+  thread.state = "asked";
   thread.port.postMessage(request);
   return takeReply(thread, seconds - (performance.now() - started) / 1000);
 }
 
-function takeReply(thread: Thread, seconds: number): string | undefined {
-  if (Atomics.wait(thread.idle, 0, 0, Math.max(0, 1000 * seconds)) === "timed-out") return undefined;
-  const reply = receiveMessageOnPort(thread.port)?.message as Reply | undefined;
-  thread.isAsked = false;
-  if (reply && "output" in reply) return reply.output;
+/** Why Z3 has died since the last call. Each death costs one question, as the next gets a new Z3. */
+export function takeZ3Deaths(): string[] {
+  const causes = [...deaths];
+  deaths.clear();
+  return causes;
+}
+
+function takeReply(thread: Running, seconds: number): string | undefined {
+  const reply = awaitReply(thread, seconds);
+  if (!reply) return undefined;
+  if ("output" in reply) {
+    thread.state = "ready";
+    return reply.output;
+  }
   stop();
-  if (reply && /Cannot find|ERR_MODULE/.test(reply.failure)) throw new Error(`Z3 does not load: ${reply.failure}`);
+  if (thread.state === "loading") throw new Z3Error(reply.failure);
+  deaths.add(reply.failure);
   return undefined;
+}
+
+function awaitReply({ port, replies }: Running, seconds: number): Reply | undefined {
+  const end = performance.now() + 1000 * seconds;
+  for (;;) {
+    // The count is read first, so that a reply that comes just after the look at the port still ends the wait.
+    const count = Atomics.load(replies, 0);
+    const received = receiveMessageOnPort(port);
+    if (received) return received.message as Reply;
+    if (Atomics.wait(replies, 0, count, Math.max(0, end - performance.now())) === "timed-out") return undefined;
+  }
 }
 
 /** Runs only once the caller is done, and ends a request that was given up. */
 function cleanUp(): void {
   isCleanUpDue = false;
-  if (running?.isAsked && takeReply(running, 0) === undefined) stop();
+  if (running?.state === "asked" && takeReply(running, 0) === undefined) stop();
 }
 
 function stop(): void {
-  void running?.worker.terminate();
+  running?.stop();
   running = undefined;
 }
