@@ -14,6 +14,7 @@ export interface CommonFlags {
   readonly props?: string;
   readonly trace?: boolean;
   readonly to?: string;
+  readonly diff?: boolean;
 }
 
 /** What a command made of one input. */

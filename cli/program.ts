@@ -4,7 +4,9 @@ import type { CommandSpec, CommonFlags } from "./command.js";
 import { COMMANDS } from "./commands/index.js";
 import { isFolder } from "./files.js";
 import { commonOptions } from "./options.js";
-import { failureOf, runOnFile, USAGE_EXIT } from "./run.js";
+import { failureOf, USAGE_EXIT } from "./run.js";
+import { runOnFile } from "./run-one.js";
+import { print, printMessages, printResult } from "./streams.js";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -20,11 +22,18 @@ async function run(command: CommandSpec, paths: readonly string[], flags: Common
     : await runOnFile(command, path, flags);
 }
 
+/** What `--help` or `--version` prints. */
+const help: string[] = [];
+
 const program = new Command("unbraid")
   .description("Control-flow refinement: a loop that hides several phases comes back as one simple loop per phase.")
   .version(version)
   .showHelpAfterError("(add --help for usage)")
   .addHelpText("after", examples(["refine examples/two-phases.c", "terminate examples/two-phases.c"]))
+  .configureOutput({
+    writeOut: (text) => void help.push(text),
+    writeErr: (text) => void print(process.stderr, text),
+  })
   .exitOverride();
 for (const spec of COMMANDS) {
   const command = program
@@ -37,13 +46,14 @@ for (const spec of COMMANDS) {
   for (const option of [...spec.options(), ...commonOptions()]) command.addOption(option);
 }
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
+function fail(error: unknown): void {
+  const { text, exit } = failureOf(error);
+  printMessages([text]);
+  process.exitCode = exit;
+}
 
 program.parseAsync().catch((error: unknown) => {
-  const failure = error instanceof CommanderError ? undefined : failureOf(error);
-  if (failure) process.stderr.write(`${failure.text}\n`);
-  process.exitCode = failure?.exit ?? ((error as CommanderError).exitCode === 0 ? 0 : USAGE_EXIT);
+  if (!(error instanceof CommanderError)) fail(error);
+  else if (error.exitCode !== 0) process.exitCode = USAGE_EXIT;
+  else printResult(process.stdout, help.join("")).catch(fail);
 });

@@ -1,6 +1,7 @@
+import { takeZ3Deaths, Z3Error } from "../logic/z3.js";
 import { CheckError, type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags, Outcome } from "./command.js";
-import { displayName, readInput, writeAtomically } from "./files.js";
+import { displayName, readInput, takeFilesRead } from "./files.js";
 
 const REFUSED_EXIT = 1;
 export const USAGE_EXIT = 2;
@@ -18,10 +19,12 @@ export interface Failure {
 }
 
 /** What became of one input. It is plain data, so that a worker can send it. */
-export type FileResult = { readonly file: string; readonly seconds: number } & (
-  | { readonly outcome: Outcome; readonly bytes: Uint8Array }
-  | { readonly failure: Failure }
-);
+export type FileResult = {
+  readonly file: string;
+  readonly seconds: number;
+  /** Each file that the work read, with the headers and the properties. */
+  readonly read: readonly string[];
+} & ({ readonly outcome: Outcome; readonly bytes: Uint8Array } | { readonly failure: Failure });
 
 export async function workOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<FileResult> {
   const started = performance.now();
@@ -31,19 +34,27 @@ export async function workOnFile(command: CommandSpec, path: string, flags: Comm
     const { text, encode } = await readInput(path);
     const outcome = await command.work({ file, text }, flags);
     const bytes = outcome.keepsEncoding ? encode(outcome.output) : Buffer.from(outcome.output);
-    return { file, seconds: seconds(), outcome, bytes };
+    const diagnostics = [...(outcome.diagnostics ?? []), ...z3Warnings(file)];
+    return { file, seconds: seconds(), read: takeFilesRead(), outcome: { ...outcome, diagnostics }, bytes };
   } catch (error) {
-    return { file, seconds: seconds(), failure: failureOf(error, file) };
+    const [failure, warnings] = [failureOf(error, file), z3Warnings(file)];
+    const text = [failure.text, ...warnings.map(formatDiagnostic)].join("\n");
+    const diagnostics = [...failure.diagnostics, ...warnings];
+    return { file, seconds: seconds(), read: takeFilesRead(), failure: { ...failure, text, diagnostics } };
   }
 }
 
-/** Writes a result to a file. If that cannot be done, the result is that failure. */
-export function save(result: FileResult, path: string, makeFolders = false): FileResult {
+function z3Warnings(file: string): Diagnostic[] {
+  return takeZ3Deaths().map((cause) => ({ severity: "warning", file, message: `Z3 died on a question: ${cause}` }));
+}
+
+/** Hands a result's bytes to `write`. If that fails, the result is that failure. */
+export async function deliver(result: FileResult, write: (bytes: Uint8Array) => unknown): Promise<FileResult> {
   try {
-    if ("bytes" in result) writeAtomically(path, result.bytes, makeFolders);
+    if ("bytes" in result) await write(result.bytes);
     return result;
   } catch (error) {
-    return { file: result.file, seconds: result.seconds, failure: failureOf(error, result.file) };
+    return { file: result.file, seconds: result.seconds, read: result.read, failure: failureOf(error, result.file) };
   }
 }
 
@@ -59,25 +70,15 @@ export function messagesOf(result: FileResult): string[] {
   return "failure" in result ? [result.failure.text] : (result.outcome.diagnostics ?? []).map(formatDiagnostic);
 }
 
-/** Runs a command on one file, delivers the result or the error as the flags ask, and returns the exit code. */
-export async function runOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<number> {
-  const target = flags.output === "-" ? undefined : flags.output;
-  const worked = await workOnFile(command, path, flags);
-  const result = target === undefined ? worked : save(worked, target);
-  if (flags.json) process.stdout.write(jsonLine(result));
-  else if (target === undefined && "bytes" in result) process.stdout.write(result.bytes);
-  const summary = "outcome" in result ? (result.outcome.summary ?? []) : [];
-  process.stderr.write([...messagesOf(result), ...summary].map((line) => `${line}\n`).join(""));
-  return "failure" in result ? result.failure.exit : 0;
-}
-
 /** Says what went wrong, with no stack trace. */
 export function failureOf(thrown: unknown, file?: string): Failure {
   const error = thrown instanceof Error ? thrown.message : String(thrown);
   if (thrown instanceof InputError)
     return { exit: REFUSED_EXIT, error, text: formatDiagnostic(thrown.diagnostic), diagnostics: [thrown.diagnostic] };
   if (thrown instanceof UsageError) return { exit: USAGE_EXIT, error, text: `error: ${error}`, diagnostics: [] };
+  const place = file ? `${file}: ` : "";
+  if (thrown instanceof Z3Error) return { exit: REFUSED_EXIT, error, text: `${place}error: ${error}`, diagnostics: [] };
   const detail = process.env.UNBRAID_DEBUG && thrown instanceof Error ? thrown.stack : error;
   const cause = thrown instanceof CheckError ? "the check failed" : "a bug in unbraid";
-  return { exit: BUG_EXIT, error, text: `${file ? `${file}: ` : ""}error: ${cause}: ${detail}`, diagnostics: [] };
+  return { exit: BUG_EXIT, error, text: `${place}error: ${cause}: ${detail}`, diagnostics: [] };
 }

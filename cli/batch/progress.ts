@@ -25,13 +25,6 @@ export class Progress {
     [this.drawnAt, this.isDrawn] = [performance.now(), true];
   }
 
-  print(stream: NodeJS.WriteStream, text: string): void {
-    if (!text) return;
-    this.clear();
-    stream.write(text);
-    this.draw();
-  }
-
   clear(): void {
     if (this.isDrawn) this.stream.write("\r\x1b[K");
     this.isDrawn = false;

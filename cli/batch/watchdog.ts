@@ -1,4 +1,6 @@
+import { writeSync } from "node:fs";
 import { workerData } from "node:worker_threads";
+import { PAST_MEMORY } from "./last-words.js";
 
 // Ends a worker that passes its memory cap or loses its parent. Node's own cap misses the memory of Z3 and
 // tree-sitter, and a busy main thread could notice neither.
@@ -7,11 +9,13 @@ const INTERVAL_MILLISECONDS = 50;
 const parent = process.ppid;
 
 setInterval(() => {
-  let isOrphan = false;
   try {
+    // This throws once the parent is gone.
     process.kill(parent, 0);
+    if (process.ppid === parent && process.memoryUsage.rss() <= (workerData as number) * 2 ** 20) return;
+    writeSync(1, PAST_MEMORY);
   } catch {
-    isOrphan = true;
+    // There is nobody left to tell.
   }
-  if (isOrphan || process.memoryUsage.rss() > (workerData as number) * 2 ** 20) process.kill(process.pid, "SIGUSR2");
+  process.kill(process.pid, "SIGKILL");
 }, INTERVAL_MILLISECONDS);

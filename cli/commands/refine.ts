@@ -29,9 +29,10 @@ export const refineCommand: CommandSpec = {
   ],
   async work(source, flags) {
     const { refine } = await import("../../pipeline/refine.js");
-    const options = libraryOptions<RefineOptions & { readonly diff?: boolean }>(source, flags);
+    const options = libraryOptions<RefineOptions>(source, flags);
     const outcome = refinementOutcome(await refine(source.text, options));
-    if (!options.diff) return { ...outcome, keepsEncoding: (options.to ?? formatOf(source.text, options)) === "c" };
+    const keepsEncoding = (options.to ?? formatOf(source.text, options)) === "c";
+    if (!flags.diff) return { ...outcome, keepsEncoding };
     const { sideBySide, terminalOf } = await import("../diff.js");
     const isSaved = (flags.output ?? "-") !== "-" || flags.json === true;
     return { ...outcome, output: sideBySide(source.text, outcome.output, terminalOf(isSaved)) };

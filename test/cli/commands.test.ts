@@ -75,6 +75,10 @@ test.each([
   ["UTF-16LE with CRLF", (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")],
   ["UTF-16BE without a mark", (text) => Buffer.from(text, "utf16le").swap16()],
   ["Windows-1252", (text) => Buffer.from(`// \x93caf\xe9\x94 \x81\n${text}`, "latin1")],
+  [
+    "UTF-8 names beside a stray byte",
+    (text) => Buffer.concat([Buffer.from("// caf\xe9\n", "latin1"), Buffer.from(`int größe; // 💀\n${text}`)]),
+  ],
   ["tabs and no final newline", (text) => Buffer.from(text.replaceAll("  ", "\t").trimEnd())],
 ])("keeps %s", (_, encode) => {
   expect(run(["refine", "-"], encode(source)).bytes).toEqual(encode(expected));

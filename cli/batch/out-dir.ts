@@ -1,0 +1,56 @@
+import { existsSync, mkdirSync } from "node:fs";
+import { dirname } from "node:path";
+import { UsageError } from "../../syntax/diagnostic.js";
+import type { CommonFlags } from "../command.js";
+import { fileError } from "../files.js";
+import { Inputs } from "../inputs.js";
+import { destinationOf, identityOf } from "../links.js";
+import { deliver, type FileResult } from "../run.js";
+import { writeFile } from "../write-file.js";
+import type { Task } from "./tasks.js";
+
+/** Saves the results of a batch, so that none overwrites an input or another result. */
+export class OutDir {
+  private readonly inputs = new Inputs();
+  private readonly written = new Map<string | undefined, string>();
+
+  /** Refuses the whole batch if a clash can be seen beforehand. */
+  constructor(tasks: readonly Task[], flags: CommonFlags) {
+    const programs = tasks.map(({ path }) => path);
+    const targets = tasks.flatMap(({ target }) => target ?? []);
+    for (const path of [...programs, ...(flags.props === undefined ? [] : [flags.props])]) this.inputs.add(path);
+    const printedTo = this.inputs.at(1);
+    if (printedTo !== undefined) throw new UsageError(`standard output is the input ${printedTo}`);
+    if (!flags.skipExisting && targets.some(existsSync)) this.inputs.addHeadersOf(programs, flags);
+    const planned = new Map<string, string>();
+    for (const target of targets.filter((path) => identityOf(path) !== undefined)) {
+      this.checkIsNoInput(target);
+      const other = planned.get(destinationOf(target));
+      if (other !== undefined) throw new UsageError(`${other} and ${target} in --out-dir are the same file`);
+      planned.set(destinationOf(target), target);
+    }
+  }
+
+  save(result: FileResult, target: string): Promise<FileResult> {
+    // A header whose name is pieced together by macros is only known now.
+    for (const path of result.read) this.inputs.add(path);
+    return deliver(result, async (bytes) => {
+      this.checkIsNoInput(target);
+      // So is a file system that takes "A.txt" for "a.txt".
+      const other = identityOf(target) && this.written.get(identityOf(target));
+      if (other) throw new UsageError(`${other} and ${target} in --out-dir are the same file`);
+      try {
+        mkdirSync(dirname(target), { recursive: true });
+      } catch (error) {
+        throw fileError(dirname(target), "make the folder", error);
+      }
+      await writeFile(target, bytes);
+      this.written.set(identityOf(target), target);
+    });
+  }
+
+  private checkIsNoInput(target: string): void {
+    const input = this.inputs.at(target);
+    if (input !== undefined) throw new UsageError(`--out-dir would overwrite the input ${input}`);
+  }
+}

@@ -1,0 +1,72 @@
+import { addressLimitInKibibytes } from "../logic/address-space.js";
+import { UsageError } from "../syntax/diagnostic.js";
+import type { CommandSpec, CommonFlags } from "./command.js";
+import { displayName, fileError, statusOf } from "./files.js";
+import { Inputs } from "./inputs.js";
+import { identityOf } from "./links.js";
+import { deliver, type FileResult, failureOf, jsonLine, messagesOf, workOnFile } from "./run.js";
+import { printMessages, printResult } from "./streams.js";
+import { checkWritable, openDescriptorOf, writeFile } from "./write-file.js";
+
+/** Runs a command on one file, delivers the result or the error as the flags ask, and returns the exit code. */
+export async function runOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<number> {
+  const target = flags.output === "-" ? undefined : flags.output;
+  if (target === "") throw new UsageError("-o needs the name of a file");
+  const [program, others] = [new Inputs(), new Inputs()];
+  program.add(path);
+  if (flags.props !== undefined) others.add(flags.props);
+  if (program.at(1)) throw new UsageError(`standard output is the input ${displayName(path)}`);
+
+  const result = await (target === undefined ? toStandardOutput() : toFile(target));
+  if (flags.json) await printResult(process.stdout, jsonLine(result));
+  printMessages([...messagesOf(result), ...("outcome" in result ? (result.outcome.summary ?? []) : [])]);
+  return "failure" in result ? result.failure.exit : 0;
+
+  async function toStandardOutput(): Promise<FileResult> {
+    const worked = await work(command, path, flags);
+    return flags.json ? worked : deliver(worked, (bytes) => printResult(process.stdout, bytes));
+  }
+
+  async function toFile(file: string): Promise<FileResult> {
+    const isInPlace = program.at(file) !== undefined;
+    const check = (): void => {
+      const input = mayReplaceInput(command, flags, file) ? others.at(file) : (program.at(file) ?? others.at(file));
+      if (input !== undefined) throw new UsageError(`-o would overwrite the input ${input}`);
+      checkWritable(file);
+    };
+    // A proof can take a minute, so what is known now is said now.
+    try {
+      check();
+    } catch (error) {
+      return { file: displayName(path), seconds: 0, read: [], failure: failureOf(error) };
+    }
+    const stamp = stampOf(file);
+    const worked = await work(command, path, flags);
+    for (const read of worked.read) if (!program.at(read)) others.add(read);
+    return deliver(worked, (bytes) => {
+      check();
+      if (isInPlace && stampOf(file) !== stamp)
+        throw fileError(file, "write the file", new Error("it has changed since it was read"));
+      return writeFile(file, bytes);
+    });
+  }
+}
+
+/** Only the refined program itself, in the format that it came in, may take the place of its input. */
+function mayReplaceInput({ name }: CommandSpec, { to = "c", diff, json }: CommonFlags, target: string): boolean {
+  return name === "refine" && to === "c" && !diff && !json && openDescriptorOf(target) === undefined;
+}
+
+function stampOf(path: string): string {
+  const status = statusOf(path);
+  return `${identityOf(path)} ${status?.size} ${status?.mtimeNs}`;
+}
+
+/** Graphviz is WebAssembly too, and under `ulimit -v` it fits only in a Node that was started for it. */
+async function work(command: CommandSpec, path: string, flags: CommonFlags): Promise<FileResult> {
+  const draws = command.name === "report" || flags.to === "svg";
+  if (!draws || addressLimitInKibibytes() === undefined) return workOnFile(command, path, flags);
+  const { WorkerProcess } = await import("./batch/worker-process.js");
+  const worker = new WorkerProcess(command, flags, {});
+  return worker.run(path).finally(() => worker.stop());
+}
