@@ -1,4 +1,5 @@
 import { addressLimitInKibibytes } from "../logic/address-space.js";
+import { formatOf } from "../pipeline/input.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "./command.js";
 import { displayName, fileError, statusOf } from "./files.js";
@@ -52,9 +53,12 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
   }
 }
 
-/** Only the refined program itself, in the format that it came in, may take the place of its input. */
-function mayReplaceInput({ name }: CommandSpec, { to = "c", diff, json }: CommonFlags, target: string): boolean {
-  return name === "refine" && to === "c" && !diff && !json && openDescriptorOf(target) === undefined;
+/** Only the program itself, refined or not, in the format that it came in, may take the place of its input. */
+function mayReplaceInput({ name }: CommandSpec, { to, diff }: CommonFlags, target: string): boolean {
+  // The name of an .smt2 file does not tell which of two formats it has.
+  const keepsFormat = to === undefined || to === "c" || (to !== "smt2" && to === formatOf("", { file: target }));
+  const isProgram = name === "refine" ? keepsFormat && !diff : name === "convert" && to === "c";
+  return isProgram && openDescriptorOf(target) === undefined;
 }
 
 function stampOf(path: string): string {

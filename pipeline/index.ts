@@ -1,3 +1,4 @@
+export { Z3Error } from "../logic/z3.js";
 export type { Source } from "../syntax/diagnostic.js";
 export { CheckError, type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";
 export { type ConvertOptions, type ConvertResult, convert } from "./convert.js";

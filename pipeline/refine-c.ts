@@ -10,6 +10,7 @@ import { type Deadline, strictlyInTime } from "../logic/deadline.js";
 import type { Formula } from "../logic/formula.js";
 import type { Solver } from "../logic/solver.js";
 import type { Variable } from "../logic/term.js";
+import { Z3Error } from "../logic/z3.js";
 import { fold } from "../specialiser/fold.js";
 import type { RefinementSettings } from "../specialiser/refine.js";
 import {
@@ -88,7 +89,7 @@ export async function refineC(
   const attempts = new Map<CFunction, Outcome>();
   for (const found of selected) {
     const orAsWritten = (error: unknown): Outcome => {
-      if (to === "chc" || !isBug(error)) throw error;
+      if (to === "chc" || !isBug(error) || error instanceof Z3Error) throw error;
       return asWritten(found, bugWarning(unit.source, spanOf(unit, found).start, error));
     };
     attempts.set(found, await refineOne(job, found, !isWhole).catch(orAsWritten));

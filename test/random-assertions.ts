@@ -10,7 +10,10 @@ const value = fc.oneof(
   fc
     .tuple(fc.constantFrom("bump", "down", "clamp"), fc.constantFrom("a", "b", "x"))
     .map(([callee, argument]) => `${callee}(${argument})`),
-  fc.constant("u"),
+  fc.constantFrom("u", "u", "TWO", "7 & TWO", "SIZE", "PICKED", "limit"),
+  fc
+    .tuple(fc.constantFrom("-", "~", "!"), fc.constantFrom("one()", "late(a)", "clamp(b)"))
+    .map((parts) => parts.join("")),
 );
 const comparison = fc
   .tuple(fc.constantFrom("a", "b", "x", "u"), fc.constantFrom("<", "<=", "==", "!=", ">", ">="), value)
@@ -28,6 +31,16 @@ const { block } = fc.letrec((tie) => ({
     fc.constantFrom("u--;", "u += 200;", "x = input() % 4;"),
     condition.map((test) => `assert(${test} || x < 2);`),
     comparison.map((test) => `__VERIFIER_assume(${test});`),
+    fc
+      .tuple(
+        fc.constantFrom("a", "clamp(b)", "-one()"),
+        fc.constantFrom("0xffffffffUL", "0x100000002L", "1"),
+        tie("block"),
+      )
+      .map(
+        ([operand, label, body]) =>
+          `switch (${operand}) {\ncase ${label}:\n${body}\ncase 0: x++; break;\ndefault: x--;\n}`,
+      ),
     {
       weight: 2,
       arbitrary: fc
@@ -48,6 +61,16 @@ export function randomAssertions(seed) {
   const [[body, last, other]] = fc.sample(fc.tuple(block, condition, comparison), { seed, numRuns: 1 });
   return `int __VERIFIER_nondet_int(void);
 int g;
+struct item { char tag; short parts[2]; };
+static const int TWO = 2, SIZE = sizeof(struct item);
+static int limit = 3;
+#if defined __GNUC__ && !defined OTHER
+static const int PICKED = 4;
+static int one(void) { return 1; }
+#else
+static const int PICKED = 0;
+static int one(void) { return 0; }
+#endif
 int bump(int n) { g = g + 1; return n + 1; }
 int down(int n) { if (n <= 0) return 0; return down(n - 1) + 1; }
 int clamp(int n) { __VERIFIER_assert(n != 11); return n > 2 ? 2 : n; }
@@ -58,5 +81,6 @@ g = 0;
 ${body.replaceAll("input()", "__VERIFIER_nondet_int()")}
 assert(${last} || ${other});
 }
+int late(int n) { return n + 2; }
 `;
 }

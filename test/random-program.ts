@@ -25,9 +25,12 @@ export function randomFunction(seed, name) {
       () => `${variable()} ${pick(["/ 2", "% 3", "& 1", "& 6", "& ~3", ">> 1", "| 1", "^ 1", "/ -2"])}`,
       () => `(${pick(TYPES)})(${variable()} - 1)`,
       () => `${comparison()} ? ${small()} : ${variable()}`,
+      () => pick(["TWO", "PICKED", "TOP", "SIZE", "7 & TWO", "(int)sizeof __DATE__ - 9", `(word)${variable()}`]),
+      () => `${pick(["-", "~", "!", "+"])}${pick(["next()", "one()"])}`,
+      () => pick([`(${variable()} & 3)[row]`, "k[row + 1]", "(int)offsetof(struct item, parts[k])"]),
     ])();
   const comparison = () =>
-    `${variable()} ${pick(["<", "<=", ">", ">=", "==", "!="])} ${pick([small, small, variable])()}`;
+    `${variable()} ${pick(["<", "<=", ">", ">=", "==", "!="])} ${pick([small, small, small, variable, variable, () => pick(["TWO", "PICKED", "TOP"])])()}`;
   const atom = () =>
     pick([
       comparison,
@@ -56,12 +59,30 @@ export function randomFunction(seed, name) {
       () => `${variable()} = ${small()};`,
       () => `*p = ${small()};`,
       () => `spare = (${comparison()} ${pick(["&&", "||"])} ${pick(["a", "b"])}${pick(["++", "--"])} > 0, 1);`,
-      () => pick(["bump();", "d = 1 - d;"]),
+      () => pick(["bump();", "d = 1 - d;", "die();", `k = ${pick(["-1", "0", "1"])};`]),
     ])();
-  const traced = () => `${simple()} SEE(${below(1000)}, ${variable()});`;
+  const remark = () => pick(["", "", "", "", "/* note */ ", "// note\n"]);
+  const traced = () => `${remark()}${simple()} ${remark()}SEE(${below(1000)}, ${variable()});`;
+  const jump = (inLoop) => (inLoop ? pick(["break;", "continue;", "return a;", "goto out;"]) : "return b;");
+  const selection = (depth, inLoop) => {
+    const operand = pick([variable(), variable(), "next()", "next()", `${variable()}--`]);
+    // A label is converted to the operand's type, where `==` would convert the operand. An `int` makes two of these one.
+    const [first, second] = pick([
+      ["0", "1"],
+      ["0", "1"],
+      ["0xffffffffUL", "0"],
+      ["1", "0x100000000L"],
+      ["-1", "2u"],
+    ]);
+    const arm = () => pick([traced, () => `${statement(depth + 1, inLoop)} break;`, () => jump(inLoop)])();
+    return `switch (${operand}) {\ncase ${first}: ;${arm()}\ncase ${second}: ;${arm()}\n${below(2) ? `default: ;${arm()}` : ""}\n}`;
+  };
   const block = (depth, inLoop) => Array.from({ length: 1 + below(2) }, () => statement(depth, inLoop)).join("\n");
   const loop = (depth) => {
-    const body = `{\nTICK();\nif (${test()}) {\n${block(depth + 1, true)}\n} else {\n${block(depth + 1, true)}\n}\n${below(2) ? statement(depth + 1, true) : ""}\n}`;
+    const choice = below(5)
+      ? `if (${test()}) {\n${block(depth + 1, true)}\n} else {\n${block(depth + 1, true)}\n}`
+      : selection(depth, true);
+    const body = `{\nTICK();\n${choice}\n${below(2) ? statement(depth + 1, true) : ""}\n}`;
     const label = `again${labels++}`;
     return pick([
       `while (${test()}) ${body}`,
@@ -80,27 +101,60 @@ export function randomFunction(seed, name) {
           traced,
           traced,
           () => `if (${test()}) {\n${block(depth + 1, inLoop)}\n}`,
-          () => `if (${test()}) ${inLoop ? pick(["break;", "continue;", "return a;", "goto out;"]) : "return b;"}`,
+          () => `if (${test()}) ${jump(inLoop)}`,
           () =>
             `{\n${pick(["", "", "static "])}${pick(TYPES)} ${variable()} = ${pick(["0", "1", "2"])};\n${block(depth + 1, inLoop)}\n}`,
-          () =>
-            `switch (${pick([variable(), "next()"])}) {\ncase 0: ${traced()}\ncase 1: ${statement(depth + 1, inLoop)} break;\ndefault: ${traced()}\n}`,
+          () => selection(depth, inLoop),
+          () => `for (int i = 0; i < ${1 + below(3)}; i++) { ${traced()} ${remark()}\nSEE(0, i); }`,
+          () => `{\nextern int g;\nSEE(1, g);\nfor (int g = 0; g < 3; g++) if (g < ${variable()}) { TICK(); ${traced()} }\n}`,
           () => (depth < 2 ? loop(depth + 1) : traced()),
         ])();
 
   return `int ${name}(int a, int b, int c) {
 ${pick(TYPES)} u = ${pick([small(), "c"])};
-int v = ${small()}, spare = 0, *p = &${aliased};
+int v = ${small()}, k = -1, spare = 0, *p = &${aliased};
 double d = c == 2 ? 0.0 / 0.0 : c;
 ${loop(0)}
 ${below(3) ? "" : statement(0, false)}
+${below(6) ? "" : `if (${comparison()}) { TICK(); v = ${name}(${pick(["a", "a - 1"])}, b, ${pick(["c", "c", "v"])}) % 5; }`}
 out: return a + b + v + (int)(u % 7);
 }
 `;
 }
 
+export const ASSUMPTIONS = [
+  "a > 0",
+  "c == 1",
+  "b % 3 < 1",
+  "a == 2 && b > 0",
+  "(a & 2) == 0",
+  "a < 3u",
+  "a / 2 == b || c == 0",
+];
+
 // TICK and SEE are opaque to the refiner, but unlike calls they leave aliased variables known.
-export const PRELUDE = `extern int g, next(void);
+// The result must be right with and without -DOTHER.
+export const PRELUDE = `#include <stddef.h>
+struct item { int parts[2]; };
+static const int TWO = 2, SIZE = sizeof(struct item) / 4, row[4] = {2, 0, 1, -1};
+#ifdef OTHER
+typedef unsigned char word;
+static const int PICKED = 0;
+static int one(void) { return 0; }
+#define TOP 1
+#else
+typedef short word;
+static const int PICKED = 3;
+static int one(void) { return 1; }
+#define TOP 2
+#endif
+extern const int PICKED;
+#ifdef __GNUC__
+static void die(void) {}
+#else
+_Noreturn void die(void);
+#endif
+extern int g, next(void);
 extern void bump(void);
 extern unsigned long trail[2];
 #define SEE(place, value) (trail[0] = trail[0] * 31 + (place) + (unsigned long)(value) * 1009)

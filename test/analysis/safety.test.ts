@@ -118,10 +118,11 @@ static jmp_buf out; static long fuel; static char **script; static unsigned stat
 #define while(c) while ((fuel-- > 0 || (longjmp(out, 3), 0)) && (c))
 PROGRAM
 int __VERIFIER_nondet_int(void) { return script ? atoi(*script++) : (state = state * 1103515245 + 12345) >> 16 & 15; }
+static int meets(int a, int b) { return ASSUMED; }
 static int run(int a, int b, long rounds) { fuel = rounds; switch (setjmp(out)) { case 0: f(a, b); return 0; case 1: return 1; case 2: return 2; default: return 3; } }
 int main(int count, char **words) {
-  if (count > 1) { script = words + 3; return printf("%d", run(atoi(words[1]), atoi(words[2]), 100000)) < 0; }
-  for (int a = -12; a <= 12; a++) for (int b = -12; b <= 12; b++) printf("%d%d ", !!(CONDITION), run(a, b, 20));
+  if (count > 1) { int a = atoi(words[1]), b = atoi(words[2]); script = words + 3; return meets(a, b) && printf("%d", run(a, b, 100000)) < 0; }
+  for (int a = -12; a <= 12; a++) for (int b = -12; b <= 12; b++) if (meets(a, b)) printf("%d%d ", !!(CONDITION), run(a, b, 20));
 }`;
 
 test("compiled runs of random programs never contradict a verdict or a precondition", {
@@ -130,14 +131,17 @@ test("compiled runs of random programs never contradict a verdict or a precondit
   const seen = new Set();
   for (let seed = 0; seed < Number(process.env.UNBRAID_RUNS ?? 25); seed++) {
     const text = randomAssertions(seed);
-    const options = { function: "f", timeout: 3 };
+    const assume = seed % 3 === 2 ? ["a % 3 < 1", "a / 2 == b", "(b & 2) == 0", "a < 4u"][seed % 4] : undefined;
+    const options = { function: "f", timeout: 3, assume };
     const [{ verdict, inputs }, { condition, isWeakest }] = [
       await verify(text, options),
       await precondition(text, options),
     ];
     const binary = join(folder, "program");
     execFileSync("cc", ["-w", "-x", "c", "-", "-o", binary], {
-      input: HARNESS.replace("PROGRAM", text).replace("CONDITION", condition),
+      input: HARNESS.replace("PROGRAM", text)
+        .replace("CONDITION", condition)
+        .replace("ASSUMED", assume ?? "1"),
     });
     // Each is whether the condition holds, and then 0 for a return, 1 for a failure, 2 for an assumption, 3 for fuel.
     const outcomes = new Set(execFileSync(binary, { encoding: "utf8" }).trim().split(" "));
