@@ -1,7 +1,7 @@
 import type { Point } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
-import { type Expression, type Statement, withoutParentheses } from "../syntax/tree.js";
-import { convertConstant, INT, promote } from "../syntax/types.js";
+import type { Expression, Statement } from "../syntax/tree.js";
+import { commonType, INT, isSameInteger, promote } from "../syntax/types.js";
 
 /** Some versions have no structured form that we would print. */
 export class Unbuildable extends Error {}
@@ -92,13 +92,12 @@ export function operandOf({ action }: Point): Expression {
   return action.condition;
 }
 
-/** Whether `==` on the operand of a `switch` and a label says what the `switch` does, which converts only the label. */
+/** Whether `==` on the operand of a `switch` and a label converts just the label, as the `switch` does. */
 export function comparesAlike(point: Point, label: Expression): boolean {
-  const [type, own] = [promote(operandOf(point).type), promote(label.type)];
-  if (own.kind !== "integer") return false;
-  if (own.bits <= (type.kind === "integer" ? type.bits : INT.bits)) return true;
-  const value = withoutParentheses(label);
-  return type.kind === "integer" && value.kind === "constant" && convertConstant(value.value, type) === value.value;
+  const { type } = operandOf(point);
+  // Whatever its type, the operand is promoted to `int` at least.
+  const promoted = type.kind === "integer" ? promote(type) : INT;
+  return isSameInteger(commonType(promoted, label.type), promoted);
 }
 
 export function isLoopCode(code: Code): code is LoopCode {

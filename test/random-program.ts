@@ -106,7 +106,8 @@ export function randomFunction(seed, name) {
             `{\n${pick(["", "", "static "])}${pick(TYPES)} ${variable()} = ${pick(["0", "1", "2"])};\n${block(depth + 1, inLoop)}\n}`,
           () => selection(depth, inLoop),
           () => `for (int i = 0; i < ${1 + below(3)}; i++) { ${traced()} ${remark()}\nSEE(0, i); }`,
-          () => `{\nextern int g;\nSEE(1, g);\nfor (int g = 0; g < 3; g++) if (g < ${variable()}) { TICK(); ${traced()} }\n}`,
+          () =>
+            `{\nextern int g;\nSEE(1, g);\nfor (int g = 0; g < 3; g++) if (g < ${variable()}) { TICK(); ${traced()} }\n}`,
           () => (depth < 2 ? loop(depth + 1) : traced()),
         ])();
 

@@ -54,7 +54,6 @@ test.each([
   "unbraid refine a.c --to koat -o a.c",
   "unbraid refine a.c --to c-integer -o a.c",
   "unbraid refine a.c --diff -o a.c",
-  "unbraid refine a.c --json -o a.c",
   "ln -s a.c soft; unbraid terminate a.c -o soft",
   "ln -s a.c soft.c; unbraid terminate soft.c -o a.c",
   "ln a.c hard; unbraid terminate a.c -o hard",
@@ -76,6 +75,7 @@ test.each([
 test.each([
   "unbraid refine a.c -o a.c",
   "unbraid refine a.c --to c -o a.c",
+  "unbraid refine a.c --json -o a.c",
   "unbraid refine - -o a.c < a.c",
   "ln -s a.c soft.c; unbraid refine soft.c -o soft.c && test -L soft.c",
 ])("%s refines in place, and keeps the mode", (script) => {
