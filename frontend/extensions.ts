@@ -33,6 +33,7 @@ export function absorbExtensions(tokens: readonly Token[]): Token[] {
       ...token,
       start: first.start,
       opens: first.opens,
+      branch: dropped.find((other) => other.branch !== token.branch)?.branch ?? token.branch,
       problem: dropped.find((other) => other.problem)?.problem ?? token.problem,
       attributes,
       hiddenNames: named.length > 0 ? [...named, ...(token.hiddenNames ?? [])] : token.hiddenNames,

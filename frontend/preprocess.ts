@@ -388,7 +388,11 @@ class Preprocessor implements MacroTable {
       if (!this.isTaking) {
         if (name === "assert.h") this.assertion = {};
       } else if (isStandardHeader(name)) {
-        if (name === "assert.h") this.assertion = this.branch ? {} : this.assertionHere;
+        if (name === "assert.h") {
+          this.assertion = this.branch ? {} : this.assertionHere;
+          // It defines `assert` anew each time.
+          if (this.states.get("assert")?.macro) this.record("assert", undefined);
+        }
         this.defineAll(expandedMacrosOf(name));
         if (this.builds === "one") this.defineByName(macroNamesOf(name));
       } else this.missingHeader ??= name;

@@ -168,12 +168,13 @@ function readParameter(reader: Reader, node: Node, lengths: Expression[]): CVari
   const declarator = child(node, "declarator");
   // A K&R parameter is a bare name, which the grammar may take for a type.
   const isBare = node.first === node.last && isIdentifier(tokenAt(reader, node.first));
-  if (!isBare && !declarator) return undefined;
+  if (node.first === node.last && /^(void|\.\.\.)$/.test(tokenAt(reader, node.first).text)) return undefined;
   const declared = isBare
     ? { type: reader.model.int, name: node.first, lengths: [] }
     : readDeclarator(reader, declarator, readSpecifiers(reader, node).type);
   lengths.push(...declared.lengths);
-  if (declared.name === undefined) return undefined;
+  // One without a name still takes an argument.
+  if (declared.name === undefined) return localVariable("", UNKNOWN, node.first, false);
   const type = obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : adjusted(declared.type);
   const variable = localVariable(tokenAt(reader, declared.name).text, type, declared.name, false);
   declareName(reader, declared.name, { kind: "variable", variable });

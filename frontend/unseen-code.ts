@@ -19,6 +19,27 @@ export interface Findings extends Pick<Preprocessed, "pragmas" | "skippedNames" 
   readonly functionAttributes: ReadonlyMap<string, readonly Attribute[]>;
 }
 
+/** The ways to have code run without a call. */
+interface Hooks {
+  readonly when: string;
+  readonly attribute: string;
+  readonly section: RegExp;
+  readonly pragma: RegExp;
+}
+
+const BEFORE_MAIN: Hooks = {
+  when: "before",
+  attribute: "constructor",
+  section: /\.(pre)?init(_array|")|\.ctors|\.CRT\$X[CI]|mod_init_func/,
+  pragma: /^(startup|init)$/,
+};
+const AFTER_MAIN: Hooks = {
+  when: "after",
+  attribute: "destructor",
+  section: /\.fini(_array|")|\.dtors|\.CRT\$X[PT]|mod_term_func/,
+  pragma: /^(exit|fini)$/,
+};
+
 export function findUnseenCode(findings: Findings): UnseenCode {
   const { tokens, unread, skippedNames } = findings;
   const names = new Set(skippedNames);
@@ -27,8 +48,8 @@ export function findUnseenCode(findings: Findings): UnseenCode {
   return {
     names,
     behind: hiddenFunctions(findings),
-    beforeMain: hook(findings, /^(constructor|startup|(pre)?init|ctors|XCU)$/, "before"),
-    afterMain: hook(findings, /^(destructor|exit|fini|dtors)$/, "after"),
+    beforeMain: hook(findings, BEFORE_MAIN),
+    afterMain: hook(findings, AFTER_MAIN),
   };
 }
 
@@ -49,7 +70,8 @@ function hiddenFunctions(findings: Findings): Map<string, string> {
     const own = functionName === undefined ? tokens.slice(first, last + 1) : [];
     const body = own.findIndex((token) => token.text === "{");
     const declared = own.some((token) => token.attributes?.some(isLinking)) ? own : own.slice(0, Math.max(0, body));
-    for (const { text } of declared.filter(isIdentifier)) behind.set(text, "is named in code that could not be read");
+    const names = declared.filter((token, at) => isIdentifier(token) && /^[()]$/.test(declared[at + 1]?.text ?? ""));
+    for (const { text } of names) behind.set(text, "is named in code that could not be read");
   }
   for (const name of linkedByPragmas(findings.pragmas)) behind.set(name, "a #pragma ties to another function");
   for (const [name, attributes] of findings.functionAttributes) {
@@ -65,25 +87,20 @@ function hiddenFunctions(findings: Findings): Map<string, string> {
   return behind;
 }
 
-/** An attribute, a section or a pragma that has code run without a call. Assembly may do the same. */
-function hook(
-  { source, tokens, items, pragmas, skippedNames }: Findings,
-  word: RegExp,
-  when: string,
-): string | undefined {
+/** Why code may run at that time. Assembly outside a function may set up any hook. */
+function hook({ source, tokens, items, pragmas, skippedNames }: Findings, hooks: Hooks): string | undefined {
   const at = (offset: number, what: string): string =>
-    `${what} at line ${locate(source, offset).line} may run code ${when} main, which is not followed`;
+    `${what} at line ${locate(source, offset).line} may run code ${hooks.when} main, which is not followed`;
   const isHook = ({ name, operands }: Attribute): boolean =>
-    word.test(name) ||
-    (name === "section" && operands.some((text) => text.split(/[\W_]/).some((part) => word.test(part))));
+    name === hooks.attribute || (name === "section" && hooks.section.test(operands.join("").replaceAll('""', "")));
   const marked = tokens.find((token) => token.attributes?.some(isHook));
   if (marked) return at(marked.start, "the attribute");
-  const pragma = pragmas.find(({ words }) => word.test(words[0] ?? ""));
+  const pragma = pragmas.find(({ words }) => hooks.pragma.test(words[0] ?? ""));
   if (pragma) return at(pragma.offset, "the #pragma");
   const assembly = items
     .map(({ first }) => present(tokens[first]))
     .find((token) => token.attributes?.some(({ name }) => name === "asm"));
   if (assembly) return at(assembly.start, "the assembly");
-  const isSkipped = [...skippedNames].some((name) => /structor/.test(name) && word.test(name.replaceAll("_", "")));
-  return isSkipped ? `code under an #if that is not settled may run ${when} main` : undefined;
+  const isSkipped = skippedNames.has(hooks.attribute) || skippedNames.has(`__${hooks.attribute}__`);
+  return isSkipped ? `code under an #if that is not settled may run ${hooks.when} main` : undefined;
 }

@@ -33,7 +33,12 @@ export function foldConstants(unit: TranslationUnit, point: Point, known: Store)
       return [{ ...span, text: value < 0n && !standsAlone ? `(${value})` : `${gap}${value}` }];
     }
     if (expression.kind === "address" || expression.kind === "statements" || expression.kind === "opaque") return [];
-    if (expression.kind === "call" && expression.mayAssign.length > 0) return [];
+    // A macro may need its operand to be a name.
+    if (
+      expression.kind === "call" &&
+      (expression.mayAssign.length > 0 || /^(__builtin_|va_)/.test(expression.name ?? ""))
+    )
+      return [];
     if (expression.kind !== "assignment") return operandsOf(expression).flatMap((operand) => fold(operand, store));
     const isOnlyEffect = operandsOf(expression).every(isPure) && expressionsAt(point)[0] === expression;
     const target = expression.target.kind === "memory" ? operandsOf(expression.target) : [];

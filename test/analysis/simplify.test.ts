@@ -55,6 +55,11 @@ test("in a snippet, a call may read an undeclared name", async () => {
   expect((await refine(text, { simplify: true })).output).toBe(text);
 });
 
+test("va_start keeps the name of its parameter", async () => {
+  const text = "void f(int n, ...) { va_list rest; va_start(rest, n); va_end(rest); }";
+  expect((await refine(text, { simplify: true, assume: "n == 2" })).output).toContain("va_start(rest, n)");
+});
+
 test.each(["z == 1", "y +", "y++ > 0", "x * y > 0"])("refuses --assume %s", async (assume) => {
   await expect(refine(power, { assume })).rejects.toThrow(UsageError);
 });

@@ -99,6 +99,13 @@ test.each([
   expect((await refine(around(body, before))).output).toBe(around(body, before));
 });
 
+test("an attribute that a flag could take out of a header teaches nothing", async () => {
+  const text = around("if (x > 0) die(); if (x > 0) y++;", '#include "die.h"');
+  const readHeader = (file) => ({ file, text: "#ifndef A\n_Noreturn\n#endif\nvoid die(void);\n" });
+  expect((await refine(text, { readHeader })).output).toBe(text);
+  expect((await refine(text, { readHeader, undefine: ["A"] })).output).not.toBe(text);
+});
+
 test("removes a dead branch outside loops", async () => {
   expect((await refine(around("if (x > 0) { if (x > -1) g(); }"))).output).toBe(around("if (x > 0) { g(); }"));
 });
