@@ -6,9 +6,10 @@ const HARMLESS = new Set(
   access align aligned alloc_align alloc_size always_inline artificial assume_aligned availability cdecl cold common const
   constructor counted_by deprecated designated_init destructor dllexport dllimport error externally_visible fallthrough
   fastcall flag_enum flatten force_align_arg_pointer format format_arg gnu_inline hot leaf likely malloc may_alias
-  maybe_unused minsize ms_abi no_icf no_instrument_function no_profile_instrument_function no_sanitize
+  maybe_unused minsize ms_abi no_caller_saved_registers no_icf no_reorder nocf_check no_instrument_function no_profile_instrument_function no_sanitize
   no_sanitize_address no_sanitize_memory no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector
-  noalias noclone nocommon nodebug nodiscard noescape noinline noipa nonnull nonstring noplt noreturn nothrow optimize
+  noalias noclone nocommon nodebug nodiscard noescape noinline noipa nonnull nonstring noplt noreturn nothrow null_terminated_string_arg
+  fd_arg fd_arg_read fd_arg_write symver simd no_stack_limit optimize
   optnone packed pure regparm reproducible retain returns_nonnull section selectany sentinel stack_protect stdcall
   sysv_abi target target_clones tls_model transparent_union unavailable unlikely unsequenced unused used visibility
   warn_unused_result warning`.split(/\s+/),

@@ -1,6 +1,7 @@
 import { components } from "../chc/graph.js";
 import { effectsOf } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
+import type { Token } from "../syntax/token.js";
 import {
   type CVariable,
   type Expression,
@@ -32,6 +33,7 @@ export interface Summary {
 /** What counts as a failure: every assertion, only a call of `reach_error`, or a call of the entry that breaks a rule. */
 export type Errors = "all" | "reach_error" | "calls of the entry";
 
+const ALLOCATORS = ["malloc", "calloc", "realloc", "free"];
 const ASSERTIONS = /^(assert|__VERIFIER_assert)$/;
 
 export function isFailure({ name }: CallExpression): boolean {
@@ -54,7 +56,7 @@ export function callsAmong(expressions: readonly Expression[]): CallExpression[]
 export class CallGraph {
   private readonly definitions = new Map<string, FunctionDefinition>();
   private readonly summaries = new Map<FunctionDefinition, Summary>();
-  /** A function of the file that is used as a value, so that library code could call it. */
+  /** A function of the file that library code could call, and why. */
   private readonly callback: string | undefined;
 
   constructor(
@@ -71,9 +73,17 @@ export class CallGraph {
     );
     const isOurs = (name: string): boolean =>
       definedFunctions.has(name) || unseen.behind.has(name) || isFailureName(name);
-    this.callback = tokens.find(
-      (token, index) => token.kind === "name" && tokens[index + 1]?.text !== "(" && isOurs(token.text),
-    )?.text;
+    const isValue = ({ kind, text }: Token, index: number): boolean =>
+      kind === "name" && tokens[index + 1]?.text !== "(" && isOurs(text);
+    const reasons = [
+      [tokens.find(isValue)?.text, "is used as a value"],
+      [
+        [...unseen.unsettled].find((name) => definedFunctions.has(name) && name !== entry.name),
+        "code under an open #if names",
+      ],
+      [ALLOCATORS.find((name) => definedFunctions.has(name)), "takes the place of the library's"],
+    ] as const;
+    this.callback = reasons.find(([name]) => name !== undefined)?.join(", which ");
     const calls = new Map<FunctionDefinition, CallExpression[]>();
     const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] => {
       if (!calls.has(caller)) calls.set(caller, callsAmong(subexpressions(rootsOf(caller))));
@@ -137,10 +147,11 @@ export class CallGraph {
     if (this.definitionOf(call)) return undefined;
     if (unseen.behind.has(name)) return `this calls ${name}, which ${unseen.behind.get(name)}`;
     if (definedFunctions.has(name)) return `this calls ${name}, whose definition could not be analysed`;
+    if (name === "assert_perror") return "assert_perror is not analysed";
     if (ASSERTIONS.test(name) && !isAssertion(call)) return `this ${name} does not have one operand`;
     if (isFailure(call) || name === "abort" || name === "_Exit" || (role !== "other" && role !== "halt"))
       return undefined;
-    if (this.callback) return `${name} could call ${this.callback}, which is used as a value`;
+    if (this.callback) return `${name} could call ${this.callback}`;
     // Whatever does not return may be a way to `exit`.
     return role === "halt" ? unseen.afterMain : undefined;
   }

@@ -3,9 +3,16 @@ import { eliminateExactly } from "../logic/quantifiers.js";
 import type { Variable } from "../logic/term.js";
 import { spellInteger } from "../syntax/data-model.js";
 import { UsageError } from "../syntax/diagnostic.js";
-import { effectsOf } from "../syntax/effects.js";
+import { effectsOf, isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
-import { type CVariable, type Expression, expressionsOf, statementsIn, type TranslationUnit } from "../syntax/tree.js";
+import {
+  type CVariable,
+  type Expression,
+  expressionsOf,
+  type FunctionDefinition,
+  statementsIn,
+  type TranslationUnit,
+} from "../syntax/tree.js";
 import { Evaluation, trackedType } from "./evaluate.js";
 import { dependencies } from "./liveness.js";
 
@@ -18,7 +25,8 @@ export const CONDITION_FUNCTION = "cfr_condition";
 export function readCondition(
   text: string,
   option: string,
-  { source, model }: TranslationUnit,
+  { source, model, tokens }: TranslationUnit,
+  definition: FunctionDefinition,
   names: ReadonlyMap<CVariable, Variable>,
   read: (text: string) => TranslationUnit | undefined,
 ): Formula {
@@ -27,10 +35,14 @@ export function readCondition(
   const byName = new Map([...visible].filter(([, { type }]) => type));
   const declarations = [...visible].map(([name, { type }]) => `${type ? spellInteger(type, model) : "void *"} ${name}`);
   const wrapper = `\nint ${CONDITION_FUNCTION}(${declarations.join(", ") || "void"}) { return ${text}\n; }\n`;
-  // After the file's own text, the expression sees its macros and enumerators.
-  const expression = /[;{}#]/.test(text)
-    ? undefined
-    : (returned(read(source.text + wrapper)) ?? returned(read(wrapper)));
+  // It sees the macros and enumerators that the function does, or failing that, those at the end of the file.
+  const { start } = present(tokens[definition.first]);
+  const texts = [source.text.slice(0, start) + wrapper + source.text.slice(start), source.text + wrapper, wrapper];
+  let expression: Expression | undefined;
+  for (const whole of /[;{}#]/.test(text) ? [] : texts) {
+    expression = returned(read(whole)) ?? expression;
+    if (expression && isPure(expression)) break;
+  }
   if (!expression) throw wrong("this is no C expression");
 
   const effects = effectsOf([expression]);
@@ -51,7 +63,7 @@ export function readCondition(
 }
 
 function returned(unit: TranslationUnit | undefined): Expression | undefined {
-  const found = unit?.functions.at(-1);
-  if (!found || !("body" in found) || found.name !== CONDITION_FUNCTION) return undefined;
+  const found = unit?.functions.find(({ name }) => name === CONDITION_FUNCTION);
+  if (!found || !("body" in found)) return undefined;
   return statementsIn(found.body).flatMap(expressionsOf)[0];
 }

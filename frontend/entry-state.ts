@@ -19,6 +19,7 @@ export function startingValue(
     : isPrivate && !isAssigned && !addressTaken && !unseen.names.has(name);
   // Outside `main`, globals are inputs. A static variable is none, but earlier calls may have changed it.
   if (!isFixed && entry.name !== "main") return storage === "global" ? "input" : "unknown";
+  if (unseen.unsettled.has(name)) return "unknown";
   if (!initialiser) return isDefined ? 0n : "unknown";
   return constantValue({ ...initialiser, kind: "cast", operand: initialiser, type }) ?? "unknown";
 }

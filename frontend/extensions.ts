@@ -115,6 +115,9 @@ function namesIn(tokens: readonly Token[]): string[] {
 /** The tree will not have the operands, so they must do nothing, unless they are known never to be evaluated. */
 function problemOf(name: string, operands: readonly Token[]): string | undefined {
   if (name === "_Generic" || name === "_Pragma") return `${name} is not supported`;
+  const defines = operands.some(({ text }, index) => text === "{" && !/^[()]$/.test(operands[index - 1]?.text ?? ""));
+  if (defines && !ASSEMBLY.test(name) && operands.some(({ text }) => text === "enum"))
+    return `an enum that is defined in ${name} is not supported`;
   const isEvaluated =
     /(va_arg|offsetof)$/.test(name) || (TYPE_OPERATORS.test(name) && operands.some(({ text }) => text === "["));
   const hasEffect = operands.some(

@@ -121,7 +121,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
 type FileContext = Omit<Reader, "scope" | "hints" | "expressionDepth" | "statementDepth" | "expression" | "statement">;
 
 function contextOf(
-  { tokens, missingHeader, pragmas, skippedNames, skippedFunctions }: Preprocessed,
+  { tokens, missingHeader, pragmas, skipped }: Preprocessed,
   definedFunctions: ReadonlySet<string>,
   options: PreprocessorOptions,
   { builds }: ParseSettings,
@@ -130,7 +130,7 @@ function contextOf(
   const hasPlainLayouts =
     builds === "one" &&
     missingHeader === undefined &&
-    skippedNames.size === 0 &&
+    skipped.names.size === 0 &&
     !pragmas.some(({ words }) => /^(pack|ms_struct|options)$/.test(words[0] ?? "")) &&
     !tokens.some((token) => token.attributes?.some(({ name }) => /pack|^_?align(ed|as)?$|_struct|_Pragma/i.test(name)));
   return {
@@ -140,7 +140,7 @@ function contextOf(
     library: standardLibraryOf(model),
     missingHeader,
     hasPlainLayouts,
-    functionsWithBodies: new Set([...definedFunctions, ...skippedFunctions]),
+    functionsWithBodies: new Set([...definedFunctions, ...skipped.functions]),
     file: new Scope(),
     functionAttributes: new Map(),
     obscured: new Set(linkedByPragmas(pragmas)),
@@ -163,6 +163,11 @@ function checkReadable(
       throw new Unsupported(first, `it has no loop, and over ${maxLoopFreeTokens} tokens`);
     if (pragmas.some(({ words, offset }) => offset < start.start && OTHER_INTEGERS.test(words.join(" "))))
       throw new Unsupported(first, "a #pragma changes the rules of its integers");
+    const runsInThreads = pragmas.some(
+      ({ words, offset }) => start.start < offset && offset < end.end && /^(omp|acc) (?!simd)/.test(words.join(" ")),
+    );
+    if (runsInThreads && builds === "any")
+      throw new Unsupported(first, "a #pragma may run its code in several threads");
   }
   const troubled = own.findIndex((token) => token.problem);
   if (troubled >= 0) throw new Unsupported(first + troubled, present(own[troubled]?.problem));

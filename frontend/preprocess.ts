@@ -1,16 +1,14 @@
-import { type DataModel, type DataModelName, dataModelOf } from "../syntax/data-model.js";
+import { type DataModelName, dataModelOf } from "../syntax/data-model.js";
 import { refusal, type Source, type Span, UsageError } from "../syntax/diagnostic.js";
 import { MAX_NESTING } from "../syntax/input.js";
-import { isWithinBranch, type OpenBranch, type Token } from "../syntax/token.js";
+import type { OpenBranch, Token } from "../syntax/token.js";
 import type { Builds, TranslationUnit } from "../syntax/tree.js";
 import { evaluateCondition } from "./if-condition.js";
 import { lex, type RawToken } from "./lex.js";
-import { spellLiteral } from "./literals.js";
+import { MacroStates, OUTSIDE, type Position } from "./macro-states.js";
 import { expand, expandAll, type Macro, type MacroTable, type Piece, parseMacro } from "./macros.js";
-import { splitFile } from "./split-file.js";
-import { expandedMacrosOf, isStandardHeader, macroNamesOf } from "./standard-headers.js";
-import { standardLibraryOf } from "./standard-library.js";
-import { PREDEFINED_NAMES, predefinedMacros } from "./target-macros.js";
+import { SkippedCode } from "./skipped-code.js";
+import { isStandardHeader } from "./standard-headers.js";
 
 export interface PreprocessorOptions {
   /** As for `cc -D`: `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
@@ -29,9 +27,7 @@ export interface Preprocessed extends Pick<TranslationUnit, "comments" | "direct
   readonly missingHeader: string | undefined;
   /** Where each `#if` stands whose outcome a compiler flag could change. */
   readonly openConditions: readonly number[];
-  /** The names in code that is skipped, though such an `#if` could let it in, and the functions that it defines. */
-  readonly skippedNames: ReadonlySet<string>;
-  readonly skippedFunctions: ReadonlySet<string>;
+  readonly skipped: Pick<SkippedCode, "names" | "functions">;
   /** The words of each `#pragma`, and where it stands in the main file. */
   readonly pragmas: readonly { readonly words: readonly string[]; readonly offset: number }[];
 }
@@ -39,26 +35,6 @@ export interface Preprocessed extends Pick<TranslationUnit, "comments" | "direct
 const MAX_INCLUDE_DEPTH = 64;
 /** Tokens that macros and headers may add to one file. */
 const MAX_ADDED_TOKENS = 2_000_000;
-const PREDEFINED = ["__STDC__ 1", "__STDC_HOSTED__ 1"];
-
-/** What is known of a name that some directive or flag has defined or undefined. */
-interface MacroState {
-  readonly macro: Macro | undefined;
-  /** The state is certain only for code in this branch. */
-  readonly branch: OpenBranch | undefined;
-  /** Every definition seen, in any branch, is one number. */
-  readonly alwaysNumber: boolean;
-  /** It is one of the target's, which only `#if` expands. In code, the reader knows it by its name. */
-  readonly keepsName?: boolean;
-}
-
-/** Stands for a macro whose value we do not know. No condition with it has a value. */
-const UNKNOWN_VALUE = definitionOf("_ ?").macro;
-
-function definitionOf(text: string): { name: string; macro: Macro } {
-  const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
-  return { name: name?.text ?? "", macro: parseMacro(rest) };
-}
 
 interface Conditional {
   /** `pending` until a branch is taken, and `done` after it. */
@@ -86,8 +62,39 @@ export function dependsOnCondition(builds: Builds, missingHeader: string | undef
   return `an #if makes this code depend on ${cause}; ${remedyFor(builds, missingHeader)}`;
 }
 
+function isDirective(token: RawToken | undefined): boolean {
+  return token?.text === "#" && token.startsLine;
+}
+
+/** Each directive, and each stretch of code between two. */
+function runsOf(tokens: readonly RawToken[]): RawToken[][] {
+  const runs: RawToken[][] = [];
+  for (const token of tokens) {
+    const run = runs.at(-1);
+    if (!run || isDirective(token) || (token.startsLine && isDirective(run[0]))) runs.push([token]);
+    else run.push(token);
+  }
+  return runs;
+}
+
+/** The `X` of an "#ifndef X", "#define X" that reaches to the end of the file, and has no `#else`. No flag sets it. */
+function guardOf(runs: readonly RawToken[][]): string | undefined {
+  const wordsOf = (run: readonly RawToken[] = []): string[] =>
+    isDirective(run[0]) ? run.slice(1, 4).map(({ text }) => text) : [];
+  const start = runs.findIndex((run) => wordsOf(run)[0] !== "pragma");
+  const [[opener, name], definition] = [wordsOf(runs[start]), wordsOf(runs[start + 1])];
+  if (opener !== "ifndef" || definition.join(" ") !== `define ${name}`) return undefined;
+  let depth = 0;
+  const end = runs.findIndex((run) => {
+    const [word = ""] = wordsOf(run);
+    depth += word.startsWith("if") ? 1 : word === "endif" ? -1 : 0;
+    return word === "endif" ? depth === 0 : depth === 1 && word.startsWith("el");
+  });
+  return end === runs.length - 1 && depth === 0 ? name : undefined;
+}
+
 class Preprocessor implements MacroTable {
-  private readonly states = new Map<string, MacroState>();
+  private readonly states: MacroStates;
   private readonly conditionals: Conditional[] = [];
   private readonly includedOnce = new Set<string>();
   private readonly skimmed = new Set<string>();
@@ -95,17 +102,10 @@ class Preprocessor implements MacroTable {
   private readonly comments: Span[] = [];
   private readonly directives: (Span & { name: string })[] = [];
   private readonly openConditions: number[] = [];
-  private readonly skippedNames = new Set<string>();
-  private readonly skippedFunctions = new Set<string>();
+  private readonly skipped = new SkippedCode();
   private readonly pragmas: { words: string[]; offset: number }[] = [];
-  /** Patterns of names that the target or its headers may define. */
-  private readonly families = new Set<string>();
-  private readonly model: DataModel;
-  private missingHeader: string | undefined;
-  /** What NDEBUG said where `<assert.h>` was last included. */
-  private assertion: Pick<Token, "isCompiledOut"> | undefined;
-  /** Skipped code that other flags would let in ends in the middle of a declaration. */
-  private followsSkippedPart = false;
+  /** As the last `#include <assert.h>` left it. */
+  private assertion: Token["assertion"];
   private lastLineDependence = -1;
   private addedTokens = 0;
   /** Where we are in the main file. */
@@ -116,7 +116,7 @@ class Preprocessor implements MacroTable {
     private readonly options: PreprocessorOptions,
     private readonly builds: Builds,
   ) {
-    this.model = dataModelOf(options.dataModel);
+    this.states = new MacroStates(builds, dataModelOf(options.dataModel));
   }
 
   run(): Preprocessed {
@@ -125,35 +125,22 @@ class Preprocessor implements MacroTable {
         throw new UsageError(`-D needs NAME or NAME=VALUE, not '${flag}'`);
       return flag.includes("=") ? flag.replace("=", " ") : `${flag} 1`;
     });
-    if (this.builds === "one") {
-      this.defineAll(predefinedMacros(this.model));
-      this.defineByName(PREDEFINED_NAMES);
-    }
-    this.defineAll([...PREDEFINED, ...flags]);
-    for (const name of ["__cplusplus", ...(this.options.undefine ?? [])]) this.record(name, undefined);
+    this.states.defineAll(flags, OUTSIDE);
+    for (const name of this.options.undefine ?? []) this.states.record(name, undefined, OUTSIDE);
     this.readFile(this.source, 0);
-    const { tokens, directives, missingHeader, lastLineDependence, openConditions, skippedNames, pragmas } = this;
-    return {
-      tokens,
-      comments: this.comments.sort((a, b) => a.start - b.start),
-      directives,
-      missingHeader,
-      lastLineDependence,
-      openConditions,
-      skippedNames,
-      skippedFunctions: this.skippedFunctions,
-      pragmas,
-    };
+    const { tokens, directives, lastLineDependence, openConditions, skipped, pragmas } = this;
+    const [comments, { missingHeader }] = [this.comments.sort((a, b) => a.start - b.start), this.states];
+    return { tokens, comments, directives, missingHeader, lastLineDependence, openConditions, skipped, pragmas };
   }
 
   resolve(name: Piece): Macro | Piece {
     const state = this.states.get(name.text);
     if (!state || state.keepsName) return name;
-    if (this.isCertain(name.text)) return state.macro ?? name;
+    if (this.states.isCertain(name.text, this.branch)) return state.macro ?? name;
     if (state.alwaysNumber) return { ...name, configurable: true };
     return {
       ...name,
-      problem: `the macro ${name.text} depends on an #if; ${remedyFor(this.builds, this.missingHeader)}`,
+      problem: `the macro ${name.text} depends on an #if; ${remedyFor(this.builds, this.states.missingHeader)}`,
     };
   }
 
@@ -172,46 +159,14 @@ class Preprocessor implements MacroTable {
     return this.conditionals.every((conditional) => conditional.state === "taking");
   }
 
-  private isCertain(name: string): boolean {
-    const state = this.states.get(name);
-    if (state) return isWithinBranch(this.branch, state.branch);
-    if (this.builds === "any" || this.missingHeader !== undefined) return false;
-    return !new RegExp(`^(${[...this.families].join("|").replaceAll("*", ".*")})$`).test(name);
+  private get position(): Position {
+    return { branch: this.branch, isTaken: this.isTaking };
   }
 
-  /** Whether `assert` is compiled out, if it is defined here. */
-  private get assertionHere(): Pick<Token, "isCompiledOut"> {
-    return this.isCertain("NDEBUG") ? { isCompiledOut: this.states.get("NDEBUG")?.macro !== undefined } : {};
-  }
-
-  private record(name: string, macro: Macro | undefined): void {
-    const isNumber =
-      !macro ||
-      (!macro.parameters &&
-        /^(\(-?0\)|0)$/.test(macro.body.map((token) => (token.kind === "number" ? "0" : token.text)).join("")));
-    const before = this.states.get(name);
-    // A skipped definition changes nothing here, but would under other flags.
-    this.states.set(name, {
-      macro: this.isTaking ? macro : before?.macro,
-      branch: this.branch,
-      alwaysNumber: isNumber && (before?.alwaysNumber ?? true),
-    });
-  }
-
-  private defineAll(definitions: readonly string[]): void {
-    for (const { name, macro } of definitions.map(definitionOf)) this.record(name, macro);
-  }
-
-  private defineByName(names: readonly string[]): void {
-    const { constants } = standardLibraryOf(this.model);
-    for (const name of names) {
-      if (name.includes("*")) this.families.add(name);
-      else if (!this.states.get(name)?.macro) {
-        const literal = constants.get(name);
-        const macro = literal ? definitionOf(`_ ${spellLiteral(literal)}`).macro : UNKNOWN_VALUE;
-        this.states.set(name, { macro, branch: this.branch, alwaysNumber: false, keepsName: true });
-      }
-    }
+  /** What `assert` would be, if it were defined here. */
+  private assertionHere(isMacro: boolean): Token["assertion"] {
+    const isKnown = this.states.isCertain("NDEBUG", this.branch);
+    return { isMacro, isCompiledOut: isKnown ? this.states.get("NDEBUG")?.macro !== undefined : undefined };
   }
 
   private readFile(file: Source, depth: number): void {
@@ -219,26 +174,17 @@ class Preprocessor implements MacroTable {
     this.spend(depth === 0 ? 0 : tokens.length + 1, depth > MAX_INCLUDE_DEPTH);
     if (depth === 0) for (const comment of comments) this.comments.push(comment);
     const enclosing = this.conditionals.length;
-    const isDirective = (index: number): boolean => tokens[index]?.text === "#" && tokens[index].startsLine;
-    for (let start = 0, end = 1; start < tokens.length; start = end++) {
-      while (end < tokens.length && !(isDirective(start) ? tokens[end]?.startsLine : isDirective(end))) end++;
-      const run = tokens.slice(start, end);
+    const runs = runsOf(tokens);
+    const guard = guardOf(runs);
+    if (guard !== undefined && !this.states.get(guard)) this.states.record(guard, undefined, this.position);
+    for (const run of runs) {
       if (depth === 0) this.offset = run[0]?.start ?? 0;
-      if (isDirective(start)) this.obey(run, tokens.slice(end, end + 4), file, depth, enclosing);
+      if (isDirective(run[0])) this.obey(run, file, depth, enclosing);
       else if (this.isTaking) this.emit(run, depth > 0);
-      else if (!this.conditionals.at(-1)?.dead) this.skip(run);
+      else if (!this.conditionals.at(-1)?.dead) this.skipped.add(run);
     }
     const unclosed = this.conditionals[enclosing];
     if (unclosed) throw refusal(file, unclosed.at, "this #if is never closed");
-  }
-
-  private skip(run: readonly RawToken[]): void {
-    for (const { kind, text } of run) if (kind === "name") this.skippedNames.add(text);
-    for (const { functionName } of splitFile(run)) if (functionName) this.skippedFunctions.add(functionName);
-    const end = run.findLastIndex(({ text }) => /^[;{}]$/.test(text));
-    const word = run.slice(end + 1).find(({ text }) => !/^(static|extern|_*inline_*|__extension__)$/.test(text));
-    if (end >= 0) this.followsSkippedPart = false;
-    if (word && !/^__(attribute|declspec)/.test(word.text)) this.followsSkippedPart = true;
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
@@ -257,7 +203,7 @@ class Preprocessor implements MacroTable {
       emptyFrom = made.length === 0 && run[to + 1]?.text === ";" ? start : undefined;
       if (made.length === 0 && emptyFrom === undefined && !inHeader) this.comments.push({ start, end });
       for (const [index, { kind, text, spelling, problem, configurable }] of made.entries()) {
-        if (text === "__LINE__" || text === "__COUNTER__")
+        if (text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE")
           this.lastLineDependence = inHeader ? this.lastLineDependence : start;
         this.tokens.push({
           kind,
@@ -269,23 +215,17 @@ class Preprocessor implements MacroTable {
           spelling,
           inHeader,
           branch,
-          problem: this.followsSkippedPart ? dependsOnCondition(this.builds, this.missingHeader) : problem,
+          problem: this.skipped.isUnfinished ? dependsOnCondition(this.builds, this.states.missingHeader) : problem,
           configurable,
-          isCompiledOut: text === "assert" ? (this.assertion ?? this.assertionHere).isCompiledOut : undefined,
+          assertion: text === "assert" ? (this.assertion ?? this.assertionHere(false)) : undefined,
         });
-        this.followsSkippedPart = false;
+        this.skipped.isUnfinished = false;
       }
       if (!inHeader) this.offset = run[to + 1]?.start ?? end;
     });
   }
 
-  private obey(
-    line: readonly RawToken[],
-    following: readonly RawToken[],
-    file: Source,
-    depth: number,
-    enclosing: number,
-  ): void {
+  private obey(line: readonly RawToken[], file: Source, depth: number, enclosing: number): void {
     const [hash, keyword, ...rest] = line;
     // Line markers of preprocessed files say nothing about the program.
     if (!hash || keyword?.kind !== "name") return;
@@ -297,12 +237,6 @@ class Preprocessor implements MacroTable {
         if (this.conditionals.length >= MAX_NESTING) this.spend(0, true);
         const dead = this.conditionals.at(-1)?.dead ?? false;
         this.conditionals.push({ state: "pending", branch: undefined, settled: dead, dead, at: hash.start });
-        const isGuard =
-          name === "ifndef" &&
-          following[1]?.text === "define" &&
-          following[2]?.text === subject &&
-          (following[3]?.startsLine ?? true);
-        if (isGuard && !this.states.has(subject)) this.record(subject, undefined);
       }
       const conditional = this.conditionals.length > enclosing ? this.conditionals.pop() : undefined;
       if (!conditional) throw refusal(file, hash.start, `this #${name} has no #if`);
@@ -314,21 +248,22 @@ class Preprocessor implements MacroTable {
       const standsForFunction =
         depth > 0 &&
         !this.isTaking &&
-        !this.states.has(subject) &&
+        !this.states.get(subject) &&
         /^[a-z]/.test(subject) &&
         macro?.parameters !== undefined &&
         !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
-      if (!this.conditionals.at(-1)?.dead && !standsForFunction) this.record(subject, macro);
-    } else if (this.isTaking && name === "pragma") {
+      if (this.conditionals.at(-1)?.dead) return;
+      if (this.branch) this.skipped.addNames(macro?.body ?? []);
+      if (!standsForFunction) this.states.record(subject, macro, this.position);
+    } else if (this.conditionals.at(-1)?.dead) {
+      return;
+    } else if (name === "pragma") {
       this.pragmas.push({ words: rest.map((token) => token.text), offset: this.offset });
-      if (subject === "once") this.includedOnce.add(file.file);
-      if (subject === "pop_macro")
-        this.states.set(rest[2]?.text.slice(1, -1) ?? "", {
-          macro: undefined,
-          branch: { parent: undefined },
-          alwaysNumber: false,
-        });
-    } else if (/^(include|include_next|import)$/.test(name) && !this.conditionals.at(-1)?.dead) {
+      const operand = rest[2]?.text.slice(1, -1) ?? "";
+      if (subject === "once" && this.isTaking) this.includedOnce.add(file.file);
+      if (subject === "push_macro") this.states.push(operand);
+      if (subject === "pop_macro") this.states.pop(operand, this.position);
+    } else if (/^(include|include_next|import)$/.test(name)) {
       this.include(rest, file, depth);
     }
   }
@@ -350,7 +285,7 @@ class Preprocessor implements MacroTable {
   private decide(name: string, operands: readonly RawToken[]): { value: boolean; open: boolean } {
     let open = false;
     const isDefined = (macro: string): boolean => {
-      open ||= !this.isCertain(macro);
+      open ||= !this.states.isCertain(macro, this.branch);
       return this.states.get(macro)?.macro !== undefined;
     };
     if (name.endsWith("def")) return { value: isDefined(operands[0]?.text ?? "") !== name.endsWith("ndef"), open };
@@ -385,17 +320,9 @@ class Preprocessor implements MacroTable {
     const header =
       quoted || !isStandardHeader(name) ? this.options.readHeader?.(name, includer.file, quoted) : undefined;
     if (!header) {
-      if (!this.isTaking) {
-        if (name === "assert.h") this.assertion = {};
-      } else if (isStandardHeader(name)) {
-        if (name === "assert.h") {
-          this.assertion = this.branch ? {} : this.assertionHere;
-          // It defines `assert` anew each time.
-          if (this.states.get("assert")?.macro) this.record("assert", undefined);
-        }
-        this.defineAll(expandedMacrosOf(name));
-        if (this.builds === "one") this.defineByName(macroNamesOf(name));
-      } else this.missingHeader ??= name;
+      if (name === "assert.h") this.assertion = this.branch ? { isMacro: this.isTaking } : this.assertionHere(true);
+      if (isStandardHeader(name)) this.states.includeStandard(name, this.position);
+      else if (this.isTaking || this.builds === "one") this.states.missingHeader ??= name;
     } else if (!this.includedOnce.has(header.file) && (this.isTaking || !this.skimmed.has(header.file))) {
       // A header in a skipped branch is read too, for the macros that it would define under other flags.
       if (!this.isTaking) this.skimmed.add(header.file);

@@ -30,6 +30,8 @@ export function readDeclaration(reader: Reader, node: Node): Statement {
     if (declared.name === undefined) continue;
     const name = tokenAt(reader, declared.name).text;
     const type = isObscure && declared.type.kind !== "function" ? UNKNOWN : declared.type;
+    if (words.has("static") && declared.lengths.some(hasSideEffect))
+      throw new Unsupported(first, "the type of this static variable has a side effect");
     if (words.has("typedef")) {
       if (declared.lengths.length > 0 && reader.scope !== reader.file)
         throw new Unsupported(first, "a typedef of a variable-length array is not supported");

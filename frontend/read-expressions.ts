@@ -157,8 +157,9 @@ function convert(reader: Reader, node: Node): Expression {
         throw new Unsupported(first, "this sizeof is ambiguous to the parser");
       const operand = child(node, "value") && part("value");
       const type = operand?.type ?? typeOperand(reader, node);
-      if (operand && isVariablyModified(type) && hasSideEffect(operand))
-        throw new Unsupported(first, "sizeof may evaluate this variable-length array");
+      // A length that is a `const` variable looks fixed to us, and is not.
+      if (operand && type.kind === "array" && hasSideEffect(operand))
+        throw new Unsupported(first, "sizeof may evaluate this array");
       const value = layoutOf(type, model)?.size;
       if (value !== undefined) return { kind: "constant", value, type: model.size, first, last };
       return {

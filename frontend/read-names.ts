@@ -82,10 +82,11 @@ export function readCall(reader: Reader, node: Node): Expression {
   const { first, last } = node;
   const { library, snippet } = reader;
   const callee = present(child(node, "function"));
-  const { text: name, isCompiledOut } = tokenAt(reader, first);
+  const { text: name, assertion } = tokenAt(reader, first);
+  const isCompiledOut = assertion?.isCompiledOut;
   const found = callee.first === callee.last ? findName(reader, first) : undefined;
   const binding = found?.binding;
-  const isAssert = name === "assert" && !binding;
+  const isAssert = assertion !== undefined && (assertion.isMacro || !binding);
   if (isAssert && isCompiledOut && reader.builds === "one")
     return { kind: "opaque", what: "value", operands: [], type: VOID, first, last };
 

@@ -109,6 +109,15 @@ function convert(reader: Reader, node: Node): Statement {
 
 /** "struct s { … };" and "enum { … };" */
 export function readBareSpecifier(reader: Reader, node: Node): void {
+  const [name, keyword] = [child(node, "name"), tokenAt(reader, node.first)];
+  const tag = name && `${keyword.text} ${tokenAt(reader, name.first).text}`;
+  // "struct s;" hides the `struct s` of an outer block.
+  if (tag && keyword.text !== "enum" && !reader.scope.own(tag))
+    reader.scope.declare(
+      tag,
+      { kind: "type", type: { kind: "record", definition: { fields: new Map() } } },
+      keyword.branch,
+    );
   readSpecifiers(reader, { ...node, children: [{ ...node, field: "type" }] });
 }
 

@@ -97,10 +97,6 @@ const PARTS: Readonly<Record<string, string>> = {
   "wait-status.h": "WCONTINUED WEXITED WEXITSTATUS WIF* WNOHANG WNOWAIT WSTOPPED WSTOPSIG WTERMSIG WUNTRACED",
 };
 
-/** The C library's own settings, which any of its headers may define. */
-const LIBRARY_SETTINGS = `__GLIBC* __GNU_LIBRARY__ __GNUC_PREREQ __USE_* __WORDSIZE __BYTE_ORDER __LITTLE_ENDIAN __BIG_ENDIAN
-  _DEFAULT_SOURCE _POSIX_C_SOURCE _POSIX_SOURCE _ATFILE_SOURCE`;
-
 /** The macros that the parser must see through. The rest keep their names in code. */
 const EXPANDED: Readonly<Record<string, readonly string[]>> = {
   "stdbool.h": ["bool _Bool", "true 1", "false 0"],
@@ -138,6 +134,31 @@ export function macroNamesOf(header: string): string[] {
     (text.match(/\S+/g) ?? []).flatMap((word) =>
       word.endsWith(".h") ? namesIn(HEADERS[word] ?? PARTS[word] ?? "") : [word],
     );
-  const guard = `_${header.toUpperCase().replace(/\W/g, "_")}*`;
-  return namesIn(`${header} ${LIBRARY_SETTINGS} ${guard}`);
+  return namesIn(header);
 }
+
+/** With these, a program asks the headers for more or fewer macros than they list here. */
+export function isFeatureMacro(name: string): boolean {
+  return /^_\w+_SOURCE(_EXTENDED)?$|^__STDC_WANT_|^__STRICT_ANSI__$/.test(name) && name !== "_FORTIFY_SOURCE";
+}
+
+/** No feature macro takes these away. */
+export function isAlwaysDefined(name: string): boolean {
+  return /^(NULL|assert|errno|offsetof|RAND_MAX|va_\w+|std(in|out|err))$/.test(name);
+}
+
+/** Names that belong to other systems, to a build or to a project, and that no standard header of ours defines. */
+export function isNeverStandard(name: string): boolean {
+  return NEVER_STANDARD.test(name);
+}
+
+const NEVER_STANDARD = new RegExp(
+  [
+    "^_*(N?DEBUG|TEST|TRACE|VERBOSE|WIN(32|64|NT)|MSC_VER|MINGW|CYGWIN|APPLE|MACH__|ANDROID|EMSCRIPTEN|OPENMP|OPTIMIZE)",
+    "^_*((Free|Open|Net)BSD|clang|INTEL_|BORLANDC|WATCOMC|TURBOC|TINYC|CPROVER|FRAMAC|MSDOS|sun$|sun_*$|AIX|hpux|wasm)",
+    "^_*(arm|ARM_|aarch64|riscv|powerpc|mips|sparc|i386|x86_64|amd64|I?LP(32|64)_*$|M_(X64|IX86|AMD64|ARM)|STRICT_ANSI)",
+    "^(HAVE|USE|CONFIG|ENABLE|DISABLE|WITH)_",
+    "^[A-Za-z].*_H(_INCLUDED)?_*$",
+    "^_(?!(GCC_|LIBC_|ANSI_|SYS_)|(FALLOC|FLOAT|LIMITS|STDDEF)_H).*_(H_+|INCLUDED_*)$",
+  ].join("|"),
+);

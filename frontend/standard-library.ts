@@ -52,7 +52,9 @@ function typesOf({ integer, long, size }: DataModel): Map<string, Type> {
     ...typed(BOOL, "bool"),
     ...typed({ kind: "record", definition: { fields: new Map() } }, "FILE"),
     ...typed(size, "size_t uintptr_t"),
-    ...typed(long, "ssize_t ptrdiff_t intptr_t off_t time_t"),
+    ...typed(long, "ssize_t ptrdiff_t intptr_t"),
+    // With 32 bits, their width is a setting.
+    ...typed(long.bits === 64 ? long : UNKNOWN, "off_t time_t"),
     ...typed(integer(64, true), "intmax_t"),
     ...typed(integer(64, false), "uintmax_t"),
     ...WIDTHS.flatMap((bits) => [
@@ -108,7 +110,8 @@ function returnTypesOf({ integer, int, long, size }: DataModel): Map<string, Typ
       ungetc fflush fclose feof ferror fseek abs atoi rand strcmp strncmp memcmp isalpha isdigit isalnum isspace isupper islower
       isprint ispunct isxdigit toupper tolower open close ${NONDET}int`,
     ),
-    ...typed(long, "labs atol strtol ftell random read write time"),
+    ...typed(long, "labs atol strtol ftell random read write"),
+    ...typed(long.bits === 64 ? long : UNKNOWN, "time"),
     ...typed(integer(64, true), "llabs strtoll"),
     ...typed(size, "strlen strspn strcspn strtoul fread fwrite offsetof __builtin_offsetof _Alignof __alignof__"),
     ...typed(integer(64, false), "strtoull"),

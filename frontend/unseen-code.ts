@@ -9,7 +9,7 @@ import { isFailureName } from "./standard-library.js";
 import { isIdentifier } from "./tree-sitter.js";
 
 /** What reading a file has found, and what it had to leave. */
-export interface Findings extends Pick<Preprocessed, "pragmas" | "skippedNames" | "skippedFunctions"> {
+export interface Findings extends Pick<Preprocessed, "pragmas" | "skipped"> {
   readonly source: Source;
   readonly tokens: readonly Token[];
   readonly items: readonly Item[];
@@ -41,12 +41,14 @@ const AFTER_MAIN: Hooks = {
 };
 
 export function findUnseenCode(findings: Findings): UnseenCode {
-  const { tokens, unread, skippedNames } = findings;
-  const names = new Set(skippedNames);
+  const { tokens, unread, skipped } = findings;
+  const unsettled = new Set([...skipped.names, ...tokens.flatMap(({ text, branch }) => (branch ? [text] : []))]);
+  const names = new Set(unsettled);
   for (const { first, last } of unread) for (let at = first; at <= last; at++) names.add(present(tokens[at]).text);
   for (const { hiddenNames = [] } of tokens) for (const name of hiddenNames) names.add(name);
   return {
     names,
+    unsettled,
     behind: hiddenFunctions(findings),
     beforeMain: hook(findings, BEFORE_MAIN),
     afterMain: hook(findings, AFTER_MAIN),
@@ -65,11 +67,16 @@ export function linkedByPragmas(pragmas: Preprocessed["pragmas"]): string[] {
 function hiddenFunctions(findings: Findings): Map<string, string> {
   const { tokens, unread, definedFunctions } = findings;
   const behind = new Map<string, string>();
-  for (const name of findings.skippedFunctions) behind.set(name, "may be defined under an #if that is not settled");
+  for (const name of findings.skipped.functions) behind.set(name, "may be defined under an #if that is not settled");
+  const mayLink = [...findings.skipped.names].some((name) => /^_*(alias|weakref|ifunc|asm)_*$/.test(name));
+  for (const name of mayLink ? findings.skipped.names : [])
+    if (!definedFunctions.has(name) && /^[a-z]/.test(name) && isIdentifier({ kind: "name", text: name }))
+      behind.set(name, "may be another name of a function, under an #if that is not settled");
   for (const { first, last, functionName } of unread) {
     const own = functionName === undefined ? tokens.slice(first, last + 1) : [];
     const body = own.findIndex((token) => token.text === "{");
-    const declared = own.some((token) => token.attributes?.some(isLinking)) ? own : own.slice(0, Math.max(0, body));
+    const declared =
+      mayLink || own.some((token) => token.attributes?.some(isLinking)) ? own : own.slice(0, Math.max(0, body));
     const names = declared.filter((token, at) => isIdentifier(token) && /^[()]$/.test(declared[at + 1]?.text ?? ""));
     for (const { text } of names) behind.set(text, "is named in code that could not be read");
   }
@@ -88,7 +95,7 @@ function hiddenFunctions(findings: Findings): Map<string, string> {
 }
 
 /** Why code may run at that time. Assembly outside a function may set up any hook. */
-function hook({ source, tokens, items, pragmas, skippedNames }: Findings, hooks: Hooks): string | undefined {
+function hook({ source, tokens, items, pragmas, skipped }: Findings, hooks: Hooks): string | undefined {
   const at = (offset: number, what: string): string =>
     `${what} at line ${locate(source, offset).line} may run code ${hooks.when} main, which is not followed`;
   const isHook = ({ name, operands }: Attribute): boolean =>
@@ -99,8 +106,12 @@ function hook({ source, tokens, items, pragmas, skippedNames }: Findings, hooks:
   if (pragma) return at(pragma.offset, "the #pragma");
   const assembly = items
     .map(({ first }) => present(tokens[first]))
-    .find((token) => token.attributes?.some(({ name }) => name === "asm"));
+    .find((token) =>
+      token.attributes?.some(
+        ({ name, operands }) => name === "asm" && !/^"\s*\.(symver|ident)\b[^;\\]*"$/.test(operands.join("")),
+      ),
+    );
   if (assembly) return at(assembly.start, "the assembly");
-  const isSkipped = skippedNames.has(hooks.attribute) || skippedNames.has(`__${hooks.attribute}__`);
+  const isSkipped = [hooks.attribute, `__${hooks.attribute}__`].some((name) => skipped.names.has(name));
   return isSkipped ? `code under an #if that is not settled may run ${hooks.when} main` : undefined;
 }

@@ -39,7 +39,7 @@ export function readCProgram(text: string, options: InputOptions, view: View): I
   const assumption = assumptionOf(unit, definition, names, options);
   const program = assumedProgram(lowered.program, assumption);
   const condition = (expression: string, option: string): Formula =>
-    conditionIn(unit, names, options, expression, option);
+    conditionIn(unit, definition, names, options, expression, option);
   const c = { function: found.name, start: "start", assumption, condition, places, limits };
   return { format: "c", source: unit.source, program, diagnostics: unit.diagnostics, c };
 }
@@ -57,12 +57,13 @@ export function boundedWhereFelt(
 
 export function conditionIn(
   unit: TranslationUnit,
+  definition: FunctionDefinition,
   names: ReadonlyMap<CVariable, Variable>,
   options: InputOptions,
   text: string,
   option: string,
 ): Formula {
-  return readCondition(text, option, unit, names, (whole) => {
+  return readCondition(text, option, unit, definition, names, (whole) => {
     try {
       return readUnit(whole, options, { builds: unit.builds, only: new Set([CONDITION_FUNCTION]) });
     } catch (error) {
@@ -75,15 +76,16 @@ export function conditionIn(
 /** The constraint of `--assume`, which may only be about parameters, and about globals outside `main`. */
 export function assumptionOf(
   unit: TranslationUnit,
-  { name, parameters }: FunctionDefinition,
+  definition: FunctionDefinition,
   names: ReadonlyMap<CVariable, Variable>,
   options: InputOptions,
 ): Formula {
   if (options.assume === undefined) return TRUE;
+  const { name, parameters } = definition;
   const inputs = [...names].filter(
     ([key]) => parameters.includes(key) || (key.storage === "global" && name !== "main"),
   );
-  return conditionIn(unit, new Map(inputs), options, options.assume, "--assume");
+  return conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume");
 }
 
 /** The program with `--assume` on its entry, or on the call that leads from there to the function's start. */

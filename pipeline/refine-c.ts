@@ -148,7 +148,8 @@ async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise
   const program = assumedProgram(steps, assumed);
   if (to === "c" && options.assume !== undefined) await checkRecursion(job, flow.definition, assumed, names);
   const subject = { unit, flow, program, avoidsJumps: options.avoidsJumps };
-  const condition = (text: string, option: string): Formula => conditionIn(unit, names, options, text, option);
+  const condition = (text: string, option: string): Formula =>
+    conditionIn(unit, flow.definition, names, options, text, option);
   const settings = await refinementSettings(program, options, { condition }, deadline);
   options.trace?.(`% ${name}: clauses\n${writeProlog(program)}`);
   const observe = job.witness?.observe(found) ?? settings.observe;

@@ -1,6 +1,6 @@
 import { decideTermination, type Termination } from "../analysis/termination/decide.js";
 import { describeLoops, type LoopReport, reportLoops } from "../analysis/termination/describe.js";
-import type { RankingKind } from "../analysis/termination/prove.js";
+import type { LoopProof, RankingKind } from "../analysis/termination/prove.js";
 import { describeInputs, describeState, type InputValue, witnessOf } from "../analysis/witness.js";
 import { Wording } from "../analysis/wording.js";
 import { components } from "../chc/graph.js";
@@ -67,7 +67,11 @@ function takesInputsInLoops(program: Program, limits: Limits): boolean {
 }
 
 function describeProof(found: Exclude<Termination, { verdict: "NO" }>, input: Input, solver: Solver): Answer {
-  const loops = reportLoops(found.loops, new Wording(input.program, input.c?.places));
+  // Code that is not seen is a step that may repeat, which is no loop to the user.
+  const unseen = new Set([...(input.c?.places?.unseen.keys() ?? [])].flat());
+  const isReal = ({ transitions }: LoopProof): boolean =>
+    transitions.some(({ clause }) => !clause.steps.some((step) => unseen.has(step)));
+  const loops = reportLoops(found.loops.filter(isReal), new Wording(input.program, input.c?.places));
   if (found.verdict === "YES") {
     const none = "no run goes round any loop for long enough to need a ranking function";
     return resultOf("YES", loops.length > 0 ? describeLoops(loops) : [none], { loops });

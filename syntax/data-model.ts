@@ -53,13 +53,18 @@ export function layoutOf(type: Type, model: DataModel): Layout | undefined {
   return element && { ...element, size: element.size * type.length };
 }
 
+function isVolatile(type: Type): boolean {
+  return type.kind === "array" ? isVolatile(type.target) : type.volatile === true;
+}
+
 /** Of a struct or a union with these members, and no bit-field or attribute. */
 export function layOut(members: readonly Type[], isUnion: boolean, model: DataModel): Layout | undefined {
   const roundUp = (bytes: bigint, unit: bigint): bigint => ((bytes + unit - 1n) / unit) * unit;
   let [size, alignment] = [0n, 1n];
   for (const member of members) {
     const layout = layoutOf(member, model);
-    if (!layout) return undefined;
+    // It may be `_Atomic`, and so aligned more strictly.
+    if (!layout || isVolatile(member)) return undefined;
     const end = (isUnion ? 0n : roundUp(size, layout.alignment)) + layout.size;
     if (end > size) size = end;
     if (layout.alignment > alignment) alignment = layout.alignment;

@@ -27,8 +27,8 @@ export interface Token extends Span {
   readonly problem?: string;
   /** A macro for a number that depends on compiler flags. */
   readonly configurable?: boolean;
-  /** For `assert`: whether NDEBUG takes it out. Absent where that is not known. */
-  readonly isCompiledOut?: boolean;
+  /** For `assert`: whether `<assert.h>` has defined it, and if that is known, whether NDEBUG takes it out. */
+  readonly assertion?: { readonly isMacro: boolean; readonly isCompiledOut?: boolean };
   /** Those that stood before it. Its span includes them. */
   readonly attributes?: readonly Attribute[];
   /** The names in operands that the grammar does not see, as those of `typeof`. */

@@ -157,6 +157,8 @@ export interface SkippedFunction extends Extent {
 export interface UnseenCode {
   /** Every name in text that has no tree. */
   readonly names: ReadonlySet<string>;
+  /** Those of them in code that an open `#if` may let in or keep out. */
+  readonly unsettled: ReadonlySet<string>;
   /** The names of functions without a definition, by which code of the file may still be called. */
   readonly behind: ReadonlyMap<string, string>;
   readonly beforeMain: string | undefined;

@@ -14,7 +14,7 @@ import {
   subexpressions,
   type TranslationUnit,
 } from "../../syntax/tree.js";
-import { isEditable, reindented, removal } from "./edits.js";
+import { hasOwnBraces, isEditable, reindented, removal } from "./edits.js";
 
 /** The names in text for which the tree has no variable, as in `offsetof`, `typeof` or a type. They may be read there. */
 function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }: Flow): Set<string> {
@@ -106,7 +106,7 @@ export function dropLeftovers(unit: TranslationUnit, { definition: { body } }: F
   const edits: Edit[] = [];
   for (const block of inBlocks) {
     const { start, end } = spanOf(unit, block);
-    const isBare = block.kind === "block" && block.braced && block.items.every((item) => item.kind !== "declaration");
+    const isBare = hasOwnBraces(unit, block) && block.items.every((item) => item.kind !== "declaration");
     const inner = text.slice(start + 1, end - 1);
     const endsInComment = /\/\/[^\n]*\s*$/.test(inner) && !/^[ \t]*(\r|\n)/.test(text.slice(end, end + 200));
     if (

@@ -2,7 +2,7 @@ import { Unbuildable } from "../../backend/code.js";
 import { checkEditable } from "../../backend/plan.js";
 import { type Edit, indentationAt, lineStart, spanOf, startsLine } from "../../backend/text.js";
 import { type Extent, isPrintable } from "../../syntax/token.js";
-import type { Statement, TranslationUnit } from "../../syntax/tree.js";
+import type { Statement, StatementOf, TranslationUnit } from "../../syntax/tree.js";
 
 export function isEditable(unit: TranslationUnit, extent: Extent): boolean {
   try {
@@ -12,6 +12,13 @@ export function isEditable(unit: TranslationUnit, extent: Extent): boolean {
     if (error instanceof Unbuildable) return false;
     throw error;
   }
+}
+
+/** A block whose braces are spelt as such, and not made by macros. */
+export function hasOwnBraces(unit: TranslationUnit, statement: Statement): statement is StatementOf<"block"> {
+  const { start, end } = spanOf(unit, statement);
+  const { text } = unit.source;
+  return statement.kind === "block" && statement.braced && text[start] === "{" && text[end - 1] === "}";
 }
 
 /** A stretch of text without the space around it, whose further lines are moved as its first is moved to `indentation`. */

@@ -33,6 +33,9 @@ export function foldConstants(unit: TranslationUnit, point: Point, known: Store)
       return [{ ...span, text: value < 0n && !standsAlone ? `(${value})` : `${gap}${value}` }];
     }
     if (expression.kind === "address" || expression.kind === "statements" || expression.kind === "opaque") return [];
+    // A constant zero would make it a null pointer constant.
+    if (expression.kind === "cast" && expression.type.kind !== "integer" && expression.type.kind !== "floating")
+      return [];
     // A macro may need its operand to be a name.
     if (
       expression.kind === "call" &&

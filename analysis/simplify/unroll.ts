@@ -9,7 +9,7 @@ import {
   type TranslationUnit,
 } from "../../syntax/tree.js";
 import { countRounds, type Store } from "./constants.js";
-import { isEditable, reindented, removal } from "./edits.js";
+import { hasOwnBraces, isEditable, reindented, removal } from "./edits.js";
 
 const MAX_ROUNDS = 16;
 /** Statements that one loop may become. */
@@ -39,7 +39,7 @@ export function unrollLoops(unit: TranslationUnit, flow: Flow, stores: ReadonlyM
       part ? [`${textOf(spanOf(unit, part).start, spanOf(unit, part).end).replace(/;$/, "")};`] : [];
     const { body } = loop;
     const span = spanOf(unit, body);
-    const isOpened = body.kind === "block" && body.braced && !body.items.some(declares);
+    const isOpened = hasOwnBraces(unit, body) && !body.items.some(declares);
     // The comment on the loop's own line is about the loop.
     const remark = unit.comments.find((comment) => comment.start > span.start);
     const endsHeader =

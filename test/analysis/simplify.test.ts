@@ -41,6 +41,8 @@ test.each([
   "unsigned u = 1; g(u - 2 > n);",
   "for (int i = 0; i < 2; i++) { static int calls; g(calls++); }",
   "s = 1; g(n); s = 2;",
+  "int k = 0; a = n ? (void *)(long)k : a; g(*a);",
+  "int k = 0;\n#pragma omp parallel\nk++;\ng(k);",
   "int k; k = n; g(offsetof(struct t, b[k]));",
   "int k; k = n; typeof(int[k]) b; g(sizeof b);",
   "int k; k = n; struct { int b[k]; } t; g(sizeof t);",
@@ -58,6 +60,13 @@ test("in a snippet, a call may read an undeclared name", async () => {
 test("va_start keeps the name of its parameter", async () => {
   const text = "void f(int n, ...) { va_list rest; va_start(rest, n); va_end(rest); }";
   expect((await refine(text, { simplify: true, assume: "n == 2" })).output).toContain("va_start(rest, n)");
+});
+
+test("braces that macros make stay whole", async () => {
+  const text =
+    "#define BEGIN {\n#define END }\nvoid g(void); void f(void) { for (int i = 0; i < 2; i++) BEGIN g(); END }";
+  const { output, diagnostics } = await refine(text, { simplify: true });
+  expect([flat(output.split("f(void)")[1]), diagnostics]).toEqual(["{ BEGIN g(); END BEGIN g(); END }", []]);
 });
 
 test.each(["z == 1", "y +", "y++ > 0", "x * y > 0"])("refuses --assume %s", async (assume) => {

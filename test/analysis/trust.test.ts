@@ -65,6 +65,15 @@ describe("code that runs unseen", () => {
     ["void f(int n, int a[n++]) { assert(n == 2); } int main(void) { f(1, 0); }", /^safe/],
     ["int bad(void) { assert(0); return 1; } void f(int a[bad()]) {}", /^unsafe/, { function: "f" }],
     ["void f(char *, unsigned, int b) { assert(b == 3); } int main(void) { f(0, 1, 3); }", /^safe/],
+    ["const int N = 3; int main(void) { int a[2][N], i = 0; sizeof(a[i++]); assert(i == 0); }", /^unknown/],
+    ["int main(void) { int n = 1; static int (*p)[n++]; assert(n == 1); }", /^unknown/],
+    ["enum { A = 1 }; int main(void) { typeof(enum { A = 2 }) x; assert(A == 1); }", /^unknown/],
+    [
+      "struct s { int a; }; int main(void) { struct s; struct s *p; struct s { int a, b; }; assert(sizeof *p == 8); }",
+      /^safe/,
+    ],
+    ['void free(void *p) { assert(0); } int main(void) { fclose(fopen("f", "r")); }', /could call free/],
+    [`__asm__(".symver a, a@V1");\n${main}`, /^safe/],
     ["void f(n, a) int n; int a[n = 7]; { assert(n == 7); }", /^safe/],
     ["int main(void) { int n = 1; struct { int a[n++]; } s; assert(n == 1); }", /^unknown/],
     ["int main(void) { int n = 1; typeof(int[n++]) a; assert(n == 1); }", /^unknown/],
@@ -82,7 +91,7 @@ describe("code that runs unseen", () => {
     ["_Noreturn void __assert_rtn(int); int main(void) { __assert_rtn(1); }", /^unsafe/],
   ]);
   rows(terminate, [
-    ["__attribute__((constructor)) void spin(void) { for (;;); } int main(void) {}", /^MAYBE/],
+    ["__attribute__((constructor)) void spin(void) { for (;;); } int main(void) {}", /^MAYBE\nline 1: the attribute/],
     ["__attribute__((destructor)) void spin(void) { for (;;); } int main(void) {}", /^MAYBE/],
     ["int spin(void) { for (;;); } void f(int a[spin()]) {}", /^NO/, { function: "f" }],
     ["int spin(void) { for (;;); } int main(void) { reach_error(spin()); }", /^NO/],
@@ -149,6 +158,7 @@ describe("one build", () => {
     `#if ${condition}\nint k(void) { return 1; }\n#else\nint k(void) { return 0; }\n#endif\nint main(void) { assert(k()); }`;
   const headers = { "off.h": "#define NDEBUG\n", "checks.h": ASSERT };
   const readHeader = (file) => (headers[file] ? { file, text: headers[file] } : undefined);
+  const open = (code) => `#if __has_include(<unistd.h>)\n${code}\n#endif\n`;
   const fails = "int main(void) { assert(0); }";
   rows(
     verify,
@@ -169,6 +179,33 @@ describe("one build", () => {
         `#include "absent.h"\n#ifdef FEATURE\nvoid k(void) { reach_error(); }\n#endif\nvoid k(void); int main(void) { k(); }`,
         /^unknown/,
       ],
+      [`#define _GNU_SOURCE\n#include <limits.h>\n${picks("defined INT_WIDTH")}`, /^unknown/],
+      [
+        `#define _GNU_SOURCE\n#include <limits.h>\n${picks("INT_MAX > 9 && !defined DEBUG && !defined _WIN32")}`,
+        /^safe/,
+      ],
+      ["#define INT_MAX 9\n#include <limits.h>\nint main(void) { assert(INT_MAX == 9); }", /^unsafe/],
+      [`#include <stdio.h>\n#undef EOF\n#include <stdio.h>\n${picks("defined EOF")}`, /^unsafe/],
+      [`#define N 1\n#pragma push_macro("N")\n#undef N\n#pragma pop_macro("N")\n${picks("N")}`, /^safe/],
+      [`${open("#include <unistd.h>")}${picks("defined STDIN_FILENO")}`, /^unknown/],
+      [
+        `${open("#define INIT __attribute__((constructor))")}int g; INIT void init(void) { g = 1; } int main(void) { assert(!g); }`,
+        /^unknown/,
+      ],
+      [`int g;\n${open("int g = 3;")}int main(void) { assert(!g); }`, /^unknown/],
+      [
+        `${open("#pragma pack(1)")}struct s { char c; int i; }; int main(void) { assert(sizeof(struct s) == 8); }`,
+        /^unknown/,
+      ],
+      [
+        `void bye(void) { assert(0); } void (*hook)(void);\n${open("void (*hook)(void) = bye;")}int main(void) { atexit(hook); }`,
+        /^unknown/,
+      ],
+      [
+        `void real(void) { assert(0); } void other(void);\n${open('void other(void) __attribute__((alias("real")));')}int main(void) { other(); }`,
+        /^unknown/,
+      ],
+      [`void assert(int);\n#define NDEBUG\n${ASSERT}${fails}`, /^safe/],
       [`${ASSERT}${fails}`, /^safe/, { define: ["NDEBUG"] }],
       [`#include "off.h"\n#include "checks.h"\n${fails}`, /^safe/],
       [`#define assert(c)\n${ASSERT}${fails}`, /^unsafe/],

@@ -94,6 +94,16 @@ test.each([
   ["a flag could define assume", "assume(x > 0); if (x > 0) y++;", "#ifdef A\nvoid assume(int c) {}\n#endif"],
   ["an attribute that we do not know could do anything", "if (v > 0) if (v > 0) y++;", "int v __attribute__((novel));"],
   ["signed integers are told to wrap", "if (x + 1 > x) y++;", '#pragma GCC optimize("wrapv")'],
+  [
+    "an #ifndef is no include guard",
+    "if (STEP == 1) y++;",
+    "#ifndef A\n#define A\n#define STEP 1\n#else\n#define STEP 2\n#endif",
+  ],
+  [
+    "a header replaces the file's macro",
+    "if (x > 9) if (x > INT_MAX) y++;",
+    "#define INT_MAX 5\n#ifdef A\n#include <limits.h>\n#endif",
+  ],
   ["later lines would move", `${PHASES} y = __LINE__;`, ""],
 ])("changes nothing where %s", async (_, body, before) => {
   expect((await refine(around(body, before))).output).toBe(around(body, before));

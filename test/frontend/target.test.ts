@@ -51,20 +51,23 @@ describe.skipIf(!isTarget)("one build, against the compiler", () => {
     expect(results.slice(-others.length).map(({ ours }) => ours)).toEqual(others.map(() => "0"));
   });
 
-  test("each header has its macros, and not those of the others", () => {
-    const preludes = STANDARD_HEADERS.map((header) => `#include <${header}>\n`);
-    const names = [...new Set(preludes.flatMap(macrosOf))].filter((name) => !name.startsWith("_"));
-    for (const prelude of preludes)
-      expect(
-        wrong(
-          outcomes(
-            prelude,
-            names.map((name) => `defined ${name}`),
+  test.each(["", "#define _GNU_SOURCE\n", "#define _POSIX_C_SOURCE 200809L\n"])(
+    "each header has its macros, and not those of the others %s",
+    (feature) => {
+      const preludes = STANDARD_HEADERS.map((header) => `${feature}#include <${header}>\n`);
+      const names = [...new Set(preludes.flatMap(macrosOf))];
+      for (const prelude of preludes)
+        expect(
+          wrong(
+            outcomes(
+              prelude,
+              names.map((name) => `defined ${name}`),
+            ),
           ),
-        ),
-        prelude,
-      ).toEqual([]);
-  });
+          prelude,
+        ).toEqual([]);
+    },
+  );
 
   test("the limits have their values", () => {
     const prelude = "#include <limits.h>\n#include <stdint.h>\n";

@@ -22,6 +22,11 @@ test.each([
   expect(error.message).toMatch(/:\d+:\d+: error: this may call f again with inputs that break --assume/);
 });
 
+test("an assumption has the macros that its function has", async () => {
+  const text = "#define N 2\nint f(int m) { if (m < 3) return 1; return 0; }\n#undef N\n#define N 9\n";
+  expect((await refine(text, { assume: "m == N" })).output).toContain("{ return 1;");
+});
+
 test.each([
   [FACT, "on == 1"],
   [FACT, "n >= 0"],
