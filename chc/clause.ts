@@ -27,6 +27,7 @@ export function variablesOf(program: Signature, clause: Clause): Set<Variable> {
     ...clause.nonLinear.flatMap(({ result, left, right }) => [result, ...termVariables(left), ...termVariables(right)]),
     ...clause.calls.flatMap((call) => argumentsOf(program, call).flatMap(termVariables)),
     ...termVariables(clause.cost ?? ONE),
+    ...termVariables(clause.firstCost ?? ONE),
   ]);
 }
 
@@ -50,6 +51,7 @@ export function substituteBody(program: Signature, clause: Clause, substitution:
     })),
     calls: clause.calls.map((call) => callWith(program, call.predicate, argumentsOf(program, call).map(apply))),
     ...(clause.cost && { cost: apply(clause.cost) }),
+    ...(clause.firstCost && { firstCost: apply(clause.firstCost) }),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Formula, Theory } from "../logic/formula.js";
-import { type NonLinear, type Substitution, type Term, type Variable, variable } from "../logic/term.js";
+import { isConstant, type NonLinear, type Substitution, type Term, type Variable, variable } from "../logic/term.js";
 import { present } from "../syntax/invariant.js";
 import type { Step } from "./step.js";
 
@@ -36,6 +36,8 @@ export interface Clause {
   readonly exact: boolean;
   /** What taking the step costs, over the clause's variables. It is 1 where absent. */
   readonly cost?: Term;
+  /** Of koat's `-{a, b}>`, this is `a` and `cost` is `b`. Provers differ on which one is the upper bound. */
+  readonly firstCost?: Term;
   /** The C that the clause runs, in order. */
   readonly steps: readonly Step[];
   /** Shared by clauses of one head that are cases of one outcome, as `<` and `>` are of `!=`. */
@@ -51,6 +53,10 @@ export interface Program {
   readonly predicates: ReadonlyMap<string, Predicate>;
   readonly clauses: readonly Clause[];
   readonly entries: readonly Fact[];
+  /** The user chose the entries, so the question of safety is whether they have an answer, and not `false`. */
+  readonly asksForEntries?: boolean;
+  /** Each call of a clause runs whatever becomes of the others, as in `Com_2`. Otherwise it waits for their answers. */
+  readonly hasIndependentCalls?: boolean;
 }
 
 /** The head of the clauses that say when something goes wrong. */
@@ -62,6 +68,10 @@ export function parametersOf(program: Pick<Program, "predicates">, predicate: st
 
 export function argumentsOf(program: Pick<Program, "predicates">, call: Call): Term[] {
   return parametersOf(program, call.predicate).map((name) => call.updates.get(name) ?? variable(name));
+}
+
+export function hasUnitCost({ cost, firstCost }: Pick<Clause, "cost" | "firstCost">): boolean {
+  return [cost, firstCost].every((term) => !term || (isConstant(term) && term.constant === 1n));
 }
 
 const indexes = new WeakMap<readonly Clause[], Map<string, Clause[]>>();

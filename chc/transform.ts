@@ -38,6 +38,49 @@ export function pruned(program: Program): Program {
   };
 }
 
+/** The same program, in which some predicates have other names. */
+export function renamed(program: Program, names: ReadonlyMap<string, string>): Program {
+  if (names.size === 0) return program;
+  const nameOf = (name: string): string => names.get(name) ?? name;
+  return {
+    ...program,
+    predicates: new Map([...program.predicates].map(([name, one]) => [nameOf(name), { ...one, name: nameOf(name) }])),
+    clauses: program.clauses.map((clause) => ({
+      ...clause,
+      head: nameOf(clause.head),
+      calls: clause.calls.map((call) => ({ ...call, predicate: nameOf(call.predicate) })),
+    })),
+    entries: program.entries.map((entry) => ({ ...entry, predicate: nameOf(entry.predicate) })),
+  };
+}
+
+/** The same program, in which what was called `false` has another name. */
+export function withoutFailure(program: Program): Program {
+  if (!program.predicates.has(FAILURE)) return program;
+  return renamed(program, new Map([[FAILURE, new UniqueNames(program.predicates.keys()).fresh("failure")]]));
+}
+
+/** A program that starts at `false`, which has a derivation exactly if one of the given entries has an answer. */
+export function askingForEntries(given: Program): Program {
+  const program = withoutFailure(given);
+  const queries = program.entries.map(({ predicate, constraint }) =>
+    plainClause(FAILURE, constraint, [{ predicate, updates: new Map() }]),
+  );
+  return {
+    ...program,
+    predicates: new Map(program.predicates).set(FAILURE, { name: FAILURE, parameters: [] }),
+    clauses: [...queries, ...program.clauses],
+    entries: [{ predicate: FAILURE, constraint: TRUE }],
+    asksForEntries: false,
+  };
+}
+
+/** Whether the only entry is all of `false`. */
+export function startsAtFailure({ entries, predicates }: Program): boolean {
+  const isWhole = entries.every(({ predicate, constraint }) => predicate === FAILURE && constraint === TRUE);
+  return isWhole && predicates.get(FAILURE)?.parameters.length === 0;
+}
+
 /** An equivalent program whose constraints say what is linear about its products and quotients. */
 export function withLinearFacts(program: Program): Program {
   if (program.theory !== "int") return program;
@@ -152,19 +195,19 @@ export function strengthened(program: Program, interpretation: Interpretation, s
   return { ...program, clauses };
 }
 
-/** One clause to each call, in which the earlier calls are replaced by what is known of their answers. */
+/** One clause to each call, in which the calls that it waits for are replaced by what is known of their answers. */
 export function linearised(program: Program, answers: Interpretation): Program {
   const clauses = program.clauses.flatMap((clause) =>
     clause.calls.length <= 1
       ? [clause]
       : clause.calls.map((call, index) => {
-          const earlier = clause.calls.slice(0, index);
+          const earlier = program.hasIndependentCalls ? [] : clause.calls.slice(0, index);
           const known = earlier.map((other) => substitute(answers.get(other.predicate) ?? TRUE, other.updates));
           return {
             ...clause,
             constraint: and([clause.constraint, ...known]),
             calls: [call],
-            exact: clause.exact && index === 0,
+            exact: clause.exact && earlier.length === 0,
           };
         }),
   );

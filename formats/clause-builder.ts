@@ -1,5 +1,5 @@
 import { callWith, eliminateLocals, type Signature, substituteBody, variablesOf } from "../chc/clause.js";
-import { reachable } from "../chc/graph.js";
+import { predecessors, reachable } from "../chc/graph.js";
 import { type Clause, type NonLinear, parametersOf } from "../chc/program.js";
 import {
   and,
@@ -17,6 +17,7 @@ import {
   TRUE,
 } from "../logic/formula.js";
 import { abs, floorDivide, gcd } from "../logic/integers.js";
+import { eliminateExactly } from "../logic/quantifiers.js";
 import {
   addScaled,
   asVariable,
@@ -50,6 +51,8 @@ export interface BodyAtom {
   readonly predicate: string;
   readonly terms: readonly Term[];
 }
+
+export type Costs = Pick<Clause, "cost" | "firstCost">;
 
 /** A term that we cannot take. `located` adds the place. */
 export class BadTerm extends Error {}
@@ -127,6 +130,10 @@ export function relate(relation: Relation, left: Quantity, right: Quantity): For
   return comparison(relation, sum(left, -1n, right).term);
 }
 
+function isSmallExponent({ term, denominator }: Quantity): boolean {
+  return isConstant(term) && denominator === 1n && term.constant >= 0n && term.constant <= MAX_EXPONENT;
+}
+
 /** A legal `Variable` that still looks like the name. */
 function variableStem(name: string): string {
   return name.replace(/[^\w.'^!$]/g, "_").replace(/^(?![A-Za-z_])/, "_");
@@ -146,6 +153,8 @@ export class ClauseBuilder {
   /** Each has a solution for all operands, so it can stand outside any negation or choice. */
   private readonly definitions = new Map<Variable, Formula>();
   private readonly operations = new Map<Variable, NonLinear>();
+  /** Values that are not modelled, each with the variables that it depends on. */
+  private readonly unknowns = new Map<Variable, readonly Variable[]>();
   private exact = true;
 
   constructor(readonly theory: Theory) {}
@@ -161,6 +170,19 @@ export class ClauseBuilder {
     return variable(name);
   }
 
+  /** Whether some values of the bound variables satisfy the formula. Where that cannot be said exactly, it is unknown. */
+  exists(bound: readonly Term[], formula: Formula): Formula {
+    if (bound.length === 0) return formula;
+    const needed = reachable(formula.variables, this.inputsOf);
+    const hidden = reachable(bound.flatMap(termVariables), predecessors(needed, this.inputsOf));
+    const definitions = [...hidden].flatMap((name) => this.definitions.get(name) ?? []);
+    const isLinear = [...hidden].every((name) => !this.operations.has(name) && !this.unknowns.has(name));
+    const eliminated = isLinear
+      ? eliminateExactly(and([formula, ...definitions]), (name) => hidden.has(name), this.theory)
+      : undefined;
+    return eliminated ?? atLeast(this.unknown([...needed].filter((name) => !hidden.has(name))), ONE);
+  }
+
   /** As an argument of an atom. Over the integers, a fraction must come out whole. */
   termOf(value: Quantity): Term {
     return value.denominator === 1n ? value.term : this.fresh("V", (term) => relate("=", whole(term), value));
@@ -173,12 +195,18 @@ export class ClauseBuilder {
     return reduced(this.record("*", left.term, right.term), denominator);
   }
 
-  power(base: Quantity, { term, denominator }: Quantity): Quantity {
-    if (!isConstant(term) || denominator !== 1n || term.constant < 0n || term.constant > MAX_EXPONENT)
-      throw new BadTerm(`an exponent must be a whole number from 0 to ${MAX_EXPONENT}`);
+  power(base: Quantity, exponent: Quantity): Quantity {
+    if (!isSmallExponent(exponent)) throw new BadTerm(`an exponent must be a whole number from 0 to ${MAX_EXPONENT}`);
     let result = whole(ONE);
-    for (let count = 0n; count < term.constant; count++) result = this.multiply(result, base);
+    for (let count = 0n; count < exponent.term.constant; count++) result = this.multiply(result, base);
     return result;
+  }
+
+  /** A power of integers that is an integer whatever the exponent. Where it is no product, it is unknown. */
+  integerPower(base: Quantity, exponent: Quantity): Quantity {
+    if (this.theory === "real" || base.denominator !== 1n || exponent.denominator !== 1n || isSmallExponent(exponent))
+      return this.power(base, exponent);
+    return whole(this.unknown([base.term, exponent.term].flatMap(termVariables)));
   }
 
   /** Exact division, as of rationals. */
@@ -240,23 +268,18 @@ export class ClauseBuilder {
   }
 
   /** "p(X, X, 0) :- B" => "p(A, B, C) :- B = A, C = 0, B", over the parameters that the signature gives `p`. */
-  finish(signature: Signature, head: BodyAtom, given: Formula, atoms: readonly BodyAtom[], cost?: Term): Clause {
-    const terms = [cost ?? ONE, ...[head, ...atoms].flatMap((atom) => atom.terms)];
+  finish(signature: Signature, head: BodyAtom, given: Formula, atoms: readonly BodyAtom[], costs: Costs = {}): Clause {
+    const terms = [costs.cost ?? ONE, costs.firstCost ?? ONE, ...[head, ...atoms].flatMap((atom) => atom.terms)];
     const used = [...given.variables, ...terms.flatMap(termVariables)];
-    const needed = reachable(used, (name) => {
-      const operation = this.operations.get(name);
-      return operation
-        ? [...termVariables(operation.left), ...termVariables(operation.right)]
-        : (this.definitions.get(name)?.variables ?? []);
-    });
+    const needed = reachable(used, this.inputsOf);
     const clause: Clause = {
       head: head.predicate,
       constraint: and([given, ...[...needed].flatMap((name) => this.definitions.get(name) ?? [])]),
       nonLinear: [...this.operations.values()].filter(({ result }) => needed.has(result)),
       calls: atoms.map((atom) => callWith(signature, atom.predicate, atom.terms)),
-      exact: this.exact,
+      exact: this.exact && ![...this.unknowns.keys()].some((name) => needed.has(name)),
       steps: [],
-      ...(cost && { cost }),
+      ...costs,
     };
 
     const parameters = parametersOf(signature, head.predicate);
@@ -278,6 +301,19 @@ export class ClauseBuilder {
     });
     const matched = { ...clause, constraint: and([...equations, clause.constraint]) };
     return eliminateLocals(signature, substituteBody(signature, matched, renaming));
+  }
+
+  /** The variables that a variable is defined by. */
+  private readonly inputsOf = (name: Variable): readonly Variable[] => {
+    const operation = this.operations.get(name);
+    if (operation) return [...termVariables(operation.left), ...termVariables(operation.right)];
+    return this.definitions.get(name)?.variables ?? this.unknowns.get(name) ?? [];
+  };
+
+  private unknown(inputs: readonly Variable[]): Term {
+    const name = this.names.fresh("Unknown");
+    this.unknowns.set(name, inputs);
+    return variable(name);
   }
 
   private record(operator: NonLinear["operator"], left: Term, right: Term): Term {

@@ -1,5 +1,5 @@
-import { refusal, type Source } from "../syntax/diagnostic.js";
-import { checkInput, MAX_NESTING } from "../syntax/input.js";
+import { refusal, type Source, type Span } from "../syntax/diagnostic.js";
+import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../syntax/input.js";
 
 /** Lists and braces are a `compound` named "[]" and "{}". A chain of `,` or of `;` is one term. */
 export interface PrologTerm {
@@ -44,33 +44,32 @@ const PREFIX: ReadonlyMap<string, number> = new Map([
 const ARGUMENT_PRIORITY = 999;
 
 // Operators are matched one by one, so "X=-1" and "A+-B" are read as they are meant.
-const TOKEN = new RegExp(
-  [
-    String.raw`(?<space>\s+|%[^\r\n]*|/\*[\s\S]*?\*/)`,
-    String.raw`(?<number>\d+(?:\.\d+(?:[eE][-+]?\d+)?)?)`,
-    String.raw`(?<variable>[\p{Lu}_][\p{L}\p{N}_]*)`,
-    String.raw`(?<name>\p{L}[\p{L}\p{N}_]*|[:?]-|->|=:=|=\\=|\\==?|\\\+|#?(?:=<|>=|\\=|==?|<=?|>)|//|\*\*|/(?!\*)|[-+*^;!←≤≥≠])`,
-    String.raw`(?<quoted>'(?:[^'\\\r\n]|\\.|'')*')`,
-    String.raw`(?<end>\.(?=\s|%|$))`,
-    String.raw`(?<punctuation>[()[\]{},])`,
-  ].join("|"),
-  "uy",
-);
+const PATTERNS = {
+  space: String.raw`\s+|%[^\r\n]*|/\*[\s\S]*?\*/`,
+  number: String.raw`\d+(?:\.\d+(?:[eE][-+]?\d+)?)?`,
+  variable: String.raw`[\p{Lu}_][\p{L}\p{N}_]*`,
+  name: String.raw`\p{L}[\p{L}\p{N}_]*|[:?]-|->|=:=|=\\=|\\==?|\\\+|#?(?:=<|>=|\\=|==?|<=?|>)|//|\*\*|/(?!\*)|[-+*^;!←≤≥≠]`,
+  quoted: String.raw`'(?:[^'\\\r\n]|\\.|'')*'`,
+  end: String.raw`\.(?=\s|%|$)`,
+  punctuation: String.raw`[()[\]{},]`,
+};
+const KINDS = Object.keys(PATTERNS);
+const TOKEN = new RegExp(`(${Object.values(PATTERNS).join(")|(")})`, "uy");
 /** What a directive may hold besides tokens of ours. */
 const DIRECTIVE = /(?:"(?:[^"\\\r\n]|\\.)*"|0'.|\S)/uy;
 
-/** The clauses of a Prolog text as terms. Directives are passed over. */
-export function* readPrologTerms(source: Source): Generator<PrologTerm> {
-  checkInput(source);
-  for (const tokens of sentences(source)) yield new Parser(source, tokens).sentence();
+/** The clauses of a Prolog text, or of a part of it, as terms. Directives are passed over. */
+export function* readPrologTerms(source: Source, span?: Span): Generator<PrologTerm> {
+  checkInput(source, MAX_INPUT_CHARACTERS);
+  for (const tokens of sentences(source, span)) yield new Parser(source, tokens).sentence();
 }
 
-function* sentences(source: Source): Generator<Token[]> {
-  const { text } = source;
+function* sentences(source: Source, span: Span | undefined): Generator<Token[]> {
+  const text = source.text.slice(0, span?.end);
   let tokens: Token[] = [];
   let depth = 0;
   const isDirective = (): boolean => tokens[0]?.kind === "name" && /^[:?]-$/.test(tokens[0].text);
-  for (let start = 0; start < text.length; ) {
+  for (let start = span?.start ?? 0; start < text.length; ) {
     TOKEN.lastIndex = start;
     const match = TOKEN.exec(text);
     if (!match) {
@@ -81,10 +80,9 @@ function* sentences(source: Source): Generator<Token[]> {
       continue;
     }
     let [found] = match;
-    const kind = Object.keys(match.groups ?? {}).find((name) => match.groups?.[name] !== undefined);
+    const kind = KINDS.find((_, index) => match[index + 1] !== undefined);
     // "<-" is the arrow only straight after the head; in "X<-1" it is two operators.
-    const isAfterHead = depth === 0 && !tokens.some((token) => token.kind === "name" && token.text === ":-");
-    if (found === "<" && text[start + 1] === "-" && isAfterHead) found = "<-";
+    if (found === "<" && text[start + 1] === "-" && depth === 0 && !tokens.some(isArrow)) found = "<-";
     const end = start + found.length;
     if (kind === "punctuation" && found !== ",") depth += "([{".includes(found) ? 1 : -1;
     if (kind !== "space") {
@@ -98,6 +96,10 @@ function* sentences(source: Source): Generator<Token[]> {
   }
   const last = tokens.at(-1);
   if (last) throw refusal(source, last.end, "the last clause has no full stop");
+}
+
+function isArrow({ kind, text }: Token): boolean {
+  return kind === "name" && text === ":-";
 }
 
 function strayError(source: Source, start: number): Error {

@@ -1,11 +1,12 @@
 import type { Program } from "../chc/program.js";
-import { and, type Formula } from "../logic/formula.js";
+import { and } from "../logic/formula.js";
 import { ONE, type Term } from "../logic/term.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
+import { booleanVariables } from "./ari-sorts.js";
 import { type BodyAtom, ClauseBuilder } from "./clause-builder.js";
 import { RuleSet } from "./rule-set.js";
-import { expectList, expectSymbol, type List, operatorOf, readSExpressions, type SExpression } from "./s-expression.js";
-import { readBinders, TermReader } from "./smt-terms.js";
+import { eachSExpression, expectList, expectSymbol, type List, operatorOf, type SExpression } from "./s-expression.js";
+import { readBinders, type Sort, TermReader } from "./smt-terms.js";
 
 const REQUIRED_WORDS = new Map(Object.entries({ format: "LCTRS", theory: "Ints" }));
 
@@ -14,7 +15,7 @@ export function readAri(source: Source): Program {
   const arities = new Map<string, number>();
   const rules = new RuleSet(source);
   let entry: string | undefined;
-  for (const item of readSExpressions(source)) {
+  for (const item of eachSExpression(source)) {
     const command = expectList(source, item, item, "a command in parentheses");
     const [first, second, third] = command.items;
     const keyword = expectSymbol(source, first, command, "a command");
@@ -49,11 +50,52 @@ function readArity(source: Source, found: SExpression | undefined, within: List)
   return Math.max(0, sorts.length - 1);
 }
 
-// rule: "(" "rule" atom atom (":guard" formula | ":cost" term | ":var" binders)* ")"
+// attributes: (":guard" formula | ":cost" term | ":var" (binder | "(" binder* ")"))*
+function readAttributes(
+  source: Source,
+  rule: List,
+): { guards: SExpression[]; cost?: SExpression; sorts: Map<string, Sort> } {
+  const guards: SExpression[] = [];
+  const sorts = new Map<string, Sort>();
+  let cost: SExpression | undefined;
+  for (let index = 3; index < rule.items.length; index += 2) {
+    const { text, start } = expectSymbol(source, rule.items[index], rule, ":guard");
+    const value = rule.items[index + 1];
+    if (!value || ![":guard", ":cost", ":var"].includes(text))
+      throw refusal(source, start, "expected :guard, :cost or :var, with its value");
+    if (text === ":guard") guards.push(value);
+    else if (text === ":cost") {
+      if (cost) throw refusal(source, start, "this rule has a cost already");
+      cost = value;
+    } else {
+      const binders = operatorOf(value) === undefined ? value : { kind: "list" as const, items: [value], start };
+      for (const [name, sort] of readBinders(source, binders, rule)) {
+        if (sort === "Real")
+          throw refusal(source, value.start, "only variables of the sorts Int and Bool are supported");
+        sorts.set(name, sort);
+      }
+    }
+  }
+  return { guards, cost, sorts };
+}
+
+// rule: "(" "rule" atom atom attributes ")"
 function readRule(source: Source, rule: List, arities: ReadonlyMap<string, number>, rules: RuleSet): void {
   const builder = new ClauseBuilder("int");
-  const sortOfFree = (name: string): "Int" | undefined => (arities.has(name) ? undefined : "Int");
-  const reader = new TermReader(source, builder, { predicates: new Map(), macros: new Map(), sortOfFree });
+  const { guards, cost, sorts } = readAttributes(source, rule);
+  const [left, right] = rule.items.slice(1, 3).map((side) => (side.kind === "list" ? side.items.slice(1) : []));
+  const declared = [...sorts.keys()].filter((name) => sorts.get(name) === "Bool");
+  const booleans = booleanVariables(guards, [...(right ?? []), ...(cost ? [cost] : [])], declared);
+  for (const argument of left ?? [])
+    if (argument.kind !== "list" && !sorts.has(argument.text)) sorts.set(argument.text, "Int");
+  const sortOfFree = (name: string): Sort | undefined =>
+    arities.has(name) ? undefined : (sorts.get(name) ?? (booleans.has(name) ? "Bool" : "Int"));
+  const reader = new TermReader(source, builder, {
+    predicates: new Map(),
+    macros: new Map(),
+    sortOfFree,
+    isIntegerOnly: true,
+  });
   const term = (expression: SExpression): Term => {
     const name = operatorOf(expression) ?? (expression.kind === "list" ? "" : expression.text);
     if (arities.has(name))
@@ -70,17 +112,6 @@ function readRule(source: Source, rule: List, arities: ReadonlyMap<string, numbe
     return rules.atom(text, operands.map(term), start);
   };
   const [head, target] = [atom(rule.items[1]), atom(rule.items[2])];
-  const guards: Formula[] = [];
-  let cost = ONE;
-  for (let index = 3; index < rule.items.length; index += 2) {
-    const { text, start } = expectSymbol(source, rule.items[index], rule, ":guard");
-    const value = rule.items[index + 1];
-    if (!value || ![":guard", ":cost", ":var"].includes(text))
-      throw refusal(source, start, "expected :guard, :cost or :var, with its value");
-    if (text === ":guard") guards.push(reader.formula(value, 1));
-    else if (text === ":cost") cost = term(value);
-    else if (readBinders(source, value, rule).some(([, sort]) => sort !== "Int"))
-      throw refusal(source, value.start, "only variables of the sort Int are supported");
-  }
-  rules.add(builder, head, and(guards), [target], cost);
+  const guard = and(guards.map((one) => reader.formula(one, 1)));
+  rules.add(builder, head, guard, [target], { cost: cost ? term(cost) : ONE });
 }

@@ -52,8 +52,15 @@ export function readIts(source: Source): Program {
         predicate,
         terms: state.integers.map((name) => builder.named(name)),
       });
-      const reader = new TermReader(source, builder, { predicates: new Map(), macros: new Map(), sortOfFree });
-      return builder.finish(signature, atom(from, current), reader.formula(relation, 1), [atom(to, following)], ONE);
+      const reader = new TermReader(source, builder, {
+        predicates: new Map(),
+        macros: new Map(),
+        sortOfFree,
+        isIntegerOnly: true,
+      });
+      return builder.finish(signature, atom(from, current), reader.formula(relation, 1), [atom(to, following)], {
+        cost: ONE,
+      });
     };
   };
 
@@ -91,6 +98,8 @@ function readCommands(source: Source): { locations: string[]; init: List; next: 
         throw refusal(source, start, `only the procedure main is supported, not ${text}`);
       if (command.items.length !== 5)
         throw refusal(source, command.start, `${text} needs parameters, a sort and one body`);
+      if (HELPERS.test(text) && !isPrescribed(command))
+        throw refusal(source, start, `${text} does not have the definition that the format prescribes`);
       definitions.set(text, command);
     } else if (keyword.text === "assert") {
       if (!second || operatorOf(second) !== "distinct")
@@ -101,6 +110,26 @@ function readCommands(source: Source): { locations: string[]; init: List; next: 
   const [init, next] = [definitions.get("init_main"), definitions.get("next_main")];
   if (!init || !next) throw refusal(source, 0, `there is no definition of ${init ? "next_main" : "init_main"}`);
   return { locations, init, next };
+}
+
+/** Its body is "(and (= a b) (= c d) rel)", over its parameters in their order. */
+function isPrescribed({ items: [, , binders, , body] }: List): boolean {
+  const parameters = binders?.kind === "list" ? binders.items.map(operatorOf) : [];
+  const [, ...parts] = body?.kind === "list" && operatorOf(body) === "and" ? body.items : [];
+  const operands = parts.flatMap((part, index) =>
+    index === parts.length - 1
+      ? [part]
+      : part.kind === "list" && operatorOf(part) === "=" && part.items.length === 3
+        ? part.items.slice(1)
+        : [],
+  );
+  return (
+    parameters.length === 2 * parts.length - 1 &&
+    parameters.every((name, index) => {
+      const operand = operands[index];
+      return operand?.kind !== "list" && operand?.text === name;
+    })
+  );
 }
 
 function readStates(source: Source, definition: List, count: number): State[] {

@@ -2,11 +2,12 @@ import type { Program } from "../chc/program.js";
 import { type Formula, junction, TRUE } from "../logic/formula.js";
 import { ONE, type Term } from "../logic/term.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
-import { checkInput, MAX_NESTING } from "../syntax/input.js";
+import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../syntax/input.js";
 import { present } from "../syntax/invariant.js";
 import {
   type BodyAtom,
   ClauseBuilder,
+  type Costs,
   located,
   negative,
   numberFrom,
@@ -26,13 +27,17 @@ interface Token {
 
 type Value = Quantity | Formula;
 
-const TOKEN = /\s+|#[^\r\n]*|([A-Za-z_][\w.']*|\d+|:\|:|->|\*\*|&&|\|\||\/\\|\\\/|[<>=!]=|[-+*^()[\]{},<>=])/y;
-const SYNONYMS = new Map(Object.entries({ "**": "^", "/\\": "&&", "\\/": "||", "==": "=" }));
+// A name may have a "!", but "x!=1" is an inequality.
+const TOKEN =
+  /\s+|#[^\r\n]*|((?:[A-Za-z_]|!(?!=))[\w.'!]*(?!(?<=!)=)|\d+|:\|:|->|\*\*|&&|\|\||\/\\|\\\/|[<>=!]=|=[<>]|[-+*^()[\]{},<>=])/y;
+const SYNONYMS = new Map(Object.entries({ "**": "^", "/\\": "&&", "\\/": "||", "==": "=", "=<": "<=", "=>": ">=" }));
+const DISTRIBUTIONS = /^(BERNOULLI|BINOMIAL|(HYPER)?GEOMETRIC|UNIFORM)$/;
+const PROBABILISTIC = "only integers are supported, not fractions or probabilities";
 const RELATIONS: ReadonlySet<string> = new Set(["<", "<=", "=", "!=", ">=", ">"]);
 
-/** Each rule becomes a clause. Of a cost `-{lower, upper}>`, the upper one is kept. */
+/** Each rule becomes a clause. It reads what the grammars of the competition, KoAT2 and iRankFinder have between them. */
 export function readKoat(source: Source): Program {
-  checkInput(source);
+  checkInput(source, MAX_INPUT_CHARACTERS);
   return new KoatReader(source).file();
 }
 
@@ -41,6 +46,7 @@ class KoatReader {
   private position = 0;
   private depth = 0;
   private builder = new ClauseBuilder("int");
+  private readonly variables = new Set<string>();
   private readonly rules: RuleSet;
 
   constructor(private readonly source: Source) {
@@ -56,7 +62,7 @@ class KoatReader {
       this.expect("(");
       const section = this.advance();
       if (section.text === "GOAL") this.name("COMPLEXITY or TERMINATION");
-      else if (section.text === "VAR") while (!this.sees(")")) this.name("a variable");
+      else if (section.text === "VAR") while (!this.sees(")")) this.variables.add(this.name("a variable").text);
       else if (section.text === "RULES") for (hasRules = true; !this.sees(")"); ) this.rule();
       else if (section.text === "STARTTERM" && start === undefined) start = this.symbol();
       else if (section.text === "SINKTERM") this.symbol();
@@ -76,23 +82,30 @@ class KoatReader {
     return text;
   }
 
-  // rule: atom ("->" | "-{" costs "}>") (atom | Com_n "(" atoms ")") (":|:" formula | "[" formula "]")?
+  // rule: atom arrow (atom | Com_n "(" atoms ")") (":|:" formula | "[" formula "]")?
   private rule(): void {
     this.builder = new ClauseBuilder("int");
     const head = this.atom();
-    let cost: Term = ONE;
-    if (this.accept("-")) {
-      this.expect("{");
-      cost = this.term();
-      if (this.accept(",")) cost = this.term();
-      this.expect("}");
-      this.expect(">");
-    } else this.expect("->");
+    const costs = this.arrow();
     const calls = /^Com_\d+$/.test(this.token.text) && this.advance() ? this.list(() => this.atom()) : [this.atom()];
     const isBracketed = this.accept("[");
     const guard = isBracketed || this.accept(":|:") ? this.formula(() => this.disjunction()) : TRUE;
     if (isBracketed) this.expect("]");
-    this.rules.add(this.builder, head, guard, calls, cost);
+    this.rules.add(this.builder, head, guard, calls, costs);
+  }
+
+  // arrow: "->" | "-" term ">" | "-{" term ("," term)? "}>"
+  private arrow(): Costs {
+    if (!this.accept("-")) {
+      this.expect("->");
+      return { cost: ONE };
+    }
+    const hasBraces = this.accept("{");
+    const first = this.term();
+    const costs = hasBraces && this.accept(",") ? { firstCost: first, cost: this.term() } : { cost: first };
+    if (hasBraces) this.expect("}");
+    this.expect(">");
+    return costs;
   }
 
   private atom(): BodyAtom {
@@ -174,6 +187,8 @@ class KoatReader {
   private primary(): Value {
     const { text, start } = this.token;
     if (/^\d/.test(text)) return located(this.source, start, () => numberFrom(this.advance().text));
+    if (DISTRIBUTIONS.test(text) && this.source.text[this.position] === "(")
+      throw refusal(this.source, start, PROBABILISTIC);
     if (!this.accept("(")) return whole(this.builder.named(this.name("a term").text));
     const value = this.disjunction();
     this.expect(")");
@@ -209,7 +224,7 @@ class KoatReader {
   }
 
   private name(what: string): Token {
-    if (!/^[A-Za-z_]/.test(this.token.text)) throw this.unexpected(what);
+    if (!/^([A-Za-z_]|!(?!=))/.test(this.token.text)) throw this.unexpected(what);
     return this.advance();
   }
 
@@ -242,9 +257,16 @@ class KoatReader {
       const found = TOKEN.exec(text);
       if (!found) {
         const character = String.fromCodePoint(present(text.codePointAt(this.position)));
-        throw refusal(this.source, this.position, `the koat format has no ${character}`);
+        const isChance = /^(:\+:|\.\d)/.test(text.slice(this.position, this.position + 3));
+        throw refusal(this.source, this.position, isChance ? PROBABILISTIC : `the koat format has no ${character}`);
       }
       const [all, word] = found;
+      if (word === "!=" && passed.start + passed.text.length === this.position && this.variables.has(`${passed.text}!`))
+        throw refusal(
+          this.source,
+          this.position,
+          `this could be '${passed.text}! =' or '${passed.text} !='; add a space`,
+        );
       if (word) this.token = { text: SYNONYMS.get(word) ?? word, start: this.position };
       this.position += all.length;
     }

@@ -1,10 +1,12 @@
 import type { Signature } from "../chc/clause.js";
 import { type Clause, FAILURE, type Fact, isParameterOf, type Predicate, type Program } from "../chc/program.js";
-import { FALSE, not, type Theory, TRUE } from "../logic/formula.js";
+import { FALSE, type Formula, type Theory, TRUE } from "../logic/formula.js";
 import { project } from "../logic/project.js";
+import { eliminateExactly } from "../logic/quantifiers.js";
 import { Solver } from "../logic/solver.js";
-import { type Diagnostic, diagnose, refusal, type Source } from "../syntax/diagnostic.js";
+import { type Diagnostic, diagnose, refusal, type Source, type Span } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
+import { type Annotations, readAnnotations } from "./annotations.js";
 import { alternativesOf, type Body, connect, isFormula } from "./body.js";
 import {
   type BodyAtom,
@@ -19,6 +21,7 @@ import {
   sum,
   whole,
 } from "./clause-builder.js";
+import { PrologScope } from "./prolog-scope.js";
 import { type PrologTerm, readPrologTerms } from "./prolog-terms.js";
 
 const RELATIONS: ReadonlyMap<string, Relation> = new Map(
@@ -34,18 +37,21 @@ const RELATIONS: ReadonlyMap<string, Relation> = new Map(
 const CONNECTIVES = /^([,;!]|:-|->|\[\]|\{\}|\\\+)$/;
 
 /** Constrained Horn clauses in Prolog syntax. The entry is `false` where that is defined, or else the first head. */
-export function readProlog(source: Source, theory: Theory = "int"): { program: Program; diagnostics: Diagnostic[] } {
-  const sentences = Array.from(readPrologTerms(source), (term) => splitSentence(source, term));
-  if (sentences.length === 0) throw refusal(source, 0, "there are no clauses in this file");
+export function readProlog(source: Source, wantedTheory?: Theory): { program: Program; diagnostics: Diagnostic[] } {
+  const annotations = readAnnotations(source, "%");
+  const theory = wantedTheory ?? annotations.theory ?? "int";
   const predicates = new Map<string, Predicate>();
   const declare = (atom: PrologTerm): string => {
     const name = findPredicate(predicates, atom) ?? (predicates.has(atom.name) ? withArity(atom) : atom.name);
+    if (predicates.has(name)) return name;
     const wanted = atom.operands.map((term) => (term.kind === "variable" && term.name !== "_" ? term.name : undefined));
     const distinct = wanted.map((found, index) => (wanted.indexOf(found) === index ? found : undefined));
-    if (!predicates.has(name)) predicates.set(name, { name, parameters: parameterNames(distinct) });
+    predicates.set(name, { name, parameters: parameterNames(distinct) });
     return name;
   };
-  for (const { head } of sentences) declare(head);
+  // The text is parsed twice, so that a large file is never in memory as a tree.
+  for (const term of readPrologTerms(source)) declare(splitSentence(source, term).head);
+  if (predicates.size === 0) throw refusal(source, 0, "there are no clauses in this file");
   const diagnostics: Diagnostic[] = [];
   const resolve = (atom: PrologTerm): string | undefined => {
     const known = findPredicate(predicates, atom);
@@ -53,13 +59,47 @@ export function readProlog(source: Source, theory: Theory = "int"): { program: P
     diagnostics.push(diagnose("note", source, atom.start, `${withArity(atom)} has no clause, so it never holds`));
     return declare(atom);
   };
-  const clauses = sentences.flatMap((sentence) => readSentence(source, { theory, predicates }, sentence, resolve));
+  const clauses: Clause[] = [];
+  for (const term of readPrologTerms(source))
+    clauses.push(...readSentence(source, { theory, predicates }, splitSentence(source, term), resolve));
   const entry = predicates.has(FAILURE) ? FAILURE : present(clauses[0]).head;
-  return { program: { theory, predicates, clauses, entries: [{ predicate: entry, constraint: TRUE }] }, diagnostics };
+  const program = { theory, predicates, clauses, entries: [{ predicate: entry, constraint: TRUE }] };
+  return { program: annotated(program, source, annotations), diagnostics };
 }
 
-/** Constrained facts about a program's predicates: its properties, or its entry points. */
-export function readFacts(source: Source, program: Signature): Fact[] {
+/** The program with what the comments of its file say about its entries and its calls. */
+export function annotated(program: Program, source: Source, annotations: Annotations<Span>): Program {
+  const entries = annotations.entries.flatMap((span) => readEntries(source, program, span));
+  const { hasIndependentCalls } = annotations;
+  return { ...program, entries: entries.length > 0 ? entries : program.entries, hasIndependentCalls };
+}
+
+/** Constrained facts that say where runs start. Each is read exactly, or refused. */
+export function readEntries(source: Source, program: Signature, span?: Span): Fact[] {
+  const entries = readFacts(source, program, span, (start) => {
+    throw refusal(
+      source,
+      start,
+      "this cannot be said exactly in the arguments alone; write it without other variables",
+    );
+  });
+  if (entries.length === 0) throw refusal(source, span?.start ?? 0, "expected an entry, such as p(A,B) :- A > 0");
+  return entries;
+}
+
+/** Constrained facts to split by. Any formula will do for that, so one that cannot be read exactly is weakened. */
+export function readProperties(source: Source, program: Signature): Fact[] {
+  return readFacts(source, program, undefined, (_, { head, constraint }) =>
+    project(constraint, isParameterOf(program, head), new Solver(program.theory)),
+  );
+}
+
+function readFacts(
+  source: Source,
+  program: Signature,
+  span: Span | undefined,
+  inexact: (start: number, clause: Clause) => Formula,
+): Fact[] {
   const resolve = (atom: PrologTerm): string => {
     const known = findPredicate(program.predicates, atom);
     if (known !== undefined) return known;
@@ -67,19 +107,18 @@ export function readFacts(source: Source, program: Signature): Fact[] {
     const hint = arity === undefined ? "" : `, only ${atom.name}/${arity}`;
     throw refusal(source, atom.start, `the program has no predicate ${withArity(atom)}${hint}`);
   };
-  const solver = new Solver(program.theory);
-  return Array.from(readPrologTerms(source), (term) => {
+  return Array.from(readPrologTerms(source, span), (term) => {
     const sentence = splitSentence(source, term);
-    const [clause] = readSentence(source, program, sentence, (atom) => {
+    const [first] = readSentence(source, program, sentence, (atom) => {
       if (atom === sentence.head) return resolve(atom);
       if (/^(false|fail)$/.test(atom.name)) return undefined;
       throw refusal(source, atom.start, "a constrained fact has only constraints in its body");
     });
-    const { head, constraint, nonLinear } = present(clause);
-    if (nonLinear.length > 0) throw refusal(source, term.start, "a constrained fact must be linear");
-    const isParameter = isParameterOf(program, head);
-    const isClosed = constraint.variables.every(isParameter);
-    return { predicate: head, constraint: isClosed ? constraint : project(constraint, isParameter, solver) };
+    const clause = present(first);
+    if (clause.nonLinear.length > 0) throw refusal(source, term.start, "a constrained fact must be linear");
+    const isParameter = isParameterOf(program, clause.head);
+    const exact = clause.exact && eliminateExactly(clause.constraint, (name) => !isParameter(name), program.theory);
+    return { predicate: clause.head, constraint: exact || inexact(sentence.head.start, clause) };
   });
 }
 
@@ -116,24 +155,27 @@ function readSentence(
   resolve: (atom: PrologTerm) => string | undefined,
 ): Clause[] {
   const builder = new ClauseBuilder(signature.theory);
+  const scope = new PrologScope(builder);
   const atomOf = (term: PrologTerm, predicate: string): BodyAtom => ({
     predicate,
-    terms: term.operands.map((operand) => builder.termOf(quantityOf(source, builder, operand))),
+    terms: term.operands.map((operand) => builder.termOf(quantityOf(source, scope, operand))),
   });
   const bodyOf = (term: PrologTerm): Body => {
     const { kind, name, operands, start } = term;
     const [first, second] = operands;
     if (kind !== "compound") throw refusal(source, start, `expected an atom or a constraint, not a ${kind}`);
     if (first && second && isRelation(term)) {
-      const [left, right] = [quantityOf(source, builder, first), quantityOf(source, builder, second)];
+      const [left, right] = [quantityOf(source, scope, first), quantityOf(source, scope, second)];
       return located(source, start, () => relate(present(RELATIONS.get(name)), left, right));
     }
-    if (/^([,;]|\[\]|\{\})$/.test(name))
-      return located(source, start, () => connect(name === ";" ? "or" : "and", operands.map(bodyOf)));
+    if (name === ";") return located(source, start, () => connect("or", scope.either(operands, bodyOf)));
+    if (/^(,|\[\]|\{\})$/.test(name)) return located(source, start, () => connect("and", operands.map(bodyOf)));
     if (first && !second && (name === "\\+" || name === "not")) {
-      const inner = bodyOf(first);
-      if (!isFormula(inner)) throw refusal(source, start, "a negated atom makes this no Horn clause");
-      return not(inner);
+      return scope.negation(() => {
+        const inner = bodyOf(first);
+        if (!isFormula(inner)) throw refusal(source, start, "this is not a Horn clause, as it negates an atom");
+        return inner;
+      });
     }
     if (CONNECTIVES.test(name) || (first && /^[-+*/^]+$/.test(name)))
       throw refusal(source, start, `expected an atom or a constraint, not '${name}'`);
@@ -148,26 +190,23 @@ function readSentence(
   );
 }
 
-function quantityOf(source: Source, builder: ClauseBuilder, root: PrologTerm): Quantity {
+function quantityOf(source: Source, scope: PrologScope, root: PrologTerm): Quantity {
   // A long sum leans to the left, and is walked without recursion.
   const spine = [root];
   for (const { operands } of spine) if (operands[0]) spine.push(operands[0]);
   let value: Quantity | undefined;
   for (const term of spine.reverse()) {
-    const [first, rest] = [value, term.operands.slice(1).map((operand) => quantityOf(source, builder, operand))];
-    value = located(source, term.start, () => apply(builder, term, first ? [first, ...rest] : []));
+    const [first, rest] = [value, term.operands.slice(1).map((operand) => quantityOf(source, scope, operand))];
+    value = located(source, term.start, () => apply(scope, term, first ? [first, ...rest] : []));
     if (!value) throw refusal(source, term.start, `${withArity(term)} is no number, variable or arithmetic operation`);
   }
   return present(value);
 }
 
-function apply(
-  builder: ClauseBuilder,
-  { kind, name }: PrologTerm,
-  operands: readonly Quantity[],
-): Quantity | undefined {
+function apply(scope: PrologScope, { kind, name }: PrologTerm, operands: readonly Quantity[]): Quantity | undefined {
   if (kind === "number") return numberFrom(name);
-  if (kind === "variable") return whole(name === "_" ? builder.fresh("Any") : builder.named(name));
+  if (kind === "variable") return whole(scope.variable(name));
+  const { builder } = scope;
   const [left, right, extra] = operands;
   if (!left || extra) return undefined;
   if (!right) {

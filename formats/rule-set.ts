@@ -2,7 +2,7 @@ import type { Clause, Predicate, Program } from "../chc/program.js";
 import { type Formula, TRUE } from "../logic/formula.js";
 import { asVariable, type Term, type Variable } from "../logic/term.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
-import { type BodyAtom, type ClauseBuilder, parameterNames } from "./clause-builder.js";
+import { type BodyAtom, type ClauseBuilder, type Costs, parameterNames } from "./clause-builder.js";
 
 /** Collects the rewrite rules of a transition system as clauses. All locations name their arguments alike. */
 export class RuleSet {
@@ -23,13 +23,14 @@ export class RuleSet {
     return { predicate: name, terms };
   }
 
-  add(builder: ClauseBuilder, head: BodyAtom, guard: Formula, calls: readonly BodyAtom[], cost: Term): void {
-    this.clauses.push(builder.finish({ theory: "int", predicates: this.predicates }, head, guard, calls, cost));
+  add(builder: ClauseBuilder, head: BodyAtom, guard: Formula, calls: readonly BodyAtom[], costs: Costs): void {
+    this.clauses.push(builder.finish({ theory: "int", predicates: this.predicates }, head, guard, calls, costs));
   }
 
   program(start: string): Program {
     const { predicates, clauses } = this;
     if (!predicates.has(start)) predicates.set(start, { name: start, parameters: this.variables });
-    return { theory: "int", predicates, clauses, entries: [{ predicate: start, constraint: TRUE }] };
+    const entries = [{ predicate: start, constraint: TRUE }];
+    return { theory: "int", predicates, clauses, entries, hasIndependentCalls: true };
   }
 }

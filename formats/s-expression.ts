@@ -1,5 +1,5 @@
 import { refusal, type Source } from "../syntax/diagnostic.js";
-import { checkInput } from "../syntax/input.js";
+import { checkInput, MAX_INPUT_CHARACTERS } from "../syntax/input.js";
 
 export interface Word {
   /** A `quoted` symbol stood between bars, so it is never a number. */
@@ -16,33 +16,35 @@ export interface List {
 
 export type SExpression = Word | List;
 
-/** The top-level expressions of a file in SMT-LIB's syntax. It does not recurse, so any depth is read. */
+/** The top-level expressions of a file in SMT-LIB's syntax. */
 export function readSExpressions(source: Source): SExpression[] {
-  checkInput(source);
+  return [...eachSExpression(source)];
+}
+
+/** One at a time, so that a large file is never in memory as a tree. It does not recurse, so any depth is read. */
+export function* eachSExpression(source: Source): Generator<SExpression> {
+  checkInput(source, MAX_INPUT_CHARACTERS);
   const { text } = source;
-  const root: List = { kind: "list", items: [], start: 0 };
   const open: List[] = [];
-  let current = root;
   const token = /\s+|;[^\r\n]*|[()]|\|[^|]*\||"[^"]*"|[^\s();|"]+/y;
   for (let start = 0; start < text.length; start = token.lastIndex) {
-    const found = token.exec(text)?.[0];
-    if (found === undefined) throw refusal(source, start, `this ${text[start]} is never closed`);
-    const first = found.charAt(0);
-    if (first === "(") {
-      const list: List = { kind: "list", items: [], start };
-      current.items.push(list);
-      open.push(current);
-      current = list;
-    } else if (first === ")") {
-      const outer = open.pop();
-      if (!outer) throw refusal(source, start, "this ) closes nothing");
-      current = outer;
+    const first = text.charAt(start);
+    if (!token.test(text)) throw refusal(source, start, `this ${first} is never closed`);
+    let item: SExpression | undefined;
+    if (first === "(") open.push({ kind: "list", items: [], start });
+    else if (first === ")") {
+      item = open.pop();
+      if (!item) throw refusal(source, start, "this ) closes nothing");
     } else if (first === "|" || first === '"') {
-      current.items.push({ kind: first === "|" ? "quoted" : "string", text: found.slice(1, -1), start });
-    } else if (first !== ";" && found.trim()) current.items.push({ kind: "word", text: found, start });
+      item = { kind: first === "|" ? "quoted" : "string", text: text.slice(start + 1, token.lastIndex - 1), start };
+    } else if (first !== ";" && first.trim()) item = { kind: "word", text: text.slice(start, token.lastIndex), start };
+    if (!item) continue;
+    const outer = open.at(-1);
+    if (outer) outer.items.push(item);
+    else yield item;
   }
-  if (current !== root) throw refusal(source, current.start, "this ( is never closed");
-  return root.items;
+  const unclosed = open.at(-1);
+  if (unclosed) throw refusal(source, unclosed.start, "this ( is never closed");
 }
 
 /** The symbol that a list starts with. */

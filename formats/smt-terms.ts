@@ -1,10 +1,11 @@
-import { and, atLeast, FALSE, type Formula, not, or, TRUE } from "../logic/formula.js";
+import { and, atLeast, congruence, FALSE, type Formula, not, TRUE } from "../logic/formula.js";
 import { ONE, type Term, ZERO } from "../logic/term.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
 import { MAX_NESTING } from "../syntax/input.js";
 import { present } from "../syntax/invariant.js";
 import { type Body, connect, isFormula, negate } from "./body.js";
 import {
+  BadTerm,
   type ClauseBuilder,
   located,
   negative,
@@ -20,7 +21,7 @@ import { expectList, expectSymbol, type List, operatorOf, type SExpression, type
 export type Sort = "Int" | "Real" | "Bool";
 export type Value = Quantity | Body;
 
-/** Whether a formula has to hold (1), has to fail (-1), or is used both ways (0). Only ∃ can be dropped. */
+/** Whether a formula has to hold (1), has to fail (-1), or is used both ways (0). Only ∃ can be just dropped. */
 type Polarity = 1 | -1 | 0;
 
 export interface Vocabulary {
@@ -29,11 +30,15 @@ export interface Vocabulary {
   readonly macros: ReadonlyMap<string, { readonly parameters: readonly string[]; readonly body: SExpression }>;
   /** The sort of a name that nothing binds, if it stands for a variable of the clause. */
   sortOfFree(name: string): Sort | undefined;
+  /** Only the theory `Ints`, which has no fractions. */
+  readonly isIntegerOnly?: boolean;
 }
 
 /** Macros that call macros could otherwise take exponential time. */
 const MAX_MACRO_USES = 100_000;
 const RELATIONS: ReadonlySet<string> = new Set(["<", "<=", ">", ">="]);
+/** Z3's spellings. */
+const SYNONYMS = new Map(Object.entries({ implies: "=>", iff: "=", if: "ite" }));
 const OTHER_THEORIES: readonly (readonly [RegExp, string])[] = [
   [/^(Array|select|store)$/, "arrays"],
   [/^(BitVec|bv\w+|concat|extract|#[xb]\w+)$/, "bit-vectors"],
@@ -85,15 +90,18 @@ export class TermReader {
   }
 
   formula(expression: SExpression, polarity: Polarity = 0): Formula {
-    const body = this.body(expression, polarity);
-    if (!isFormula(body)) throw refusal(this.source, expression.start, "a predicate here makes this no Horn clause");
-    return body;
+    return this.plain(this.body(expression, polarity), expression);
   }
 
   quantity(expression: SExpression): Quantity {
     const value = this.value(expression, 0);
     if ("kind" in value) throw refusal(this.source, expression.start, "expected a number, not a formula");
     return value;
+  }
+
+  private plain(body: Body, { start }: SExpression): Formula {
+    if (isFormula(body)) return body;
+    throw refusal(this.source, start, "this is not a Horn clause, as a predicate stands inside a term");
   }
 
   private value(expression: SExpression, polarity: Polarity): Value {
@@ -108,7 +116,10 @@ export class TermReader {
 
   private symbol(word: Word, polarity: Polarity): Value {
     const { kind, text } = word;
-    if (kind === "word" && /^-?\d+(\.\d+)?$/.test(text)) return numberFrom(text);
+    if (kind === "word" && /^-?\d+(\.\d+)?$/.test(text)) {
+      if (this.vocabulary.isIntegerOnly && text.includes(".")) throw new BadTerm(`${text} is not an integer`);
+      return numberFrom(text);
+    }
     const bound = this.scope.get(text)?.at(-1);
     if (bound) return bound;
     if (kind === "word" && (text === "true" || text === "false")) return text === "true" ? TRUE : FALSE;
@@ -120,9 +131,9 @@ export class TermReader {
   private application(list: List, polarity: Polarity): Value {
     const { source, builder } = this;
     const [head, ...operands] = list.items;
-    const indexed = head?.kind === "list" && operatorOf(head) === "_" ? head.items[1] : head;
-    const word = expectSymbol(source, indexed, list, "an operator");
-    const operator = word.text;
+    if (head?.kind === "list" && operatorOf(head) === "_") return this.indexed(head, operands);
+    const word = expectSymbol(source, head, list, "an operator");
+    const operator = SYNONYMS.get(word.text) ?? word.text;
     const need = (least: number, most = least): SExpression => {
       if (operands.length < least || operands.length > most)
         throw refusal(source, list.start, `${operator} cannot take ${operands.length} operands`);
@@ -130,7 +141,7 @@ export class TermReader {
     };
     const fold = (combine: (left: Quantity, right: Quantity) => Quantity, items = operands): Quantity =>
       items.map((item) => this.quantity(item)).reduce((left, right) => combine(left, right));
-    if (this.vocabulary.predicates.has(operator) || this.vocabulary.macros.has(operator))
+    if (this.vocabulary.predicates.has(word.text) || this.vocabulary.macros.has(word.text))
       return this.declared(word, operands, polarity);
     switch (operator) {
       case "and":
@@ -151,30 +162,25 @@ export class TermReader {
       case "let":
         return this.let(list, polarity);
       case "forall":
-      case "exists": {
-        const binders = readBinders(source, need(2), list);
-        if (polarity !== (operator === "exists" ? 1 : -1))
-          throw refusal(source, list.start, `this ${operator} makes this no Horn clause`);
-        const bindings = binders.map(([name, sort]) => [name, variableOf(sort, builder.fresh(name))] as const);
-        return this.within(bindings, () => this.body(present(operands[1]), polarity));
-      }
+      case "exists":
+        need(2);
+        return this.quantified(operator, list, polarity);
       case "ite": {
-        const condition = builder.shared(this.formula(need(3)));
+        const condition = this.reusable(this.body(need(3), 0));
         const [left, right] = operands.slice(1).map((item) => this.value(item, polarity)) as [Value, Value];
-        if (!("kind" in left) && !("kind" in right)) return builder.choose(condition, left, right);
-        if (!("kind" in left) || !("kind" in right)) throw refusal(source, list.start, "the two cases differ in sort");
-        // Written so that a predicate in a case is a premise in a body, and a conclusion in a head.
-        const [inner, outer] = polarity === -1 ? (["or", "and"] as const) : (["and", "or"] as const);
-        const [first, second] = polarity === -1 ? [not(condition), condition] : [condition, not(condition)];
-        return connect(outer, [connect(inner, [first, left]), connect(inner, [second, right])]);
+        if ("kind" in left && "kind" in right) return either(condition, left, right, polarity);
+        if ("kind" in left || "kind" in right) throw refusal(source, list.start, "the two cases differ in sort");
+        return builder.choose(this.plain(condition, need(3)), left, right);
       }
       case "xor":
         need(2, Infinity);
-        return operands.map((item) => this.formula(item)).reduce((left, right) => not(this.iff(left, right)));
+        return operands
+          .map((item) => this.body(item, 0))
+          .reduce((left, right) => negate(this.iff(left, right, -polarity as Polarity)));
       case "=":
       case "distinct":
         need(2, operator === "=" ? Infinity : MAX_NESTING);
-        return this.equality(operator, operands);
+        return this.equality(operator, operands, polarity);
       case "+":
         need(1, Infinity);
         return fold((left, right) => sum(left, 1n, right), flatten(list));
@@ -185,9 +191,26 @@ export class TermReader {
         need(1, Infinity);
         return fold((left, right) => builder.multiply(left, right));
       case "/":
-      case "^":
+        if (this.vocabulary.isIntegerOnly) throw refusal(source, word.start, "integers have no /, only div");
         need(2, Infinity);
-        return fold((left, right) => (operator === "/" ? builder.divide(left, right) : builder.power(left, right)));
+        return fold((left, right) => builder.divide(left, right));
+      case "^":
+      case "**":
+      case "exp":
+        need(2, operator === "^" ? Infinity : 2);
+        // Z3's ^ gives a fraction where the exponent is negative.
+        return fold((left, right) =>
+          operator === "^" && !this.vocabulary.isIntegerOnly
+            ? builder.power(left, right)
+            : builder.integerPower(left, right),
+        );
+      case "rem":
+        need(2);
+        // Z3's own: the size of mod, with the sign of the divisor.
+        return fold((left, right) => {
+          const rest = builder.divideIntegers("euclidean", "remainder", left, right);
+          return builder.choose(atLeast(right.term, ZERO), rest, negative(rest));
+        });
       case "div":
       case "mod":
         need(2, operator === "div" ? Infinity : 2);
@@ -209,21 +232,57 @@ export class TermReader {
     }
   }
 
-  private equality(operator: "=" | "distinct", operands: readonly SExpression[]): Formula {
-    const values = operands.map((item) => this.value(item, 0));
-    const same = (first: number, second: number): Formula => {
-      const [left, right] = [present(values[first]), present(values[second])];
-      if (!("kind" in left) && !("kind" in right)) return relate("=", left, right);
-      if ("key" in left && "key" in right) return this.iff(left, right);
-      throw refusal(this.source, operands[second]?.start, `${operator} needs two numbers, or two constraints`);
-    };
-    if (operator === "=") return and(values.slice(1).map((_, index) => same(index, index + 1)));
-    return and(values.flatMap((_, second) => values.slice(0, second).map((_, first) => not(same(first, second)))));
+  /** "((_ divisible 3) x)" */
+  private indexed(head: List, operands: readonly SExpression[]): Formula {
+    const [, name, index, extra] = head.items;
+    const word = expectSymbol(this.source, name, head, "an operator");
+    if (word.text !== "divisible") throw unknownSymbol(this.source, word, `${word.text} is not declared`);
+    const [operand, other] = operands;
+    if (index?.kind !== "word" || !/^[1-9]\d*$/.test(index.text) || extra || !operand || other)
+      throw refusal(this.source, head.start, "expected ((_ divisible N) TERM), with a number N above 0");
+    const { term, denominator } = this.quantity(operand);
+    if (this.builder.theory === "real" || denominator !== 1n)
+      throw new BadTerm("divisible needs the theory of integers");
+    return congruence("multiple", term, numberFrom(index.text).term.constant);
   }
 
-  private iff(first: Formula, second: Formula): Formula {
-    const [left, right] = [this.builder.shared(first), this.builder.shared(second)];
-    return or([and([left, right]), and([not(left), not(right)])]);
+  private quantified(quantifier: "forall" | "exists", list: List, polarity: Polarity): Value {
+    const { source, builder } = this;
+    const bound = readBinders(source, list.items[1], list).map(([name, sort]) => ({
+      name,
+      sort,
+      term: builder.fresh(name),
+    }));
+    const isDropped = polarity === (quantifier === "exists" ? 1 : -1);
+    for (const { name, sort, term } of bound) this.bind(name, variableOf(sort, term));
+    const body = this.body(present(list.items[2]), isDropped ? polarity : 0);
+    for (const { name } of bound) this.scope.get(name)?.pop();
+    if (isDropped) return body;
+    if (!isFormula(body))
+      throw refusal(source, list.start, `this is not a Horn clause, as a predicate stands under this ${quantifier}`);
+    const terms = bound.map(({ term }) => term);
+    return quantifier === "exists" ? builder.exists(terms, body) : not(builder.exists(terms, not(body)));
+  }
+
+  private equality(operator: "=" | "distinct", operands: readonly SExpression[], polarity: Polarity): Body {
+    const values = operands.map((item) => this.value(item, 0));
+    const same = (first: number, second: number): Body => {
+      const [left, right] = [present(values[first]), present(values[second])];
+      if (!("kind" in left) && !("kind" in right)) return relate("=", left, right);
+      if ("kind" in left && "kind" in right)
+        return this.iff(left, right, operator === "=" ? polarity : (-polarity as Polarity));
+      throw refusal(this.source, operands[second]?.start, `${operator} needs two numbers, or two formulas`);
+    };
+    const pairs =
+      operator === "="
+        ? values.slice(1).map((_, index) => same(index, index + 1))
+        : values.flatMap((_, second) => values.slice(0, second).map((_, first) => negate(same(first, second))));
+    return connect("and", pairs);
+  }
+
+  private iff(first: Body, second: Body, polarity: Polarity): Body {
+    const [left, right] = [this.reusable(first), this.reusable(second)];
+    return either(left, right, negate(right), isFormula(left) && isFormula(right) ? 1 : polarity);
   }
 
   /** Solvers print long chains of `let`, so these do not count as nesting. */
@@ -277,8 +336,9 @@ export class TermReader {
     return booleans.get(formula) ?? this.builder.choose(formula, whole(ONE), whole(ZERO)).term;
   }
 
-  private reusable(value: Value): Value {
-    return "key" in value ? this.builder.shared(value) : value;
+  private reusable<Given extends Value>(value: Given): Given | Formula {
+    const given: Value = value;
+    return "key" in given ? this.builder.shared(given) : value;
   }
 
   private bind(name: string, value: Value): string {
@@ -287,13 +347,13 @@ export class TermReader {
     this.scope.set(name, stack);
     return name;
   }
+}
 
-  private within(bindings: readonly (readonly [string, Value])[], read: () => Value): Value {
-    for (const [name, value] of bindings) this.bind(name, value);
-    const result = read();
-    for (const [name] of bindings) this.scope.get(name)?.pop();
-    return result;
-  }
+/** If-then-else, written so that a predicate in a case is a premise in a body, and a conclusion in a head. */
+function either(condition: Body, yes: Body, no: Body, polarity: Polarity): Body {
+  const [inner, outer] = polarity === -1 ? (["or", "and"] as const) : (["and", "or"] as const);
+  const [first, second] = polarity === -1 ? [negate(condition), condition] : [condition, negate(condition)];
+  return connect(outer, [connect(inner, [first, yes]), connect(inner, [second, no])]);
 }
 
 /** The number behind each `Bool` variable, so that it can be passed on as it is. */

@@ -1,3 +1,4 @@
+import { hasUnitCost } from "../chc/program.js";
 import { present } from "../syntax/invariant.js";
 import { UniqueNames } from "../syntax/unique-names.js";
 import {
@@ -20,7 +21,7 @@ import {
 
 const KEYWORDS = ["format", "theory", "sort", "fun", "rule", "entrypoint", ...SMT_KEYWORDS];
 
-/** The format of the competition's transition systems since 2025. It has no costs. */
+/** The format of the competition's transition systems since 2025. A cost other than 1 is LoAT's `:cost`. */
 export function writeAri(given: TransitionSystem): string {
   const system = withOneTarget(given);
   const locations = locationsOf(system);
@@ -32,11 +33,12 @@ export function writeAri(given: TransitionSystem): string {
   const rules = system.transitions.map((transition) => {
     const target = present(transition.targets[0]);
     const values = system.variables.map((name) => polynomialToSmt(valueAt(target, name), spell));
-    const passed = variablesIn(updatedValues(transition));
+    const passed = variablesIn([...updatedValues(transition), transition.cost]);
     const hidden = [...variablesIn(guardTerms(transition))].filter((name) => !variables.has(name) && !passed.has(name));
     const conditions = transition.guard.map((atom) => comparisonToSmt(atom, spell));
     const guard = conditions.length > 0 ? ` :guard ${conjunctionToSmt(conditions, hidden.map(spell))}` : "";
-    return `(rule (${locationName(transition.source)} ${parameters}) (${locationName(target.predicate)} ${values.join(" ")})${guard})`;
+    const cost = hasUnitCost(transition) ? "" : ` :cost ${polynomialToSmt(transition.cost, spell)}`;
+    return `(rule (${locationName(transition.source)} ${parameters}) (${locationName(target.predicate)} ${values.join(" ")})${guard}${cost})`;
   });
   return [
     "(format LCTRS)",

@@ -37,6 +37,8 @@ export function writeIts(given: TransitionSystem): string {
   const locationName = speller(plainSymbol, names, locationsOf(system));
   const stem = speller(plainSymbol, names, system.variables);
   const variables = new Set(system.variables);
+  // iRankFinder reads "x^0" as "x_0", which must then be no other variable.
+  for (const name of system.variables) for (const suffix of ["0", "post"]) names.fresh(`${stem(name)}_${suffix}`);
   const spell = (name: string): string => (variables.has(name) ? `${stem(name)}^0` : stem(name));
   const state = (suffix: string): string =>
     [`(pc${suffix} Loc)`, ...system.variables.map((name) => `(${stem(name)}${suffix} Int)`)].join(" ");

@@ -1,8 +1,11 @@
+import { hasUnitCost } from "../chc/program.js";
 import { UniqueNames } from "../syntax/unique-names.js";
 import { printPolynomial, sidesOf } from "./transitions/polynomial.js";
-import { hasUnitCost, locationsOf, speller, type TransitionSystem, valueAt } from "./transitions/system.js";
+import { costTerms, locationsOf, speller, type TransitionSystem, valueAt } from "./transitions/system.js";
 
-const KEYWORDS = ["GOAL", "COMPLEXITY", "TERMINATION", "STARTTERM", "SINKTERM", "FUNCTIONSYMBOLS", "VAR", "RULES"];
+/** Those of the competition's grammar, and then KoAT2's. */
+const KEYWORDS = `GOAL COMPLEXITY TERMINATION STARTTERM SINKTERM FUNCTIONSYMBOLS VAR RULES inf log EXPECTEDCOMPLEXITY
+  EXPECTEDSIZE EXACTRUNTIME BERNOULLI BINOMIAL GEOMETRIC HYPERGEOMETRIC UNIFORM`.split(/\s+/);
 
 /** The format of the competition's complexity problems until 2024. */
 export function writeKoat(system: TransitionSystem): string {
@@ -16,7 +19,7 @@ export function writeKoat(system: TransitionSystem): string {
     return spell(name);
   };
   const rules = system.transitions.map((transition) => {
-    const { source, guard, targets, cost } = transition;
+    const { source, guard, targets } = transition;
     const calls = targets.map((target) => {
       const values = system.variables.map((name) => printPolynomial(valueAt(target, name), declare));
       return `${locationName(target.predicate)}(${values.join(", ")})`;
@@ -26,7 +29,8 @@ export function writeKoat(system: TransitionSystem): string {
       .map(
         ([left, relation, right]) => `${printPolynomial(left, declare)} ${relation} ${printPolynomial(right, declare)}`,
       );
-    const arrow = hasUnitCost(transition) ? "->" : `-{${printPolynomial(cost, declare)}}>`;
+    const costs = costTerms(transition).map((cost) => printPolynomial(cost, declare));
+    const arrow = hasUnitCost(transition) ? "->" : `-{${costs.join(", ")}}>`;
     const condition = conditions.length > 0 ? ` :|: ${conditions.join(" && ")}` : "";
     return `  ${locationName(source)}(${parameters}) ${arrow} Com_${calls.length}(${calls.join(", ")})${condition}\n`;
   });
@@ -38,7 +42,7 @@ ${rules.join("")})
 `;
 }
 
-/** A name that starts with `Com` could become the keyword `Com_1` when it is numbered. */
+/** `Com_1` is a keyword, and KoAT2 takes `Arg_1` and `Temp_Int_1` for its own variables. Numbering could make them. */
 function legalise(name: string): string {
-  return name.replace(/\W/g, "_").replace(/^(?![A-Za-z])|^(?=Com(_\d+)?$)/, "v");
+  return name.replace(/\W/g, "_").replace(/^(?![A-Za-z])|^(?=Com(_\d+)?$|(Arg|Temp_Int|Temp_Real)(_|$))/, "v");
 }

@@ -1,8 +1,10 @@
-import { argumentsOf, type Clause, clausesOf, type Fact, type Program, parametersOf } from "../chc/program.js";
+import { argumentsOf, type Clause, clausesOf, FAILURE, type Fact, type Program, parametersOf } from "../chc/program.js";
+import { renamed } from "../chc/transform.js";
 import { conjuncts, FALSE, type Formula, isJunction, TRUE } from "../logic/formula.js";
 import { type Notation, printFormula, printTerm } from "../logic/print.js";
 import { asVariable, type Variable } from "../logic/term.js";
 import { UniqueNames } from "../syntax/unique-names.js";
+import { writeAnnotations } from "./annotations.js";
 
 export const PROLOG_NOTATION: Notation = {
   relations: { "<": "<", "<=": "=<", "=": "=", "!=": "=\\=", ">=": ">=", ">": ">" },
@@ -15,11 +17,25 @@ export const PROLOG_NOTATION: Notation = {
 
 const OPERATORS = { "*": "*", "/": "//", "%": " rem " } as const;
 
-/** Clauses in Prolog syntax, one a line. A comment gives each version's definition. */
-export function writeProlog(program: Program): string {
+/** Quotes do not help with these: a reader takes them for a connective or a relation. */
+const BUILT_IN = /^(true\/0|not\/1|is\/2|[^\p{L}\p{N}_]+\/\d+)$/u;
+
+/** Clauses in Prolog syntax, one a line. Comments give each version's definition, and what clauses cannot say. */
+export function writeProlog(given: Program): string {
+  const program = renamed(given, respellings(given));
+  const start = plainEntry(program);
+  const clauses =
+    start === undefined || start === FAILURE || program.clauses[0]?.head === start
+      ? program.clauses
+      : [...clausesOf(program, start), ...program.clauses.filter(({ head }) => head !== start)];
+  const annotations = {
+    theory: program.theory === "real" ? program.theory : undefined,
+    hasIndependentCalls: showsIndependence(program),
+    entries: start === undefined ? program.entries.map((entry) => writeFact(program, entry)) : [],
+  };
   const lines: string[] = [];
   let previous: string | undefined;
-  for (const clause of program.clauses) {
+  for (const clause of clauses) {
     const version = program.predicates.get(clause.head)?.version;
     if (clause.head !== previous && version && (version.predicate !== clause.head || version.constraint !== TRUE)) {
       lines.push(`% ${writeDefinition(program, clause.head, version)}`);
@@ -36,7 +52,30 @@ export function writeProlog(program: Program): string {
       ? [`% ${writeDefinition(program, name, version)} It has no clause.`]
       : [],
   );
-  return [...failing, ...lines, ...empty].map((line) => `${line}\n`).join("");
+  return [...writeAnnotations(annotations, "%"), ...failing, ...lines, ...empty].map((line) => `${line}\n`).join("");
+}
+
+/** The entry, if a reader finds it without being told, once its clauses come first. */
+function plainEntry({ entries, predicates }: Program): string | undefined {
+  const [entry, other] = entries;
+  const isPlain = entry?.constraint === TRUE && !other && (entry.predicate === FAILURE || !predicates.has(FAILURE));
+  return isPlain ? entry.predicate : undefined;
+}
+
+export function showsIndependence({ hasIndependentCalls, clauses }: Program): boolean {
+  return hasIndependentCalls === true && clauses.some(({ calls }) => calls.length > 1);
+}
+
+/** New names for the predicates that a reader would take for something else. */
+function respellings(program: Program): Map<string, string> {
+  const names = new UniqueNames(program.predicates.keys());
+  const misread = [...program.predicates.values()].filter(
+    ({ name, parameters }) =>
+      BUILT_IN.test(`${name}/${parameters.length}`) ||
+      /[\r\n]/.test(name) ||
+      (name === "fail" && parameters.length === 0 && clausesOf(program, name).length === 0),
+  );
+  return new Map(misread.map(({ name }) => [name, names.fresh(/^[a-z]\w*/.exec(name)?.[0] ?? "p")]));
 }
 
 /** "p_1: p(X) :- X>0." */

@@ -1,30 +1,39 @@
 import { argumentsOf, type Clause, FAILURE, type Program, parametersOf } from "../chc/program.js";
+import { startsAtFailure } from "../chc/transform.js";
 import { conjuncts, TRUE } from "../logic/formula.js";
 import { formulaToSmt, nonLinearToSmt, termToSmt } from "../logic/smtlib.js";
 import { asVariable } from "../logic/term.js";
+import { present } from "../syntax/invariant.js";
 import { UniqueNames } from "../syntax/unique-names.js";
-import { writeDefinition } from "./write-prolog.js";
+import { writeAnnotations } from "./annotations.js";
+import { showsIndependence, writeDefinition, writeFact } from "./write-prolog.js";
 
 /** Bars do not help with these: `|and|` is the same symbol as `and`. */
-const RESERVED =
+export const RESERVED =
   `true false and or not xor implies iff ite if distinct let forall exists lambda match par as div mod rem
   abs to_real to_int is_int select store const map default pi euler assert push pop exit reset echo Int Real Bool Array
-  String List nil insert head tail bv concat extract repeat union intersection complement subset setminus power _ ! = => <
+  String List nil insert head tail bv concat extract repeat union intersection complement subset setminus power
+  divisible BINARY DECIMAL HEXADECIMAL NUMERAL STRING _ ! = => <
   <= > >= + - * / ^`.split(/\s+/);
 
-function spell(name: string): string {
+export function spell(name: string): string {
   return /^[A-Za-z_][\w.!$^]*$/.test(name) ? name : `|${name}|`;
 }
 
 /** The symbol of each predicate in `writeSmtLib`. */
 export function predicateSymbols(program: Program): Map<string, string> {
   const names = new UniqueNames(RESERVED);
-  const symbolOf = (name: string): string => spell(names.fresh(name.replace(/[|\\\p{C}]/gu, "_")));
+  // An entry is named in Prolog syntax, where `is` and bare signs are operators.
+  const legal = (name: string): string => name.replace(/[|\\\p{C}]/gu, "_").replace(/^(?=is$|[^\p{L}\p{N}_]*$)/u, "p");
+  const symbolOf = (name: string): string => spell(names.fresh(legal(name)));
   return new Map([...program.predicates.keys()].map((name) => [name, name === FAILURE ? name : symbolOf(name)]));
 }
 
-/** A CHC-COMP problem: `sat` means that `false` has no derivation. A comment gives each version's definition. */
-export function writeSmtLib(program: Program): string {
+/**
+ * The clauses in their order: `sat` means that `false` has no derivation. A comment gives each version's definition,
+ * and if it `isAnnotated`, what clauses cannot say.
+ */
+export function writeSmtLib(program: Program, { isAnnotated = false } = {}): string {
   const sort = program.theory === "int" ? "Int" : "Real";
   const symbols = predicateSymbols(program);
   const declarations = [...program.predicates.values()].flatMap(({ name, parameters, version }) => {
@@ -68,5 +77,13 @@ export function writeSmtLib(program: Program): string {
     const binders = (bound.size > 0 ? [...bound] : [symbolOf("unused")]).map((symbol) => `(${symbol} ${sort})`);
     return `(assert (forall (${binders.join(" ")}) (=> ${body} ${head})))`;
   };
-  return ["(set-logic HORN)", ...declarations, ...program.clauses.map(writeClause), "(check-sat)", ""].join("\n");
+  const entries = (startsAtFailure(program) ? [] : program.entries).map(({ predicate, constraint }) => {
+    const symbol = present(symbols.get(predicate)).replaceAll("|", "");
+    return writeFact(program, { predicate: symbol, constraint }, parametersOf(program, predicate));
+  });
+  const comments = isAnnotated
+    ? writeAnnotations({ entries, hasIndependentCalls: showsIndependence(program) }, ";")
+    : [];
+  const asserted = program.clauses.map(writeClause);
+  return ["(set-logic HORN)", ...comments, ...declarations, ...asserted, "(check-sat)", ""].join("\n");
 }

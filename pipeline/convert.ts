@@ -1,4 +1,5 @@
-import type { Diagnostic } from "../syntax/diagnostic.js";
+import { TRUE } from "../logic/formula.js";
+import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
 import { formatOf, type InputOptions, readProgram } from "./input.js";
 import { checkChoice } from "./options.js";
 import {
@@ -35,5 +36,12 @@ export async function convert(text: string, options: ConvertOptions): Promise<Co
   }
   const to = clauseFormat(options.to);
   const input = await readProgram(text, options, WRITERS[to].view);
-  return writeProgram(to, isProverFormat(to) ? input.program : withEntryGuards(input.program), input);
+  if (isProverFormat(to) || (to === "smt2" && input.program.asksForEntries))
+    return writeProgram(to, input.program, input);
+  const program = withEntryGuards(input.program);
+  const { output, diagnostics } = await writeProgram(to, program, input);
+  if (program.entries.every((entry) => entry.constraint === TRUE)) return { output, diagnostics };
+  const note =
+    "the entry's constraint is in no clause, so other tools do not see it; specialise or refine puts it there";
+  return { output, diagnostics: [...diagnostics, diagnose("note", input.source, undefined, note)] };
 }

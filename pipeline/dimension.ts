@@ -5,7 +5,14 @@ import { fold } from "../specialiser/fold.js";
 import { refusal, UsageError } from "../syntax/diagnostic.js";
 import { type InputOptions, readProgram } from "./input.js";
 import { type ClauseFormat, WRITERS, writeProgram } from "./output.js";
-import { type AlgorithmOptions, checkAgainst, type SpecialiseResult, sizeOf, targetOf } from "./specialise.js";
+import {
+  type AlgorithmOptions,
+  checkAgainst,
+  type SpecialiseResult,
+  sizeOf,
+  targetOf,
+  withoutQuestion,
+} from "./specialise.js";
 import { describeRun } from "./trace.js";
 
 /** Exactly one of `exactly`, `atMost` and `above` must be given. */
@@ -41,7 +48,11 @@ export async function dimension(text: string, options: DimensionOptions): Promis
   if (options.keepDimension && to === "smt2" && specialised.predicates.has("false"))
     throw new UsageError("in SMT-LIB, false has no argument that could keep the dimension");
   const result = options.keepDimension ? specialised : eraseDimension(specialised);
-  return { ...(await writeProgram(to, result, input)), before: sizeOf(input.program), after: sizeOf(result) };
+  return {
+    ...(await writeProgram(to, withoutQuestion(result), input)),
+    before: sizeOf(input.program),
+    after: sizeOf(result),
+  };
 }
 
 function boundOf({ exactly, atMost, above }: DimensionOptions): DimensionBound {

@@ -1,5 +1,6 @@
 import type { Places } from "../chc/places.js";
 import type { Program } from "../chc/program.js";
+import type { SmtLibScript } from "../formats/read-smtlib.js";
 import type { Formula, Theory } from "../logic/formula.js";
 import { type Diagnostic, type Source, UsageError } from "../syntax/diagnostic.js";
 import type { CInputOptions } from "./functions.js";
@@ -23,6 +24,7 @@ export interface Input {
   readonly source: Source;
   readonly program: Program;
   readonly diagnostics: readonly Diagnostic[];
+  readonly modelSorts?: SmtLibScript["modelSorts"];
   readonly c?: {
     readonly function: string;
     /** The predicate at the function's start. */
@@ -34,12 +36,12 @@ export interface Input {
   };
 }
 
-type Reader = (source: Source, theory: Theory | undefined) => Promise<{ program: Program; diagnostics?: Diagnostic[] }>;
+type Reader = (source: Source, theory: Theory | undefined) => Promise<Partial<SmtLibScript> & { program: Program }>;
 
 /** Each is loaded only when a file needs it. */
 const READERS = {
   chc: async (source, theory) => (await import("../formats/read-prolog.js")).readProlog(source, theory),
-  smt2: async (source, theory) => ({ program: (await import("../formats/read-smtlib.js")).readSmtLib(source, theory) }),
+  smt2: async (source, theory) => (await import("../formats/read-smtlib.js")).readSmtLib(source, theory),
   koat: async (source) => ({ program: (await import("../formats/read-koat.js")).readKoat(source) }),
   ari: async (source) => ({ program: (await import("../formats/read-ari.js")).readAri(source) }),
   its: async (source) => ({ program: (await import("../formats/read-its.js")).readIts(source) }),
@@ -88,12 +90,16 @@ export async function readProgram(text: string, options: InputOptions, view: Vie
   for (const name of ["function", "assume"] as const)
     if (options[name] !== undefined) throw new UsageError(`--${name} is for C; for clauses, use --entry`);
   const source = { file: options.file ?? "<input>", text };
-  const { program, diagnostics = [] }: Awaited<ReturnType<Reader>> = await READERS[format](source, options.theory);
+  const {
+    program,
+    diagnostics = [],
+    modelSorts,
+  }: Awaited<ReturnType<Reader>> = await READERS[format](source, options.theory);
   if (options.theory && options.theory !== program.theory) throw new UsageError(`${format} has only integers`);
-  if (!options.entry?.length) return { format, source, program, diagnostics };
-  const { readFacts } = await import("../formats/read-prolog.js");
+  if (!options.entry?.length) return { format, source, program, diagnostics, modelSorts };
+  const { readEntries } = await import("../formats/read-prolog.js");
   const entries = options.entry.flatMap((entry) =>
-    readFacts({ file: "--entry", text: entry.trimEnd().endsWith(".") ? entry : `${entry} .` }, program),
+    readEntries({ file: "--entry", text: entry.trimEnd().endsWith(".") ? entry : `${entry} .` }, program),
   );
-  return { format, source, program: { ...program, entries }, diagnostics };
+  return { format, source, program: { ...program, entries, asksForEntries: true }, diagnostics };
 }

@@ -1,6 +1,6 @@
 import type { Program } from "../chc/program.js";
 import { and, TRUE } from "../logic/formula.js";
-import { type Diagnostic, diagnose, UsageError } from "../syntax/diagnostic.js";
+import { type Diagnostic, UsageError } from "../syntax/diagnostic.js";
 import type { Input, View } from "./input.js";
 
 export interface Written {
@@ -20,17 +20,12 @@ const HORN_WRITERS = {
   chc: {
     extension: "pl",
     view: "steps",
-    write: async (program) => (await import("../formats/write-prolog.js")).writeProlog(program),
+    write: async (program, input) => (await import("./write-clauses.js")).writeClauses("chc", program, input),
   },
   smt2: {
     extension: "smt2",
     view: "safety",
-    write: async (program, input) => ({
-      output: (await import("../formats/write-smtlib.js")).writeSmtLib(program),
-      diagnostics: program.clauses.every((clause) => clause.exact)
-        ? []
-        : [diagnose("note", input.source, undefined, "some steps are over-approximated, so only 'sat' carries over")],
-    }),
+    write: async (program, input) => (await import("./write-clauses.js")).writeClauses("smt2", program, input),
   },
   dot: {
     extension: "dot",
@@ -87,16 +82,15 @@ export async function writeProgram(to: ClauseFormat | ProverFormat, program: Pro
   return { output, diagnostics: [...input.diagnostics, ...diagnostics] };
 }
 
-/** No format has constraints on entries. Where nothing calls an entry, its clauses can hold them. */
+/** Where nothing calls an entry, its clauses can hold its constraint, so that other tools see it too. */
 export function withEntryGuards(program: Program): Program {
-  const guards = new Map(program.entries.map(({ predicate, constraint }) => [predicate, constraint]));
   if (program.entries.every((entry) => entry.constraint === TRUE)) return program;
+  const guards = new Map(program.entries.map(({ predicate, constraint }) => [predicate, constraint]));
   const isCalled = program.clauses.some(({ calls }) => calls.some((call) => guards.has(call.predicate)));
-  if (isCalled || guards.size < program.entries.length)
-    throw new UsageError("this entry's constraint cannot be written without a new predicate; use specialise or refine");
+  if (isCalled || guards.size < program.entries.length) return program;
   const clauses = program.clauses.map((clause) => ({
     ...clause,
     constraint: and([guards.get(clause.head) ?? TRUE, clause.constraint]),
   }));
-  return { ...program, clauses };
+  return { ...program, clauses, entries: program.entries.map((entry) => ({ ...entry, constraint: TRUE })) };
 }

@@ -74,7 +74,7 @@ export async function precondition(text: string, options: PreconditionOptions = 
 }
 
 function problemOf(input: Input, options: PreconditionOptions): InputProblem {
-  const program = withLinearFacts(safetyProblem(input, options));
+  const program = withLinearFacts(safetyProblem(input));
   if (input.c) {
     if (options.init !== undefined) throw new UsageError("--init is for clauses; the inputs of C are its parameters");
     return { program, goal: input.c.start, isFaithful: true };

@@ -51,8 +51,8 @@ export async function givenProperties(
       .map((predicate) => ({ predicate, constraint }));
   const inC = property.flatMap((text) => (c ? everywhere(c.condition(text, "--property")) : []));
   if (props === undefined) return inC;
-  const { readFacts } = await import("../formats/read-prolog.js");
-  return [...readFacts(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
+  const { readProperties } = await import("../formats/read-prolog.js");
+  return [...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
 }
 
 /** None are generated if that takes past the solver's deadline. */

@@ -76,10 +76,15 @@ export async function specialise(text: string, options: SpecialiseOptions = {}):
     );
   const result = fold(program, entries, solver);
   if (options.check) await checkAgainst(program, result);
-  const { output, diagnostics } = await writeProgram(to, result, input);
+  const { output, diagnostics } = await writeProgram(to, withoutQuestion(result), input);
   const cause = deadline.hasPassed ? "time ran out" : "there were too many versions";
   const notes = run.retreat ? [diagnose("note", input.source, undefined, `${cause}, so this is ${run.retreat}`)] : [];
   return { output, before: sizeOf(program), after: sizeOf(result), diagnostics: [...diagnostics, ...notes] };
+}
+
+/** These commands take an entry as what to specialise for, and leave it to the user what to ask of the result. */
+export function withoutQuestion(program: Program): Program {
+  return { ...program, asksForEntries: false };
 }
 
 export function targetOf(text: string, options: InputOptions & { readonly to?: ClauseFormat }): ClauseFormat {

@@ -4,9 +4,10 @@ import { type InputValue, witnessOf } from "../analysis/witness.js";
 import { Wording } from "../analysis/wording.js";
 import { compress } from "../chc/compress.js";
 import { FAILURE, type Program, parametersOf } from "../chc/program.js";
-import { plainClause, withLinearFacts } from "../chc/transform.js";
+import { askingForEntries, startsAtFailure, withLinearFacts } from "../chc/transform.js";
+import { writeModel } from "../formats/write-model.js";
 import { strictlyInTime } from "../logic/deadline.js";
-import { and, between, TRUE } from "../logic/formula.js";
+import { and, between, FALSE, TRUE } from "../logic/formula.js";
 import { Smt } from "../logic/smt.js";
 import { variable } from "../logic/term.js";
 import { type Diagnostic, diagnose, refusal } from "../syntax/diagnostic.js";
@@ -30,7 +31,7 @@ export interface VerifyResult {
 /** Whether an assertion can fail, or for clauses, whether `false` has a derivation. Z3 has confirmed each verdict. */
 export async function verify(text: string, options: VerifyOptions = {}): Promise<VerifyResult> {
   const { input, solver } = await startProver(text, options, "inlined safety");
-  const program = withLinearFacts(safetyProblem(input, options));
+  const program = withLinearFacts(safetyProblem(input));
   const wording = new Wording(program, input.c?.places);
   const isVacuous = input.c?.places?.failures.size === 0 && input.c.places.unseen.size === 0;
   const diagnostics = [
@@ -56,7 +57,12 @@ export async function verify(text: string, options: VerifyOptions = {}): Promise
     const safety = decideSafety(compression.program, settings, solver);
     if (safety.verdict === "safe") {
       const invariants = invariantsOf(compression.program, safety.model, wording, solver);
-      const lines = invariants.map(({ location, invariant }) => `${location}: ${invariant}`);
+      const proved = new Map(
+        [...compression.program.predicates.keys()].map((name) => [name, safety.model.get(name) ?? FALSE]),
+      );
+      const lines = input.modelSorts
+        ? writeModel(safetyProblem(input), proved, input.modelSorts, solver.deadline)
+        : invariants.map(({ location, invariant }) => `${location}: ${invariant}`);
       return result("safe", lines, { invariants });
     }
     if (safety.verdict === "unknown") {
@@ -90,23 +96,10 @@ function withTypeLimits(program: Program, { c }: Input): Program {
 }
 
 /** With `--entry`, the question is whether those facts have an answer. */
-export function safetyProblem({ program, source }: Input, options: ProverOptions): Program {
+export function safetyProblem({ program, source }: Input): Program {
+  if (program.asksForEntries && !startsAtFailure(program)) return askingForEntries(program);
   const entries = [{ predicate: FAILURE, constraint: TRUE }];
   const predicates = new Map(program.predicates).set(FAILURE, { name: FAILURE, parameters: [] });
-  if (options.entry?.length && program.entries.some((entry) => entry.predicate !== FAILURE)) {
-    if (program.clauses.some(({ calls }) => calls.some((call) => call.predicate === FAILURE)))
-      throw refusal(source, undefined, "--entry cannot replace false where a clause calls it");
-    const wanted = program.entries.some((entry) => entry.predicate === FAILURE);
-    const queries = program.entries
-      .filter(({ predicate }) => predicate !== FAILURE)
-      .map(({ predicate, constraint }) => plainClause(FAILURE, constraint, [{ predicate, updates: new Map() }]));
-    return {
-      ...program,
-      predicates,
-      clauses: [...queries, ...program.clauses.filter(({ head }) => wanted || head !== FAILURE)],
-      entries,
-    };
-  }
   if (program.predicates.get(FAILURE)?.parameters.length)
     throw refusal(source, undefined, "false must have no arguments");
   if (!program.predicates.has(FAILURE) && !/check-sat/.test(source.text))

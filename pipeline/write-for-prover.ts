@@ -1,8 +1,10 @@
-import type { Clause, Program } from "../chc/program.js";
+import { type Clause, hasUnitCost, type Program } from "../chc/program.js";
 import { fromSystem } from "../formats/c-integer/from-system.js";
+import { hasQuery } from "../formats/one-query.js";
+import { withOneCost } from "../formats/transitions/costs.js";
 import { toTransitionSystem } from "../formats/transitions/from-clauses.js";
 import { withInvariantGuards } from "../formats/transitions/invariant-guards.js";
-import { type Approximated, hasUnitCost, type TransitionSystem, Unwritable } from "../formats/transitions/system.js";
+import { type Approximated, outgoing, type TransitionSystem, Unwritable } from "../formats/transitions/system.js";
 import { writeAri } from "../formats/write-ari.js";
 import { writeCInteger } from "../formats/write-c-integer.js";
 import { writeCes } from "../formats/write-ces.js";
@@ -30,13 +32,23 @@ export function writeForProver(format: ProverFormat, program: Program, input: In
   const solver = new Solver("int");
   try {
     const system = toTransitionSystem(program, solver, approximated);
-    const holdsCosts = format === "koat" || format === "ces";
+    const holdsCalls = format === "koat" || format === "ces";
     const branching = program.clauses.find((clause) => clause.calls.length > 1);
-    if (branching && !holdsCosts)
-      approximated("a step with several calls becomes a choice of one, which loses their costs", branching);
-    else if (branching && input.format !== "koat")
-      approximated("the calls of one step are written as independent of each other", branching);
-    if (!holdsCosts && !system.transitions.every(hasUnitCost)) note(`${format} has no costs, so they are left out`);
+    if (branching && !program.hasIndependentCalls) {
+      const cause = holdsCalls
+        ? "the calls of one step are written as independent of each other"
+        : "a step with several calls becomes a choice of one, which loses their costs";
+      approximated(cause, branching);
+    } else if (branching && !holdsCalls)
+      note("a step with several calls becomes a choice of one, which keeps termination but no upper bound");
+    if (format === "koat" && isRecursiveForKoat(system))
+      note("KoAT2 does not take recursion through Com_2, so it finds no bound for this; CoFloCo does, with --to ces");
+    if (!holdsCalls && format !== "ari" && !system.transitions.every(hasUnitCost))
+      note(`${format} has no costs, so they are left out`);
+    else if ((format === "ari" || format === "ces") && system.transitions.some(({ firstCost }) => firstCost))
+      note(`${format} has one cost to a step, so of two it gets the greater; no lower bound carries over`);
+    if (format === "c-integer" && !input.c && hasQuery(program))
+      note("c-integer has no assertions, so whether the clauses are safe does not carry over");
     const output = write(format, system, solver, approximated);
     const diagnostics = [...places].flatMap(([message, offsets]) =>
       [...offsets]
@@ -54,8 +66,15 @@ export function writeForProver(format: ProverFormat, program: Program, input: In
 function write(format: ProverFormat, system: TransitionSystem, solver: Solver, approximated: Approximated): string {
   if (format === "c-integer") return writeCInteger(fromSystem(system, solver));
   const guarded = withInvariantGuards(system, solver);
-  if (format === "ces") return writeCes(guarded, solver, approximated);
-  return { koat: writeKoat, ari: writeAri, its: writeIts }[format](guarded);
+  if (format === "ces") return writeCes(withOneCost(guarded, solver), solver, approximated);
+  if (format === "ari") return writeAri(withOneCost(guarded, solver));
+  return format === "koat" ? writeKoat(guarded) : writeIts(guarded);
+}
+
+/** KoAT2 first drops the calls of locations that have no rule. */
+function isRecursiveForKoat({ transitions }: TransitionSystem): boolean {
+  const leaving = outgoing(transitions);
+  return transitions.some(({ targets }) => targets.filter(({ predicate }) => leaving(predicate).length > 0).length > 1);
 }
 
 function originOf(clause: Clause | undefined, { c }: Input): { offset?: number; unseen?: string } {

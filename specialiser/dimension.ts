@@ -35,7 +35,7 @@ export function instrument(program: Program, { kind, dimension }: DimensionBound
     return dimensionCases(subtrees).map((rule) => ({ ...clause, constraint: and([clause.constraint, rule]), calls }));
   });
   return {
-    theory: program.theory,
+    ...program,
     predicates: mapPredicates(program, (parameters) => [...parameters, DIMENSION]),
     clauses,
     entries: program.entries.map((entry) => ({
@@ -98,7 +98,7 @@ export function eraseDimension(program: Program): Program {
     }),
   );
   return {
-    theory: program.theory,
+    ...program,
     predicates: mapPredicates(program, (parameters) => parameters.filter((name) => !isDimension(name))),
     clauses,
     entries: program.entries.map((entry) => ({ ...entry, constraint: without(entry.constraint) })),

@@ -44,7 +44,7 @@ export function fold(program: Program, entries: readonly Version[], solver: Solv
     predicate: nameOf(entry),
     constraint: program.entries[index]?.constraint ?? entry.definition,
   }));
-  return { theory: program.theory, predicates, clauses, entries: facts };
+  return { ...program, predicates, clauses, entries: facts };
 }
 
 function nameVersions(

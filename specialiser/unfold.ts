@@ -33,7 +33,9 @@ export function unfolder(
     for (let index = 0; recursive && index < clause.calls.length; ) {
       const { predicate } = present(clause.calls[index]);
       const definitions = clausesOf(program, predicate);
+      // Unfolding one of several independent calls would make the others depend on its guard.
       const stops =
+        (program.hasIndependentCalls && clause.calls.length > 1) ||
         recursive.has(predicate) ||
         kept.has(predicate) ||
         (rule === "branch" && definitions.length > 1) ||

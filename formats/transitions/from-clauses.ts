@@ -98,6 +98,7 @@ function transitionsOf(refined: Clause, known: Formula, context: Context): Trans
   const mentioned = new Set([
     ...clause.constraint.variables,
     ...termVariables(clause.cost ?? ONE),
+    ...termVariables(clause.firstCost ?? ONE),
     ...clause.nonLinear.flatMap(({ result, left, right }) => [result, ...[left, right].flatMap(termVariables)]),
     ...clause.calls.flatMap(({ predicate, updates }) => [
       ...parametersOf(program, predicate).filter((name) => !updates.has(name) && !isParameter(name)),
@@ -128,6 +129,7 @@ function transitionsOf(refined: Clause, known: Formula, context: Context): Trans
     source: clause.head,
     targets: targets.length > 0 ? targets : [{ predicate: stop, updates: new Map() }],
     cost: substituteTerm(clause.cost ?? ONE, values),
+    firstCost: clause.firstCost && substituteTerm(clause.firstCost, values),
   };
   return guards.flatMap((guard) => solveLocals({ ...step, guard }, (name) => variables.has(name)) ?? []);
 }

@@ -1,7 +1,15 @@
 import { predecessors, traverse } from "../../chc/graph.js";
 import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import { guardTerms, outgoing, successorsIn, type TransitionSystem, valueAt, variablesIn } from "./system.js";
+import {
+  costTerms,
+  guardTerms,
+  outgoing,
+  successorsIn,
+  type TransitionSystem,
+  valueAt,
+  variablesIn,
+} from "./system.js";
 
 /** The variables whose values at a location can still affect a guard or a cost. */
 export function relevantVariables(system: TransitionSystem): (location: string) => ReadonlySet<Variable> {
@@ -18,7 +26,7 @@ export function relevantVariables(system: TransitionSystem): (location: string) 
     const known = relevant.size;
     const needed = leaving(location).flatMap((transition) => [
       ...guardTerms(transition),
-      transition.cost,
+      ...costTerms(transition),
       ...transition.targets.flatMap((target) => [...relevantAt(target.predicate)].map((name) => valueAt(target, name))),
     ]);
     for (const name of variablesIn(needed)) if (variables.has(name)) relevant.add(name);

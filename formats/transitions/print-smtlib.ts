@@ -17,16 +17,14 @@ export function plainSymbol(name: string): string {
   return name.replace(/\W/g, "_").replace(/^(?![A-Za-z_])/, "_");
 }
 
-/** Each operator has at most two operands, which is all that some provers read. */
+/** Each operator has at most two operands, and only a number or a variable is negated: all that some provers read. */
 export function polynomialToSmt(term: Term, spell: Spell): string {
-  const [first, ...others] = summandsOf(term, spell).map(({ negative, factors }) => ({
-    negative,
-    text: factors.reduce((left, right) => `(* ${left} ${right})`),
-  }));
-  const { negative, text } = present(first);
+  const product = (factors: readonly string[]): string => factors.reduce((left, right) => `(* ${left} ${right})`);
+  const [first, ...others] = summandsOf(term, spell);
+  const { negative, factors } = present(first);
   return others.reduce(
-    (sum, summand) => `(${summand.negative ? "-" : "+"} ${sum} ${summand.text})`,
-    negative ? `(- ${text})` : text,
+    (sum, summand) => `(${summand.negative ? "-" : "+"} ${sum} ${product(summand.factors)})`,
+    product(negative ? factors.with(0, `(- ${factors[0]})`) : factors),
   );
 }
 

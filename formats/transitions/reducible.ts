@@ -4,6 +4,7 @@ import { constant, variable } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import {
+  costTerms,
   guardTerms,
   locationsOf,
   outgoing,
@@ -57,7 +58,7 @@ export function makeReducible(given: TransitionSystem): TransitionSystem {
 }
 
 function allVariables(transitions: readonly Transition[]): Set<string> {
-  return variablesIn(transitions.flatMap((one) => [...guardTerms(one), ...updatedValues(one), one.cost]));
+  return variablesIn(transitions.flatMap((one) => [...guardTerms(one), ...updatedValues(one), ...costTerms(one)]));
 }
 
 /** The outermost loops that have several entries. */

@@ -3,13 +3,13 @@ import { isComparison, normalise, substitute } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
 import { addScaled, substituteTerm, termVariables, type Variable, variable } from "../../logic/term.js";
 import { factorsOf, isProduct } from "./polynomial.js";
-import { guardTerms, type Transition, updatedValues } from "./system.js";
+import { costTerms, guardTerms, type Transition, updatedValues } from "./system.js";
 
 /** "x' = t where t = x - 1" => "x' = x - 1", so that no prover has to guess `t`. Nothing if the guard cannot hold. */
 export function solveLocals(given: Transition, isState: (name: Variable) => boolean): Transition | undefined {
   for (let transition = given; ; ) {
-    const { source, guard, targets, cost } = transition;
-    const terms = [...guardTerms(transition), ...updatedValues(transition), cost];
+    const { source, guard, targets, cost, firstCost } = transition;
+    const terms = [...guardTerms(transition), ...updatedValues(transition), ...costTerms(transition)];
     const factors = new Set(terms.flatMap(termVariables).filter(isProduct).flatMap(factorsOf));
     const isUnknown = (name: Variable): boolean => !isState(name) && !isProduct(name) && !factors.has(name);
     const [solution] = guard
@@ -31,6 +31,7 @@ export function solveLocals(given: Transition, isState: (name: Variable) => bool
         updates: new Map([...updates].map(([name, value]) => [name, substituteTerm(value, solved)])),
       })),
       cost: substituteTerm(cost, solved),
+      firstCost: firstCost && substituteTerm(firstCost, solved),
     };
   }
 }

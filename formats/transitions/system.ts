@@ -1,13 +1,12 @@
 import type { Successors } from "../../chc/graph.js";
 import { type Call, type Clause, groupBy } from "../../chc/program.js";
 import type { Comparison, Formula } from "../../logic/formula.js";
-import { isConstant, type Term, termVariables, type Variable, variable } from "../../logic/term.js";
-import { MAX_INPUT_CHARACTERS } from "../../syntax/input.js";
+import { type Term, termVariables, type Variable, variable } from "../../logic/term.js";
 import type { UniqueNames } from "../../syntax/unique-names.js";
 import { factorsOf } from "./polynomial.js";
 
-/** The rest of a file is left for guards. */
-const SHARE_FOR_VARIABLES = 0.75;
+/** Provers gain nothing from a larger file, so copies may not add to one whose variables alone take this much. */
+const MAX_CHARACTERS_FOR_VARIABLES = 6 * 1024 * 1024;
 
 /** Its terms are polynomials. A variable that is not one of the system's is local, and may have any value. */
 export interface Transition {
@@ -16,6 +15,8 @@ export interface Transition {
   /** At least one. Several run independently. */
   readonly targets: readonly Call[];
   readonly cost: Term;
+  /** As in a clause. */
+  readonly firstCost?: Term;
 }
 
 /** What the formats of termination provers have in common: all locations have the same integer variables. */
@@ -75,14 +76,14 @@ export function withOneTarget(system: TransitionSystem): TransitionSystem {
   return { ...system, transitions };
 }
 
-/** How many transitions a file can have and still be read back. Each names every variable twice. */
+/** How many transitions a file has room for. Each names every variable twice. */
 export function roomFor(variables: Iterable<Variable>): number {
   const width = [...variables].reduce((sum, name) => sum + 2 * name.length + "(= ^post ^0) ".length, 0);
-  return (SHARE_FOR_VARIABLES * MAX_INPUT_CHARACTERS) / Math.max(1, width);
+  return MAX_CHARACTERS_FOR_VARIABLES / Math.max(1, width);
 }
 
-export function hasUnitCost({ cost }: Transition): boolean {
-  return isConstant(cost) && cost.constant === 1n;
+export function costTerms({ cost, firstCost }: Transition): Term[] {
+  return firstCost ? [firstCost, cost] : [cost];
 }
 
 /** Gives each name a distinct legal spelling. The `preferred` ones that are legal as they stand keep theirs. */

@@ -27,14 +27,16 @@ describe("Prolog syntax", () => {
   });
 
   test("fractions are exact over the reals", async () => {
-    expect(await prolog("p(X) :- X > 0.5, X < 2/3.", { theory: "real" })).toBe("p(X) :- 2*X>1, 3*X<2.");
+    expect(await prolog("p(X) :- X > 0.5, X < 2/3.", { theory: "real" })).toBe(
+      "% unbraid: theory real\np(X) :- 2*X>1, 3*X<2.",
+    );
   });
 
   test.each([
     ["p(X) :- X > 0", "1:14", /no full stop/],
     ["p(X) :- q(X.\n", "1:12", /expected a comma or '\)'/],
     ["p(a).", "1:3", /a\/0 is no number/],
-    ["p(X) :-\n  \\+ p(X).", "2:3", /no Horn clause/],
+    ["p(X) :-\n  \\+ p(X).", "2:3", /not a Horn clause/],
     ["X > 0 :- p.", "1:3", /head of a clause/],
     ["p(X) :- X = 1/0.", "1:14", /divides by zero/],
     ["/* p.", "1:1", /never closed/],
@@ -98,7 +100,7 @@ describe("SMT-LIB", () => {
     ["(declare-datatypes () ())", /algebraic data types/],
     ["(declare-fun p (Int Real) Bool)", /mixed integers and reals/],
     ["(declare-fun p () Bool)(declare-fun q () Bool)(assert (or p q))", /two conclusions/],
-    ["(declare-fun p (Int) Bool)(assert (exists ((x Int)) (p x)))", /no Horn clause/],
+    ["(declare-fun p (Int) Bool)(assert (exists ((x Int)) (p x)))", /not a Horn clause/],
     ["(declare-fun p (Int) Bool)\n(assert (p y))", /2:12: error: y is not declared/],
     ["(assert (and true", /1:9: error: this \( is never closed/],
   ])("refuses %s", async (text, message) => {

@@ -32,7 +32,7 @@ describe("random systems", () => {
     async (to) => {
       let irreducible = 0;
       for (const seed of seeds) {
-        const text = randomSystem(seed, { costs: to === "koat", steps: 5 });
+        const text = randomSystem(seed, { costs: to !== "its", steps: 5 });
         const input = await read(text);
         if (!isReducible(input)) irreducible++;
         for (const { output } of [
@@ -137,19 +137,11 @@ describe("writing", () => {
     }
   });
 
-  test("keeps costs in koat, and says that ari and its lose them", async () => {
-    const text = koat("start(x, y) -{1, x * y + 2}> a(x, y)");
-    expect((await refine(text)).output).toContain("-{x * y + 2}>");
-    expect(await notesOf(text, "koat")).toEqual([]);
-    expect(await notesOf(text, "ari")).toEqual(["ari has no costs, so they are left out"]);
-    expect(await notesOf(text, "its")).toEqual(["its has no costs, so they are left out"]);
-  });
-
   test("keeps several targets in koat, and elsewhere makes a choice of them", async () => {
     const text = koat("start(x, y) -> f(x, y)\nf(x, y) -> Com_2(f(x - 1, y), f(x - 2, y)) :|: x > 0");
     expect(costsOf(await read((await refine(text)).output))).toEqual(costsOf(await read(text)));
     expect(worstCost(await read(await written(text, "ari")), [3])).toBe(4);
-    expect(await notesOf(text, "ari")).toEqual([expect.stringContaining("only a YES carries over")]);
+    expect(await notesOf(text, "ari")).toEqual([expect.stringContaining("keeps termination but no upper bound")]);
   });
 
   test("refuses reals, and an unfolding that would lose steps", async () => {

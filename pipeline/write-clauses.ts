@@ -1,0 +1,56 @@
+import { type Clause, FAILURE, hasUnitCost, type Program } from "../chc/program.js";
+import { hasQuery, withOneQuery } from "../formats/one-query.js";
+import { writeProlog } from "../formats/write-prolog.js";
+import { writeSmtLib } from "../formats/write-smtlib.js";
+import { diagnose } from "../syntax/diagnostic.js";
+import { type Expression, expressionsOf, subexpressions } from "../syntax/tree.js";
+import type { Input } from "./input.js";
+import type { Written } from "./output.js";
+
+/** Horn clauses, with a note for each way in which they differ from the program. */
+export function writeClauses(format: "chc" | "smt2", program: Program, input: Input): Written {
+  const notes = [
+    ...(program.clauses.every(hasUnitCost) ? [] : [`${format} has no costs, so they are left out`]),
+    ...(format === "chc" ? lossesInProlog(program, input.c?.function) : lossesInSmtLib(program, input)),
+  ];
+  return {
+    output: format === "chc" ? writeProlog(program) : writeSmtLib(withOneQuery(program), { isAnnotated: true }),
+    diagnostics: notes.map((note) => diagnose("note", input.source, undefined, note)),
+  };
+}
+
+/** `cFunction` is the function of C whose steps the clauses are. */
+export function lossesInProlog(program: Program, cFunction?: string): string[] {
+  const notes: string[] = [];
+  const expressions = cFunction === undefined ? [] : subexpressions(program.clauses.flatMap(expressionsRunBy));
+  const startsSet = expressions.some(
+    (one) => cFunction === "main" && one.kind === "variable" && one.variable.storage !== "automatic",
+  );
+  if (expressions.some((one) => one.kind === "call" && (one.role === "other" || one.role === "assert")))
+    notes.push(`these are the steps of ${cFunction} alone, and each call returns, so no verdict carries over`);
+  else if (startsSet) notes.push("globals may start with any value here, so only a YES carries over");
+  else if (!program.clauses.every((clause) => clause.exact))
+    notes.push("some steps are over-approximated, so only 'safe' and a YES carry over");
+  if (
+    program.asksForEntries &&
+    program.predicates.has(FAILURE) &&
+    program.entries.some((entry) => entry.predicate !== FAILURE)
+  )
+    notes.push("the clauses of false remain, so a question about the entry does not carry over without --entry");
+  return notes;
+}
+
+function lossesInSmtLib(program: Program, input: Input): string[] {
+  const notes: string[] = [];
+  if (!program.clauses.every((clause) => clause.exact))
+    notes.push("some steps are over-approximated, so only 'sat' carries over");
+  if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
+    notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
+  return notes;
+}
+
+function expressionsRunBy({ steps }: Clause): Expression[] {
+  return steps.flatMap(({ point: { action } }) =>
+    action.kind === "run" ? expressionsOf(action.statement) : "condition" in action ? [action.condition] : [],
+  );
+}
