@@ -18,6 +18,7 @@ import type { FunctionReport, RefineOptions, RefineResult } from "./refine.js";
 import { refineFunction } from "./refine-function.js";
 import { clauseReport, refinementSettings } from "./refinement.js";
 import { checkAgainst } from "./specialise.js";
+import { lossesInProlog } from "./write-clauses.js";
 
 /** Only dead branches can be gained without a loop, which is not worth seconds on generated code. */
 const MAX_LOOP_FREE_TOKENS = 10_000;
@@ -121,7 +122,7 @@ async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise
   if (to === "chc")
     return {
       report: clauseReport(name, program, refined()),
-      diagnostics: late,
+      diagnostics: [...lossesInProlog(program, name).map((loss) => note(spanOf(unit, found).start, loss)), ...late],
       edits: [],
       clauses: writeProlog(refined()),
     };
