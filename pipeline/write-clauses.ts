@@ -44,6 +44,8 @@ function lossesInSmtLib(program: Program, input: Input): string[] {
   const notes: string[] = [];
   if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'sat' carries over");
+  const places = input.c?.places;
+  if (places?.failures.size === 0 && places.unseen.size === 0) notes.push("there is no assertion that could fail");
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;
