@@ -10,7 +10,7 @@ import type { Written } from "./output.js";
 /** Horn clauses, with a note for each way in which they differ from the program. */
 export function writeClauses(format: "chc" | "smt2", program: Program, input: Input): Written {
   const notes = [
-    ...(program.clauses.every(hasUnitCost) ? [] : [`${format} has no costs, so they are left out`]),
+    ...(input.program.clauses.every(hasUnitCost) ? [] : [`${format} has no costs, so they are left out`]),
     ...(format === "chc" ? lossesInProlog(program, input.c?.function) : lossesInSmtLib(program, input)),
   ];
   return {

@@ -3,7 +3,7 @@ import { convert, InputError, refine, terminate, verify } from "../../pipeline/i
 import { randomProblem } from "./random-problem.js";
 import { chooser } from "./random-system.js";
 
-const RUNS = Number(process.env.UNBRAID_CHAINS ?? 21);
+const RUNS = Number(process.env.UNBRAID_CHAINS ?? 35);
 const FIRST_SEED = Number(process.env.UNBRAID_SEED ?? 1);
 const CHAIN_LENGTH = 3;
 /** A program that takes longer counts as undecided. */
@@ -80,3 +80,10 @@ test(
   },
   Math.max(180_000, RUNS * 20_000),
 );
+
+test("the chains notice a writer that forgets what its comments say", async () => {
+  const forget = (text) => text.replace(/^. unbraid: .*\n/gm, "");
+  let changes = [];
+  for (let seed = 1; seed <= 200 && changes.length === 0; seed++) ({ changes } = await followChain(seed, forget));
+  expect(changes[0]).toMatch(/ became /);
+});
