@@ -62,7 +62,11 @@ export function withoutFailure(program: Program): Program {
 
 /** A program that starts at `false`, which has a derivation exactly if one of the given entries has an answer. */
 export function askingForEntries(given: Program): Program {
-  const program = withoutFailure(given);
+  const isFailure = ({ predicate }: { predicate: string }): boolean => predicate === FAILURE;
+  const isNeeded = given.entries.some(isFailure) || given.clauses.some(({ calls }) => calls.some(isFailure));
+  const program = isNeeded
+    ? withoutFailure(given)
+    : { ...given, clauses: given.clauses.filter(({ head }) => head !== FAILURE) };
   const queries = program.entries.map(({ predicate, constraint }) =>
     plainClause(FAILURE, constraint, [{ predicate, updates: new Map() }]),
   );

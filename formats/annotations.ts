@@ -22,7 +22,7 @@ export function writeAnnotations(annotations: Annotations<string>, marker: Marke
 }
 
 export function readAnnotations({ text }: Source, marker: Marker): Annotations<Span> {
-  const pattern = String.raw`^[ \t]*${marker}+[ \t]*unbraid:[ \t]*(?:theory[ \t]+(int|real)\b|(independent[ \t]+calls)\b|entry[ \t]+(\S.*))`;
+  const pattern = String.raw`^[^\S\r\n]*${marker}+[ \t]*unbraid:[ \t]*(?:theory[ \t]+(int|real)\b|(independent[ \t]+calls)\b|entry[ \t]+(\S.*))`;
   const found = [...text.matchAll(new RegExp(pattern, "gm"))];
   return {
     theory: found.find((match) => match[1])?.[1] as Theory | undefined,

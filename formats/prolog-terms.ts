@@ -1,5 +1,6 @@
 import { refusal, type Source, type Span } from "../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../syntax/input.js";
+import { characterAt } from "./characters.js";
 
 /** Lists and braces are a `compound` named "[]" and "{}". A chain of `,` or of `;` is one term. */
 export interface PrologTerm {
@@ -103,11 +104,10 @@ function isArrow({ kind, text }: Token): boolean {
 }
 
 function strayError(source: Source, start: number): Error {
-  const character = String.fromCodePoint(source.text.codePointAt(start) ?? 0);
+  const character = characterAt(source.text, start);
   if (character === "/" || character === "'")
     return refusal(source, start, `this ${character === "/" ? "comment" : "quoted atom"} is never closed`);
-  const code = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
-  const shown = /\p{C}/u.test(character) ? code : `'${character}'`;
+  const shown = character.startsWith("U+") ? character : `'${character}'`;
   return refusal(source, start, `${shown} has no meaning in a constrained Horn clause`);
 }
 

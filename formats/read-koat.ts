@@ -3,7 +3,7 @@ import { type Formula, junction, TRUE } from "../logic/formula.js";
 import { ONE, type Term } from "../logic/term.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../syntax/input.js";
-import { present } from "../syntax/invariant.js";
+import { characterAt } from "./characters.js";
 import {
   type BodyAtom,
   ClauseBuilder,
@@ -256,9 +256,12 @@ class KoatReader {
       TOKEN.lastIndex = this.position;
       const found = TOKEN.exec(text);
       if (!found) {
-        const character = String.fromCodePoint(present(text.codePointAt(this.position)));
         const isChance = /^(:\+:|\.\d)/.test(text.slice(this.position, this.position + 3));
-        throw refusal(this.source, this.position, isChance ? PROBABILISTIC : `the koat format has no ${character}`);
+        throw refusal(
+          this.source,
+          this.position,
+          isChance ? PROBABILISTIC : `the koat format has no ${characterAt(text, this.position)}`,
+        );
       }
       const [all, word] = found;
       if (word === "!=" && passed.start + passed.text.length === this.position && this.variables.has(`${passed.text}!`))

@@ -108,7 +108,9 @@ function writeDefinition(
       const terms = argumentsOf(program, call).map((term, index) =>
         sorts.get(call.predicate)?.[index] === "Bool" ? write(atLeast(term, ONE)) : termToSmt(term, theory, numberOf),
       );
-      return terms.length > 0 ? `(${spell(call.predicate)} ${terms.join(" ")})` : spell(call.predicate);
+      return terms.length > 0
+        ? `(${declaredSymbol(call.predicate)} ${terms.join(" ")})`
+        : declaredSymbol(call.predicate);
     });
     const operations = clause.nonLinear.map((operation) => nonLinearToSmt(operation, theory, numberOf));
     const body = connect("and", [...calls, write(clause.constraint), ...operations]);
@@ -119,7 +121,11 @@ function writeDefinition(
   };
   const binders = parameters.map((parameter) => `(${symbolOf(parameter)} ${booleans.has(parameter) ? "Bool" : sort})`);
   const body = formula ? write(formula) : connect("or", clausesOf(program, name).map(writeClause));
-  return `(define-fun ${spell(name)} (${binders.join(" ")}) Bool ${body})`;
+  return `(define-fun ${declaredSymbol(name)} (${binders.join(" ")}) Bool ${body})`;
+}
+
+function declaredSymbol(name: string): string {
+  return RESERVED.includes(name) ? `|${name}|` : spell(name);
 }
 
 function connect(kind: "and" | "or", given: readonly string[]): string {

@@ -82,6 +82,7 @@ test("the theory is kept, and --theory overrides it", async () => {
   for (const command of [convert, refine, specialise]) {
     const { output } = await command(text, { to: "chc" });
     expect([await safety(output), await safety(output, { theory: "int" })]).toEqual(["unsafe", "safe"]);
+    expect(await safety(`\ufeff${output.replaceAll("\n", "\r\n")}`)).toBe("unsafe");
   }
 });
 

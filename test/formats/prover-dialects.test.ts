@@ -24,6 +24,7 @@ describe("koat", () => {
     [koat("start(x!) -> a(x!) :|: x!=3", "x!"), "5:25: error: this could be 'x! =' or 'x !='"],
     [koat("start(x) -> a(x + UNIFORM(0, 1))"), "5:19: error: only integers are supported"],
     [koat("start(x) -> a(x) :+: b(x)"), "5:18: error: only integers are supported"],
+    [koat("\x1b[0mstart(x) -> a(x)"), "5:1: error: the koat format has no U+001B"],
     [koat("start(x) -2 a(x)"), "5:13: error: expected >"],
   ])("refuses bad input %#", async (text, message) => {
     await expect(read(text)).rejects.toThrow(message);

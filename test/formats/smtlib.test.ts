@@ -169,6 +169,12 @@ describe("get-model", () => {
       "(assert (forall ((x Real) (b Bool)) (=> (p x b) (< x 2.25))))",
     ],
     ["no query", ...COUNTER],
+    [
+      "a name that is a keyword",
+      "(declare-fun |assert| (Int) Bool)",
+      "(assert (|assert| 1))",
+      "(assert (not (|assert| 2)))",
+    ],
   ])("%s", async (_, ...lines) => {
     const { output } = await verify(`${script(...lines)}\n(get-model)`);
     const [, model] = /^sat\n\(\n(.*)\)\n$/s.exec(output);
