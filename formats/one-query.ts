@@ -1,10 +1,10 @@
 import { clausesOf, FAILURE, type Program } from "../chc/program.js";
 import { askingForEntries, plainClause, startsAtFailure, withoutFailure } from "../chc/transform.js";
-import { FALSE, TRUE } from "../logic/formula.js";
+import { FALSE } from "../logic/formula.js";
 
 /** Whether something says what must not hold. */
 export function hasQuery(program: Program): boolean {
-  return program.asksForEntries === true || program.predicates.get(FAILURE)?.parameters.length === 0;
+  return program.asksForEntries === true || startsAtFailure(program);
 }
 
 /**
@@ -20,8 +20,9 @@ export function withOneQuery(given: Program): Program {
       clauses: [...program.clauses, plainClause(FAILURE, FALSE)],
     };
   }
-  const asked = given.asksForEntries && !startsAtFailure(given) ? askingForEntries(given) : given;
-  const program = hasPlainQuery(asked) ? asked : throughPredicate(asked);
+  const asked = startsAtFailure(given) ? given : askingForEntries(given);
+  // "false :- A. false :- B." => "failure :- A. failure :- B. false :- failure."
+  const program = hasPlainQuery(asked) ? asked : askingForEntries(asked);
   const others = program.clauses.filter(({ head }) => head !== FAILURE);
   return { ...program, clauses: [...others, ...clausesOf(program, FAILURE)] };
 }
@@ -31,10 +32,4 @@ function hasPlainQuery(program: Program): boolean {
   const isCalled = program.clauses.some(({ calls }) => calls.some((call) => call.predicate === FAILURE));
   // A reader drops a query that plainly fails, and would then start somewhere else.
   return query !== undefined && query.constraint !== FALSE && !other && !isCalled && program.predicates.size > 1;
-}
-
-/** "false :- A. false :- B." => "failure :- A. failure :- B. false :- failure." */
-function throughPredicate(program: Program): Program {
-  const asked = askingForEntries({ ...program, entries: [{ predicate: FAILURE, constraint: TRUE }] });
-  return { ...asked, entries: program.entries };
 }

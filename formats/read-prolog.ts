@@ -1,5 +1,6 @@
 import type { Signature } from "../chc/clause.js";
 import { type Clause, FAILURE, type Fact, isParameterOf, type Predicate, type Program } from "../chc/program.js";
+import { startsAtFailure } from "../chc/transform.js";
 import { FALSE, type Formula, type Theory, TRUE } from "../logic/formula.js";
 import { project } from "../logic/project.js";
 import { eliminateExactly } from "../logic/quantifiers.js";
@@ -34,6 +35,7 @@ const RELATIONS: ReadonlyMap<string, Relation> = new Map(
     ">=": ">= #>=",
   }).flatMap(([relation, names]) => names.split(" ").map((name) => [name, relation as Relation] as const)),
 );
+const REAL_LIBRARY = /^:-\s*use_module\(\s*library\(\s*(clp[qr])\b/m;
 const CONNECTIVES = /^([,;!]|:-|->|\[\]|\{\}|\\\+)$/;
 
 /** Constrained Horn clauses in Prolog syntax. The entry is `false` where that is defined, or else the first head. */
@@ -53,6 +55,11 @@ export function readProlog(source: Source, wantedTheory?: Theory): { program: Pr
   for (const term of readPrologTerms(source)) declare(splitSentence(source, term).head);
   if (predicates.size === 0) throw refusal(source, 0, "there are no clauses in this file");
   const diagnostics: Diagnostic[] = [];
+  const library = (wantedTheory ?? annotations.theory) ? null : REAL_LIBRARY.exec(source.text);
+  if (library) {
+    const note = `${library[1]} is not over the integers, but these clauses are read so; --theory real changes that`;
+    diagnostics.push(diagnose("note", source, library.index, note));
+  }
   const resolve = (atom: PrologTerm): string | undefined => {
     const known = findPredicate(predicates, atom);
     if (known !== undefined || (atom.operands.length === 0 && /^(false|fail)$/.test(atom.name))) return known;
@@ -67,9 +74,10 @@ export function readProlog(source: Source, wantedTheory?: Theory): { program: Pr
   return { program: annotated(program, source, annotations), diagnostics };
 }
 
-/** The program with what the comments of its file say about its entries and its calls. */
+/** The program with what the comments of its file say about its calls, and about its entries unless it has a query. */
 export function annotated(program: Program, source: Source, annotations: Annotations<Span>): Program {
-  const entries = annotations.entries.flatMap((span) => readEntries(source, program, span));
+  const hasQuery = startsAtFailure(program) && program.clauses.some(({ head }) => head === FAILURE);
+  const entries = hasQuery ? [] : annotations.entries.flatMap((span) => readEntries(source, program, span));
   const { hasIndependentCalls } = annotations;
   return { ...program, entries: entries.length > 0 ? entries : program.entries, hasIndependentCalls };
 }

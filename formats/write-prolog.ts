@@ -1,5 +1,5 @@
 import { argumentsOf, type Clause, clausesOf, FAILURE, type Fact, type Program, parametersOf } from "../chc/program.js";
-import { renamed } from "../chc/transform.js";
+import { renamed, startsAtFailure, withoutFailure } from "../chc/transform.js";
 import { conjuncts, FALSE, type Formula, isJunction, TRUE } from "../logic/formula.js";
 import { type Notation, printFormula, printTerm } from "../logic/print.js";
 import { asVariable, type Variable } from "../logic/term.js";
@@ -22,7 +22,8 @@ const BUILT_IN = /^(true\/0|not\/1|is\/2|[^\p{L}\p{N}_]+\/\d+)$/u;
 
 /** Clauses in Prolog syntax, one a line. Comments give each version's definition, and what clauses cannot say. */
 export function writeProlog(given: Program): string {
-  const program = renamed(given, respellings(given));
+  const respelt = renamed(given, respellings(given));
+  const program = hidesEntries(respelt) ? withoutFailure(respelt) : respelt;
   const start = plainEntry(program);
   const clauses =
     start === undefined || start === FAILURE || program.clauses[0]?.head === start
@@ -53,6 +54,11 @@ export function writeProlog(given: Program): string {
       : [],
   );
   return [...writeAnnotations(annotations, "%"), ...failing, ...lines, ...empty].map((line) => `${line}\n`).join("");
+}
+
+/** Whether a reader would start at `false`, where runs start elsewhere. */
+export function hidesEntries(program: Program): boolean {
+  return program.predicates.get(FAILURE)?.parameters.length === 0 && !startsAtFailure(program);
 }
 
 /** The entry, if a reader finds it without being told, once its clauses come first. */

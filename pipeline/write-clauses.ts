@@ -1,6 +1,6 @@
-import { type Clause, FAILURE, hasUnitCost, type Program } from "../chc/program.js";
+import { type Clause, hasUnitCost, type Program } from "../chc/program.js";
 import { hasQuery, withOneQuery } from "../formats/one-query.js";
-import { writeProlog } from "../formats/write-prolog.js";
+import { hidesEntries, writeProlog } from "../formats/write-prolog.js";
 import { writeSmtLib } from "../formats/write-smtlib.js";
 import { diagnose } from "../syntax/diagnostic.js";
 import { type Expression, expressionsOf, subexpressions } from "../syntax/tree.js";
@@ -31,12 +31,7 @@ export function lossesInProlog(program: Program, cFunction?: string): string[] {
   else if (startsSet) notes.push("globals may start with any value here, so only a YES carries over");
   else if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'safe' and a YES carry over");
-  if (
-    program.asksForEntries &&
-    program.predicates.has(FAILURE) &&
-    program.entries.some((entry) => entry.predicate !== FAILURE)
-  )
-    notes.push("the clauses of false remain, so a question about the entry does not carry over without --entry");
+  if (hidesEntries(program)) notes.push("runs do not start at false alone, so it is written under another name");
   return notes;
 }
 

@@ -14,7 +14,7 @@ const WAIVERS = [
   [/only a YES carries over/, ["NO", "safe", "unsafe"]],
   [/only 'sat' carries over|only 'safe' and a YES carry over/, ["NO", "unsafe"]],
   [/no verdict carries over/, ["YES", "NO", "safe", "unsafe"]],
-  [/asks for nothing|no assertion|a question about the entry does not carry over/, ["safe", "unsafe"]],
+  [/asks for nothing|no assertion/, ["safe", "unsafe"]],
 ] as const;
 
 const waivedBy = ({ diagnostics }) =>

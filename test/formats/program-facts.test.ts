@@ -33,13 +33,13 @@ describe("the entry", () => {
     expect(output).toBe("start(X) :- loop(X).\nloop(X) :- loop(X).\n");
   });
 
-  test("gets a note where only a comment holds its constraint, or where false stays beside it", async () => {
+  test("gets a note where only a comment holds its constraint, or where false has to give way", async () => {
     const text = "p(X) :- p(X - 1).";
     expect(await notesOf(convert(text, { to: "chc", entry: ["p(X) :- X > 0"] }))).toEqual([
       expect.stringContaining("other tools do not see it"),
     ]);
     expect(await notesOf(convert(`${text}\nfalse.`, { to: "chc", entry: ["p(X)"] }))).toEqual([
-      expect.stringContaining("does not carry over without --entry"),
+      expect.stringContaining("written under another name"),
     ]);
   });
 
@@ -63,10 +63,11 @@ describe("the entry", () => {
     await expect(convert("p(2).", { to: "chc", entry: [entry] })).rejects.toThrow(message);
   });
 
-  test("in a comment is checked, and gives way to --entry", async () => {
+  test("in a comment is checked, and gives way to --entry and to a query that was added", async () => {
     await expect(ending("p.\n% unbraid: entry q(X).")).rejects.toThrow(/2:18: error: the program has no predicate q/);
     const text = "% unbraid: entry q.\np.\nq :- q.";
     expect([await ending(text), await ending(text, { entry: ["p"] })]).toEqual(["NO", "YES"]);
+    expect(await safety((await refine(`${text}\nfalse :- p.`)).output)).toBe("unsafe");
   });
 
   test("a property with other variables is read exactly too", async () => {
@@ -84,6 +85,12 @@ test("the theory is kept, and --theory overrides it", async () => {
     expect([await safety(output), await safety(output, { theory: "int" })]).toEqual(["unsafe", "safe"]);
     expect(await safety(`\ufeff${output.replaceAll("\n", "\r\n")}`)).toBe("unsafe");
   }
+});
+
+test("a note says that a file for CLP(Q) is read over the integers", async () => {
+  const text = ":- use_module(library(clpq)).\np(X) :- {X > 0, X < 1}.";
+  expect(await notesOf(convert(text, { to: "chc" }))).toEqual([expect.stringContaining("--theory real")]);
+  expect(await notesOf(convert(text, { to: "chc", theory: "int" }))).toEqual([]);
 });
 
 describe("the calls of one step", () => {
