@@ -82,7 +82,7 @@ export async function precondition(text: string, options: PreconditionOptions = 
 }
 
 function problemOf(input: Input, options: PreconditionOptions): InputProblem {
-  const program = withLinearFacts(safetyProblem(input, options));
+  const program = withLinearFacts(safetyProblem(input));
   if (input.c) {
     if (options.init !== undefined) throw new UsageError("--init is for clauses; the inputs of C are its parameters");
     // A failing run must not need more of an input than its type has. For the parameters, the domain says that.
