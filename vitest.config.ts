@@ -7,5 +7,5 @@ export default defineConfig({
     alias: [{ find: /^.*\/z3\.js$/, replacement: fileURLToPath(new URL("dist/logic/z3.js", import.meta.url)) }],
   },
   // Some tests compile C or start Z3; the limit only catches hangs.
-  test: { include: ["test/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 60_000 },
+  test: { maxWorkers: 2, include: ["test/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 60_000 },
 });

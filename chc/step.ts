@@ -1,4 +1,11 @@
-import type { Expression, ExpressionOf, FunctionDefinition, Statement } from "../syntax/tree.js";
+import {
+  type Expression,
+  type ExpressionOf,
+  expressionsOf,
+  type FunctionDefinition,
+  type Statement,
+  subexpressions,
+} from "../syntax/tree.js";
 
 export type Action =
   | { readonly kind: "start" | "end" }
@@ -46,6 +53,15 @@ export interface Flow {
   /** Where control is on entering a statement, and on falling out of it. */
   readonly entryOf: ReadonlyMap<Statement, Point>;
   readonly nextOf: ReadonlyMap<Statement, Point>;
+}
+
+/** The calls in the C that some clauses stand for. */
+export function callsIn({ clauses }: { clauses: readonly { steps: readonly Step[] }[] }): ExpressionOf<"call">[] {
+  const points = new Set(clauses.flatMap(({ steps }) => steps.map((step) => step.point)));
+  const roots = [...points].flatMap(({ action }) =>
+    action.kind === "run" ? expressionsOf(action.statement) : "condition" in action ? [action.condition] : [],
+  );
+  return subexpressions(roots).filter((expression) => expression.kind === "call");
 }
 
 export function successorsOf(point: Point): Point[] {

@@ -7,7 +7,7 @@ import { and, type Formula, TRUE } from "../logic/formula.js";
 import type { Variable } from "../logic/term.js";
 import { asError, InputError, UsageError } from "../syntax/diagnostic.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
-import { orDiagnostic, readUnit, selectOneFunction } from "./functions.js";
+import { orDiagnostic, readUnit, runsMore, selectOneFunction } from "./functions.js";
 import type { Input, InputOptions, View } from "./input.js";
 import { deadlineOf, lastMomentAfter } from "./options.js";
 
@@ -40,7 +40,15 @@ export function readCProgram(text: string, options: InputOptions, view: View): I
   const program = assumedProgram(lowered.program, assumption);
   const condition = (expression: string, option: string): Formula =>
     conditionIn(unit, definition, names, options, expression, option);
-  const c = { function: found.name, start: "start", assumption, condition, places, limits };
+  const c = {
+    function: found.name,
+    runsMore: runsMore(unit, found),
+    start: "start",
+    assumption,
+    condition,
+    places,
+    limits,
+  };
   return { format: "c", source: unit.source, program, diagnostics: unit.diagnostics, c };
 }
 

@@ -3,7 +3,7 @@ import { JUMP_HELPER } from "../formats/c-integer/remove-jumps.js";
 import { writeCInteger } from "../formats/write-c-integer.js";
 import type { Deadline } from "../logic/deadline.js";
 import { checkCOptions } from "./c-input.js";
-import { readUnit, selectOneFunction } from "./functions.js";
+import { readUnit, runsMore, selectOneFunction } from "./functions.js";
 import type { InputOptions } from "./input.js";
 import type { Written } from "./output.js";
 import type { RefineOptions, RefineResult } from "./refine.js";
@@ -15,8 +15,7 @@ export function transcribe(text: string, options: InputOptions): (Written & { fu
   if (options.assume !== undefined) return undefined;
   const unit = readUnit(text, options, { builds: "one" });
   const found = selectOneFunction(unit, options.function);
-  const runsMore = found.name === "main" && (unit.unseen.beforeMain ?? unit.unseen.afterMain) !== undefined;
-  const program = "body" in found && !runsMore ? fromFunction(found) : undefined;
+  const program = "body" in found && !runsMore(unit, found) ? fromFunction(found) : undefined;
   return program && { output: writeCInteger(program), diagnostics: unit.diagnostics, function: found.name };
 }
 

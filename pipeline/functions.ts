@@ -55,6 +55,11 @@ export function selectOneFunction(unit: TranslationUnit, name: string | undefine
   );
 }
 
+/** Whether code runs before or after the function, without a call. */
+export function runsMore({ unseen }: TranslationUnit, { name }: CFunction): boolean {
+  return name === "main" && (unseen.beforeMain ?? unseen.afterMain) !== undefined;
+}
+
 /** The function's clauses, or why it has none. */
 export function tryLowering(
   unit: TranslationUnit,

@@ -28,6 +28,8 @@ export interface Input {
   readonly modelSorts?: SmtLibScript["modelSorts"];
   readonly c?: {
     readonly function: string;
+    /** Code runs before or after it, without a call. */
+    readonly runsMore: boolean;
     /** The predicate at the function's start. */
     readonly start: string;
     /** That of `--assume`, which the program has already. */

@@ -26,7 +26,7 @@ import {
 } from "../syntax/diagnostic.js";
 import type { Builds, CVariable, FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
 import { assumedProgram, assumptionOf, boundedWhereFelt, checkCOptions, conditionIn } from "./c-input.js";
-import { type CFunction, readUnit, selectFunctions, selectOneFunction, tryLowering } from "./functions.js";
+import { type CFunction, readUnit, runsMore, selectFunctions, selectOneFunction, tryLowering } from "./functions.js";
 import { faultsOf, reread } from "./net.js";
 import { lastMomentAfter } from "./options.js";
 import type { FunctionReport, RefineOptions, RefineResult } from "./refine.js";
@@ -168,7 +168,12 @@ async function refineOne(job: Job, found: CFunction, isNeeded: boolean): Promise
   if (to === "chc")
     return {
       report: clauseReport(name, program, refined()),
-      diagnostics: [...lossesInProlog(program, name).map((loss) => note(spanOf(unit, found).start, loss)), ...late],
+      diagnostics: [
+        ...lossesInProlog(program, { function: name, runsMore: runsMore(unit, found) }).map((loss) =>
+          note(spanOf(unit, found).start, loss),
+        ),
+        ...late,
+      ],
       edits: [],
       clauses: writeProlog(refined()),
     };

@@ -1,9 +1,9 @@
-import { type Clause, hasUnitCost, type Program } from "../chc/program.js";
+import { hasUnitCost, type Program } from "../chc/program.js";
+import { callsIn } from "../chc/step.js";
 import { hasQuery, withOneQuery } from "../formats/one-query.js";
 import { hidesEntries, writeProlog } from "../formats/write-prolog.js";
 import { writeSmtLib } from "../formats/write-smtlib.js";
 import { diagnose } from "../syntax/diagnostic.js";
-import { type Expression, expressionsOf, subexpressions } from "../syntax/tree.js";
 import type { Input } from "./input.js";
 import type { Written } from "./output.js";
 
@@ -11,7 +11,7 @@ import type { Written } from "./output.js";
 export function writeClauses(format: "chc" | "smt2", program: Program, input: Input): Written {
   const notes = [
     ...(input.program.clauses.every(hasUnitCost) ? [] : [`${format} has no costs, so they are left out`]),
-    ...(format === "chc" ? lossesInProlog(program, input.c?.function) : lossesInSmtLib(program, input)),
+    ...(format === "chc" ? lossesInProlog(program, input.c) : lossesInSmtLib(program, input)),
   ];
   return {
     output: format === "chc" ? writeProlog(program) : writeSmtLib(withOneQuery(program), { isAnnotated: true }),
@@ -19,16 +19,12 @@ export function writeClauses(format: "chc" | "smt2", program: Program, input: In
   };
 }
 
-/** `cFunction` is the function of C whose steps the clauses are. */
-export function lossesInProlog(program: Program, cFunction?: string): string[] {
+/** `c` is the function whose steps the clauses are. */
+export function lossesInProlog(program: Program, c?: Pick<NonNullable<Input["c"]>, "function" | "runsMore">): string[] {
   const notes: string[] = [];
-  const expressions = cFunction === undefined ? [] : subexpressions(program.clauses.flatMap(expressionsRunBy));
-  const startsSet = expressions.some(
-    (one) => cFunction === "main" && one.kind === "variable" && one.variable.storage !== "automatic",
-  );
-  if (expressions.some((one) => one.kind === "call" && (one.role === "other" || one.role === "assert")))
-    notes.push(`these are the steps of ${cFunction} alone, and each call returns, so no verdict carries over`);
-  else if (startsSet) notes.push("globals may start with any value here, so only a YES carries over");
+  const makesCalls = callsIn(program).some(({ role }) => role === "other" || role === "assert");
+  if (c && (c.runsMore || makesCalls))
+    notes.push(`these are the steps of ${c.function} alone, and each call returns, so no verdict carries over`);
   else if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'safe' and a YES carry over");
   if (hidesEntries(program)) notes.push("runs do not start at false alone, so it is written under another name");
@@ -44,10 +40,4 @@ function lossesInSmtLib(program: Program, input: Input): string[] {
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;
-}
-
-function expressionsRunBy({ steps }: Clause): Expression[] {
-  return steps.flatMap(({ point: { action } }) =>
-    action.kind === "run" ? expressionsOf(action.statement) : "condition" in action ? [action.condition] : [],
-  );
 }

@@ -1,4 +1,5 @@
 import { type Clause, hasUnitCost, type Program } from "../chc/program.js";
+import { callsIn } from "../chc/step.js";
 import { fromSystem } from "../formats/c-integer/from-system.js";
 import { hasQuery } from "../formats/one-query.js";
 import { withOneCost } from "../formats/transitions/costs.js";
@@ -10,8 +11,10 @@ import { writeCInteger } from "../formats/write-c-integer.js";
 import { writeCes } from "../formats/write-ces.js";
 import { writeIts } from "../formats/write-its.js";
 import { writeKoat } from "../formats/write-koat.js";
+import { isAssertion, isFailure } from "../frontend/call-graph.js";
 import { Solver } from "../logic/solver.js";
 import { diagnose, refusal } from "../syntax/diagnostic.js";
+import { isLarge } from "../syntax/types.js";
 import type { Input } from "./input.js";
 import type { ProverFormat, Written } from "./output.js";
 
@@ -47,9 +50,14 @@ export function writeForProver(format: ProverFormat, program: Program, input: In
       note(`${format} has no costs, so they are left out`);
     else if ((format === "ari" || format === "ces") && system.transitions.some(({ firstCost }) => firstCost))
       note(`${format} has one cost to a step, so of two it gets the greater; no lower bound carries over`);
-    if (format === "c-integer" && !input.c && hasQuery(program))
-      note("c-integer has no assertions, so whether the clauses are safe does not carry over");
+    const hasAssertions = input.c
+      ? callsIn(program).some((call) => isAssertion(call) || isFailure(call))
+      : hasQuery(program);
+    if (format === "c-integer" && hasAssertions)
+      note("c-integer has no assertions, so whether the program is safe does not carry over");
     const output = write(format, system, solver, approximated);
+    if (format === "c-integer" && output.match(/\b\d+/g)?.some((digits) => isLarge(BigInt(digits))))
+      note("c-integer's int has no limits, and this has large numbers, so read it with --data-model unbounded");
     const diagnostics = [...places].flatMap(([message, offsets]) =>
       [...offsets]
         .sort((first = 0, second = 0) => first - second)

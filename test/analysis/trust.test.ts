@@ -255,6 +255,7 @@ describe("an input has a value of its type", () => {
     ["void f(int n) { for (unsigned i = 0; i < n; i++); }", "YES"],
     ["#include <limits.h>\nvoid f(int x) { while (x != INT_MAX) x++; }", "YES"],
     ["int main(int count, char **words) { while (count != 0) count--; }", "YES"],
+    ["int on; int main(void) { while (on); }", "YES"],
     ["static int step = 1; void f(int n) { while (n > 0) n -= step; }", "YES"],
     [`${ASSERT}void f(int n, int step) { assert(step > 0); while (n > 0) n -= step; }`, "YES"],
   ])("also when it is written out: %s", async (text, expected) => {
@@ -263,6 +264,15 @@ describe("an input has a value of its type", () => {
       const options = to === "c-integer" ? { dataModel: "unbounded" } : { from: to };
       expect((await terminate(output, options)).verdict, output).toBe(expected);
     }
+  });
+
+  test.each([
+    ["void f(long x) { while (x > 3000000000); }", "c-integer", /--data-model unbounded/],
+    ["void f(int x) { assert(x > 0); }", "c-integer", /no assertions/],
+    ["__attribute__((constructor)) void spin(void) { for (;;); } int main(void) {}", "chc", /no verdict carries over/],
+    ["__attribute__((constructor)) void spin(void) { for (;;); } int main(void) {}", "c-integer", /before main/],
+  ])("what is lost gets a note: %s as %s", async (text, to, note) => {
+    expect((await convert(text, { to })).diagnostics.map(({ message }) => message).join()).toMatch(note);
   });
 
   test("but a bound that the program cannot feel is not written", async () => {

@@ -146,7 +146,6 @@ describe("Prolog syntax", () => {
 
   test.each([
     ["void spin(void) { for (;;) ; }\nint main(void) { spin(); }", "no verdict carries over"],
-    ["int g;\nint main(void) { while (g) ; }", "only a YES carries over"],
     ["int main(void) { int a[1] = {0}; while (a[0]) ; }", "over-approximated"],
   ])("says what the steps of %j lose", async (text, note) => {
     for (const command of [convert, refine])

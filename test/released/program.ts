@@ -157,7 +157,11 @@ for (const to of clauseFormats) {
   says(output, /p_1/);
   is<number[]>([before.predicates, before.clauses], [1, 3]);
   assert.ok(after.predicates > 1 && after.clauses > 3);
-  is<readonly Diagnostic[]>(diagnostics, []);
+  // SMT-LIB needs a query, and a note says that one was added.
+  is<string[]>(
+    diagnostics.map(({ severity }) => severity),
+    to === "smt2" ? ["note"] : [],
+  );
 }
 for (const unfold of ["branch", "step", "determinate"] as const)
   for (const abstract of ["recursive", "joins", "all"] as const)
