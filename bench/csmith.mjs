@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { cInputOptions } from "../dist/cli/c-options.js";
+import { libraryOptions } from "../dist/cli/options.js";
 import { refine } from "../dist/pipeline/index.js";
 
 const [count = 500, firstSeed = 1] = process.argv.slice(2).map(Number);
@@ -33,7 +33,7 @@ for (let seed = firstSeed; totals.compared < count; seed++) {
     totals.endless++;
     continue;
   }
-  const { output, functions } = await refine(text, cInputOptions("program.c", { include: [headers] }));
+  const { output, functions } = await refine(text, libraryOptions({ file: "program.c", text }, { include: [headers] }));
   totals.compared++;
   if (output === text) continue;
   totals.changed++;

@@ -9,8 +9,12 @@ const [folder, table] = process.argv.slice(2);
 const lines = table ? readFileSync(table, "utf8").trim().split(/\r?\n/) : [];
 const known = new Map(lines.map((line) => line.split("\t")));
 
+// The competition's integers neither wrap nor have limits.
+const UNBOUNDED = ["--data-model", "unbounded"];
+const SETTINGS = [[], ["--no-refine"], ["--ranking", "linear"], ["--ranking", "linear", "--no-refine"]];
+
 const rows = {};
-for (const flags of [[], ["--no-refine"], ["--ranking", "linear"], ["--ranking", "linear", "--no-refine"]]) {
+for (const flags of [[], ...SETTINGS.map((setting) => [...UNBOUNDED, ...setting])]) {
   const results = batch("terminate", [folder], "--timeout", "10", ...flags);
   const wrong = results.filter(
     ({ file, verdict }) =>
