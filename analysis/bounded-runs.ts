@@ -1,8 +1,8 @@
 import { chainOf, type Derivation, holdsOf, sameTerms, type Use, useOf } from "../chc/derivation.js";
 import { type Clause, clausesOf, type Fact, type Program, parametersOf } from "../chc/program.js";
 import { and, atLeast, type Formula, or, substitute, TRUE } from "../logic/formula.js";
-import type { Model, Smt } from "../logic/smt.js";
 import { constant, type NonLinear, ONE, substituteTerm, type Term, variable } from "../logic/term.js";
+import type { Model, Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 
 export interface Run {

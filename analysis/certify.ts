@@ -1,9 +1,9 @@
-import { bodyUnder, type Interpretation } from "../chc/convex-analysis.js";
 import { holdsOf, useOf } from "../chc/derivation.js";
+import { bodyUnder, type Interpretation } from "../chc/invariants/convex.js";
 import { clausesOf, type Program, parametersOf } from "../chc/program.js";
 import { and, FALSE, type Formula, not, substitute } from "../logic/formula.js";
-import type { Question, Smt } from "../logic/smt.js";
 import { substituteTerm, variable } from "../logic/term.js";
+import type { Question, Smt } from "../logic/z3/smt.js";
 import { CheckError } from "../syntax/diagnostic.js";
 import { checkClauses } from "./check/clauses.js";
 

@@ -3,12 +3,12 @@ import type { Intake } from "../chc/places.js";
 import { type Fact, parametersOf } from "../chc/program.js";
 import { between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
 import { gcd } from "../logic/integers.js";
-import type { Model, Smt } from "../logic/smt.js";
 import { constant, substituteTerm, type Term, termVariables, variable } from "../logic/term.js";
+import type { Model, Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 import { rangeOf } from "../syntax/types.js";
 import { valueIn } from "./bounded-runs.js";
-import type { Wording } from "./wording.js";
+import type { Wording } from "./source-terms.js";
 
 export interface InputValue {
   /** A parameter, a variable without an initialiser, or the text of a call. */

@@ -5,13 +5,13 @@ import { targetsOf, type Version, versionsFrom } from "../chc/versions.js";
 import { present } from "../syntax/invariant.js";
 import { covers, type Extent } from "../syntax/token.js";
 import { childrenOf, type Statement } from "../syntax/tree.js";
-import { buildGraph } from "./build-graph.js";
 import { blocksOf, type Code, codeIn, isLoopCode, ownTests, Unbuildable } from "./code.js";
-import { type Placement, placeDeclarations } from "./declarations.js";
-import { reshape } from "./reshape.js";
-import { structure } from "./structure.js";
+import { buildGraph } from "./graph/build-graph.js";
+import { reshape } from "./graph/reshape.js";
+import { type Placement, placeDeclarations } from "./structure/declarations.js";
+import { structure } from "./structure/structure.js";
+import { tidy } from "./structure/tidy.js";
 import { losesBranch, pointOf, type Subject } from "./subject.js";
-import { tidy } from "./tidy.js";
 
 /** A region that the versions change, and the version in which control enters it. */
 export interface Change {

@@ -2,15 +2,15 @@ import { loopsOf } from "../chc/graph.js";
 import { loopRegions, pointsIn, type Region } from "../chc/regions.js";
 import { successorsOf } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
 import { covers, type Extent } from "../syntax/token.js";
 import type { Statement } from "../syntax/tree.js";
 import { codeIn, isLoopCode, Unbuildable } from "./code.js";
 import { type MarkedEdit, Marker } from "./marks.js";
-import { Names } from "./names.js";
 import { type Change, findChanges, type Plan, planChange, sizeOfSource } from "./plan.js";
-import { printPlan, SPLICED_LINE } from "./print.js";
+import { printPlan, SPLICED_LINE } from "./print/print.js";
+import { Names } from "./structure/names.js";
 import type { Subject } from "./subject.js";
 import { type Edit, indentationAt, lineStart, type Style, spanOf, startsLine, styleOf } from "./text.js";
 

@@ -6,7 +6,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { readKoat } from "../dist/formats/read-koat.js";
+import { readKoat } from "../dist/formats/koat/read.js";
 import { convert, refine } from "../dist/pipeline/index.js";
 import { seededInputs } from "../test/formats/c-integer-machine.mjs";
 import { localsOf, step } from "../test/formats/runs.mjs";

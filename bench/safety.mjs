@@ -5,7 +5,7 @@
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { runZ3 } from "../dist/logic/z3.js";
+import { runZ3 } from "../dist/logic/z3/z3.js";
 import { convert } from "../dist/pipeline/index.js";
 import { batch, count } from "./batch.mjs";
 

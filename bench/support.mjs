@@ -2,10 +2,10 @@
 //   node bench/support.mjs [--list] FOLDER...
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { readFile } from "../dist/cli/files.js";
+import { readFile } from "../dist/cli/files/read.js";
 import { libraryOptions } from "../dist/cli/options.js";
-import { readUnit } from "../dist/pipeline/functions.js";
 import { InputError, refine } from "../dist/pipeline/index.js";
+import { readUnit } from "../dist/pipeline/input/functions.js";
 import { locate } from "../dist/syntax/diagnostic.js";
 
 const listing = process.argv.includes("--list");

@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { refine } from "../dist/pipeline/index.js";
-import { readProgram } from "../dist/pipeline/input.js";
+import { readProgram } from "../dist/pipeline/input/read.js";
 
 const [root, every = 1] = process.argv.slice(2);
 if (!root) throw new Error("give the path of a checkout of TermCOMP/TPDB");

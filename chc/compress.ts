@@ -1,4 +1,4 @@
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
 import { eliminateLocals, resolveCall } from "./clause.js";
 import type { Derivation } from "./derivation.js";

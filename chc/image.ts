@@ -1,6 +1,6 @@
 import { and, equal, type Formula, substitute } from "../logic/formula.js";
-import { project } from "../logic/project.js";
-import type { Solver } from "../logic/solver.js";
+import { project } from "../logic/solver/project.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { type Term, type Variable, variable } from "../logic/term.js";
 import { type Call, isParameterOf, type Program } from "./program.js";
 

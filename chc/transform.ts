@@ -1,13 +1,13 @@
 import { mergeBounds } from "../logic/bounds.js";
 import { and, equal, FALSE, type Formula, substitute, TRUE } from "../logic/formula.js";
 import { linearFacts } from "../logic/non-linear.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { type Term, variable } from "../logic/term.js";
 import { present } from "../syntax/invariant.js";
 import { UniqueNames } from "../syntax/unique-names.js";
 import { callWith, eliminateLocals, type Signature, substituteBody, variablesOf } from "./clause.js";
-import { type AnalysisSettings, answerInvariants, bodyUnder, type Interpretation } from "./convex-analysis.js";
 import { reachable } from "./graph.js";
+import { type AnalysisSettings, answerInvariants, bodyUnder, type Interpretation } from "./invariants/convex.js";
 import {
   argumentsOf,
   type Call,

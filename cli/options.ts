@@ -1,12 +1,12 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import type { CInputOptions } from "../pipeline/functions.js";
-import { INPUT_FORMATS } from "../pipeline/input.js";
-import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/options.js";
+import type { CInputOptions } from "../pipeline/input/functions.js";
+import { INPUT_FORMATS } from "../pipeline/input/read.js";
+import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/shared/options.js";
 import type { Source } from "../syntax/diagnostic.js";
 import type { CommonFlags } from "./command.js";
-import { readFile } from "./files.js";
+import { readFile } from "./files/read.js";
 
 export const DEFAULT_MAX_MEMORY = 2048;
 

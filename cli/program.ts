@@ -2,11 +2,11 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import type { CommandSpec, CommonFlags } from "./command.js";
 import { COMMANDS } from "./commands/index.js";
-import { isFolder } from "./files.js";
+import { isFolder } from "./files/read.js";
 import { commonOptions } from "./options.js";
 import { failureOf, USAGE_EXIT } from "./run.js";
 import { runOnFile } from "./run-one.js";
-import { print, printMessages, printResult } from "./streams.js";
+import { print, printMessages, printResult } from "./terminal/streams.js";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 

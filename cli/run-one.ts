@@ -1,13 +1,13 @@
-import { addressLimitInKibibytes } from "../logic/address-space.js";
-import { formatOf } from "../pipeline/input.js";
+import { addressLimitInKibibytes } from "../logic/z3/address-space.js";
+import { formatOf } from "../pipeline/input/read.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "./command.js";
-import { displayName, fileError, statusOf } from "./files.js";
-import { Inputs } from "./inputs.js";
-import { identityOf } from "./links.js";
+import { Inputs } from "./files/inputs.js";
+import { identityOf } from "./files/links.js";
+import { displayName, fileError, statusOf } from "./files/read.js";
+import { checkWritable, openDescriptorOf, writeFile } from "./files/write.js";
 import { deliver, type FileResult, failureOf, jsonLine, messagesOf, workOnFile } from "./run.js";
-import { printMessages, printResult } from "./streams.js";
-import { checkWritable, openDescriptorOf, writeFile } from "./write-file.js";
+import { printMessages, printResult } from "./terminal/streams.js";
 
 /** Runs a command on one file, delivers the result or the error as the flags ask, and returns the exit code. */
 export async function runOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<number> {

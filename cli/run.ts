@@ -1,7 +1,7 @@
-import { takeZ3Deaths, Z3Error } from "../logic/z3.js";
+import { takeZ3Deaths, Z3Error } from "../logic/z3/z3.js";
 import { CheckError, type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags, Outcome } from "./command.js";
-import { displayName, readInput, takeFilesRead } from "./files.js";
+import { displayName, readInput, takeFilesRead } from "./files/read.js";
 
 const REFUSED_EXIT = 1;
 export const USAGE_EXIT = 2;

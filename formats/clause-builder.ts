@@ -17,7 +17,7 @@ import {
   TRUE,
 } from "../logic/formula.js";
 import { abs, floorDivide, gcd } from "../logic/integers.js";
-import { eliminateExactly } from "../logic/quantifiers.js";
+import { eliminateExactly } from "../logic/solver/quantifiers.js";
 import {
   addScaled,
   asVariable,

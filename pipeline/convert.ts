@@ -1,7 +1,6 @@
 import { TRUE } from "../logic/formula.js";
 import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
-import { formatOf, type InputOptions, readProgram } from "./input.js";
-import { checkChoice } from "./options.js";
+import { formatOf, type InputOptions, readProgram } from "./input/read.js";
 import {
   clauseFormat,
   isProverFormat,
@@ -10,7 +9,8 @@ import {
   WRITERS,
   withEntryGuards,
   writeProgram,
-} from "./output.js";
+} from "./output/write.js";
+import { checkChoice } from "./shared/options.js";
 
 export interface ConvertOptions extends InputOptions {
   readonly to: OutputFormat;
@@ -25,13 +25,13 @@ export interface ConvertResult {
 export async function convert(text: string, options: ConvertOptions): Promise<ConvertResult> {
   checkChoice("to", String(options.to), OUTPUT_FORMATS);
   if (options.to === "c" && formatOf(text, options) === "c") {
-    const { readUnit, selectFunctions } = await import("./functions.js");
+    const { readUnit, selectFunctions } = await import("./input/functions.js");
     const unit = readUnit(text, options);
     selectFunctions(unit, options.function);
     return { output: text, diagnostics: unit.diagnostics };
   }
   if (options.to === "c-integer" && formatOf(text, options) === "c") {
-    const written = (await import("./c-integer.js")).transcribe(text, options);
+    const written = (await import("./output/transcribe.js")).transcribe(text, options);
     if (written) return { output: written.output, diagnostics: written.diagnostics };
   }
   const to = clauseFormat(options.to);

@@ -1,10 +1,11 @@
-import { writeProlog } from "../formats/write-prolog.js";
-import { loadSolver } from "../logic/solver.js";
+import { writeProlog } from "../formats/prolog/write.js";
+import { loadSolver } from "../logic/solver/solver.js";
 import { type DimensionBound, eraseDimension, instrument, specialiseByDimension } from "../specialiser/dimension.js";
 import { fold } from "../specialiser/fold.js";
 import { refusal, UsageError } from "../syntax/diagnostic.js";
-import { type InputOptions, readProgram } from "./input.js";
-import { type ClauseFormat, WRITERS, writeProgram } from "./output.js";
+import { type InputOptions, readProgram } from "./input/read.js";
+import { type ClauseFormat, WRITERS, writeProgram } from "./output/write.js";
+import { describeRun } from "./shared/trace.js";
 import {
   type AlgorithmOptions,
   checkAgainst,
@@ -13,7 +14,6 @@ import {
   targetOf,
   withoutQuestion,
 } from "./specialise.js";
-import { describeRun } from "./trace.js";
 
 /** Exactly one of `exactly`, `atMost` and `above` must be given. */
 export interface DimensionOptions extends InputOptions, Pick<AlgorithmOptions, "solver" | "check" | "trace"> {

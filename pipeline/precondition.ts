@@ -4,18 +4,18 @@ import { withLimits } from "../chc/limits.js";
 import type { Places } from "../chc/places.js";
 import { FAILURE, parametersOf } from "../chc/program.js";
 import { withLinearFacts } from "../chc/transform.js";
-import { PROLOG_NOTATION, variableNamer, writeAtom } from "../formats/write-prolog.js";
-import { simplest } from "../logic/cases.js";
+import { PROLOG_NOTATION, variableNamer, writeAtom } from "../formats/prolog/write.js";
 import { Deadline, strictlyInTime } from "../logic/deadline.js";
 import { and, atomsOf, type Formula, normalise, not, TRUE } from "../logic/formula.js";
 import { C_NOTATION, printFormula } from "../logic/print.js";
-import { Smt } from "../logic/smt.js";
-import type { Solver } from "../logic/solver.js";
+import { simplest } from "../logic/solver/cases.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { type Variable, variable } from "../logic/term.js";
+import { Smt } from "../logic/z3/smt.js";
 import { type Diagnostic, refusal, UsageError } from "../syntax/diagnostic.js";
 import { INT, isUnbounded, rangeOf } from "../syntax/types.js";
-import type { Input } from "./input.js";
-import { type ProverOptions, startProver, unseenReasons } from "./prover.js";
+import type { Input } from "./input/read.js";
+import { type ProverOptions, startProver, unseenReasons } from "./shared/prover.js";
 import { safetyProblem } from "./verify.js";
 
 export interface PreconditionOptions extends ProverOptions {

@@ -1,12 +1,12 @@
 import { type Fact, isParameterOf, type Program } from "../chc/program.js";
-import { writeFact } from "../formats/write-prolog.js";
+import { writeFact } from "../formats/prolog/write.js";
 import { strictlyInTime } from "../logic/deadline.js";
 import type { Formula } from "../logic/formula.js";
-import { loadSolver, type Solver, type SolverName } from "../logic/solver.js";
+import { loadSolver, type Solver, type SolverName } from "../logic/solver/solver.js";
 import type { Properties } from "../specialiser/generalise.js";
-import { factsIn, type Generator, generateProperties, propertiesFrom } from "../specialiser/generate.js";
+import { factsIn, type Generator, generateProperties, propertiesFrom } from "../specialiser/properties/generate.js";
 import { type Diagnostic, type Source, UsageError } from "../syntax/diagnostic.js";
-import { type Input, type InputOptions, readProgram } from "./input.js";
+import { type Input, type InputOptions, readProgram } from "./input/read.js";
 
 export interface PropertyOptions {
   /** Constrained facts in Prolog syntax, such as "while0(A,B,C) :- B >= C." */
@@ -51,7 +51,7 @@ export async function givenProperties(
       .map((predicate) => ({ predicate, constraint }));
   const inC = property.flatMap((text) => (c ? everywhere(c.condition(text, "--property")) : []));
   if (props === undefined) return inC;
-  const { readProperties } = await import("../formats/read-prolog.js");
+  const { readProperties } = await import("../formats/prolog/read.js");
   return [...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
 }
 

@@ -1,14 +1,21 @@
-import { appraiser } from "../formats/transitions/appraise.js";
+import { appraiser } from "../formats/transition-system/appraise.js";
 import type { Deadline } from "../logic/deadline.js";
-import type { Solver } from "../logic/solver.js";
-import type { Splits } from "../specialiser/choose.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { fold } from "../specialiser/fold.js";
-import { type Refinement, type RefinementSettings, refineProgram } from "../specialiser/refine.js";
+import type { Splits } from "../specialiser/refine/choose.js";
+import { type Refinement, type RefinementSettings, refineProgram } from "../specialiser/refine/refine.js";
 import { type Diagnostic, diagnose, UsageError } from "../syntax/diagnostic.js";
-import { formatOf, type Input, type InputOptions, readProgram } from "./input.js";
-import { checkChoice, checkChoices, deadlineOf } from "./options.js";
-import { clauseFormat, isProverFormat, OUTPUT_FORMATS, type OutputFormat, WRITERS, writeProgram } from "./output.js";
-import { clauseReport, refinementSettings } from "./refinement.js";
+import { formatOf, type Input, type InputOptions, readProgram } from "./input/read.js";
+import {
+  clauseFormat,
+  isProverFormat,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+  WRITERS,
+  writeProgram,
+} from "./output/write.js";
+import { clauseReport, refinementSettings } from "./refinement/settings.js";
+import { checkChoice, checkChoices, deadlineOf } from "./shared/options.js";
 import { type AlgorithmOptions, checkAgainst } from "./specialise.js";
 
 export interface RefineOptions extends InputOptions, AlgorithmOptions {
@@ -49,12 +56,12 @@ export async function refine(text: string, options: RefineOptions = {}): Promise
   const to = options.to ?? from;
   if (options.simplify && to !== "c") throw new UsageError("--simplify is for C output");
   if (from === "c" && (to === "c" || to === "chc"))
-    return (await import("./refine-c.js")).refineC(text, to, options, deadline);
+    return (await import("./refinement/c-file.js")).refineC(text, to, options, deadline);
   // The other rules drop the steps of a run that later gets stuck, and with them their costs.
   if (isProverFormat(to) && (options.unfold ?? "step") !== "step")
     throw new UsageError(`${to} can only be written with --unfold step`);
   if (from === "c" && to === "c-integer") {
-    const result = await (await import("./c-integer.js")).refineAndTranscribe(text, options, deadline);
+    const result = await (await import("./output/transcribe.js")).refineAndTranscribe(text, options, deadline);
     if (result) return result;
   }
 

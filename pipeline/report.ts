@@ -3,13 +3,13 @@ import type { Run } from "../report/derivations.js";
 import { listOriginal } from "../report/listings.js";
 import type { Study } from "../report/study.js";
 import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
-import { formatOf, type InputOptions } from "./input.js";
-import { checkChoices, deadlineOf } from "./options.js";
-import { clauseFormat } from "./output.js";
+import { formatOf, type InputOptions } from "./input/read.js";
+import { clauseFormat } from "./output/write.js";
 import type { PropertyOptions } from "./properties.js";
 import { type FunctionReport, type RefineOptions, type RefineResult, refineClauses } from "./refine.js";
-import type { Witness } from "./refine-c.js";
-import { clauseReport } from "./refinement.js";
+import type { Witness } from "./refinement/c-file.js";
+import { clauseReport } from "./refinement/settings.js";
+import { checkChoices, deadlineOf } from "./shared/options.js";
 
 export interface ReportOptions
   extends InputOptions,
@@ -35,7 +35,7 @@ export async function report(text: string, options: ReportOptions = {}): Promise
   const studies =
     options.termination === false
       ? found
-      : await (await import("./report-termination.js")).withTermination(found, text, refinedC, options, deadline);
+      : await (await import("./study/termination.js")).withTermination(found, text, refinedC, options, deadline);
   const placed = new Set(studies.flatMap(({ notes }) => notes));
   const notes = diagnostics.filter((diagnostic) => !placed.has(diagnostic));
   const { renderReport } = await import("../report/page/report-page.js");
@@ -44,7 +44,7 @@ export async function report(text: string, options: ReportOptions = {}): Promise
 
 export async function studyC(text: string, options: ReportOptions, deadline: Deadline): Promise<Studied> {
   const [{ refineC }, { studyFunction }] = await Promise.all([
-    import("./refine-c.js"),
+    import("./refinement/c-file.js"),
     import("../report/study-function.js"),
   ]);
   const runs = new Map<unknown, Run[]>();

@@ -1,17 +1,17 @@
 import { clausesOf, type Program } from "../chc/program.js";
 import { versionsFrom } from "../chc/versions.js";
-import { loadSolver } from "../logic/solver.js";
+import { loadSolver } from "../logic/solver/solver.js";
 import { specialiseWithinBudget } from "../specialiser/bounded.js";
 import { fold } from "../specialiser/fold.js";
 import type { Abstraction } from "../specialiser/generalise.js";
 import { minimise } from "../specialiser/minimise.js";
 import type { UnfoldingRule } from "../specialiser/unfold.js";
 import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
-import { formatOf, type InputOptions, readProgram } from "./input.js";
-import { checkChoice, deadlineOf } from "./options.js";
-import { CLAUSE_FORMATS, type ClauseFormat, WRITERS, writeProgram } from "./output.js";
+import { formatOf, type InputOptions, readProgram } from "./input/read.js";
+import { CLAUSE_FORMATS, type ClauseFormat, WRITERS, writeProgram } from "./output/write.js";
 import { givenProperties, type PropertyOptions, withGenerated } from "./properties.js";
-import { describeRun } from "./trace.js";
+import { checkChoice, deadlineOf } from "./shared/options.js";
+import { describeRun } from "./shared/trace.js";
 
 /** The parameters of Algorithm 1, and what to do with its result. */
 export interface AlgorithmOptions extends PropertyOptions {
@@ -100,7 +100,7 @@ export function sizeOf({ predicates, clauses }: Program): Size {
 export async function checkAgainst(input: Program, result: Program): Promise<void> {
   const [{ checkClauses }, { Smt }] = await Promise.all([
     import("../analysis/check/clauses.js"),
-    import("../logic/smt.js"),
+    import("../logic/z3/smt.js"),
   ]);
   checkClauses(input, result, new Smt(input.theory));
 }

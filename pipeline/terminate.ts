@@ -1,18 +1,18 @@
+import { Wording } from "../analysis/source-terms.js";
 import { decideTermination, type Termination } from "../analysis/termination/decide.js";
 import { describeLoops, type LoopReport, reportLoops } from "../analysis/termination/describe.js";
 import type { LoopProof, RankingKind } from "../analysis/termination/prove.js";
 import { describeInputs, describeState, type InputValue, witnessOf } from "../analysis/witness.js";
-import { Wording } from "../analysis/wording.js";
 import { components } from "../chc/graph.js";
 import { type Limits, withLimits } from "../chc/limits.js";
 import { calleesOf, clausesOf, type Program } from "../chc/program.js";
 import { inTime } from "../logic/deadline.js";
-import { Smt } from "../logic/smt.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
+import { Smt } from "../logic/z3/smt.js";
 import type { Diagnostic } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
-import type { Input } from "./input.js";
-import { type ProverOptions, startProver, unseenReasons } from "./prover.js";
+import type { Input } from "./input/read.js";
+import { type ProverOptions, startProver, unseenReasons } from "./shared/prover.js";
 
 export interface TerminateOptions extends ProverOptions {
   /** The strongest kind of ranking function to look for. By default `multiphase`. */

@@ -1,18 +1,18 @@
 import { decideSafety } from "../analysis/safety/decide.js";
 import { describeRun, type Invariant, invariantsOf } from "../analysis/safety/describe.js";
+import { Wording } from "../analysis/source-terms.js";
 import { type InputValue, witnessOf } from "../analysis/witness.js";
-import { Wording } from "../analysis/wording.js";
 import { compress } from "../chc/compress.js";
 import { withLimits } from "../chc/limits.js";
 import { FAILURE, type Program } from "../chc/program.js";
 import { askingForEntries, startsAtFailure, withLinearFacts } from "../chc/transform.js";
-import { writeModel } from "../formats/write-model.js";
+import { writeModel } from "../formats/smtlib/write-model.js";
 import { strictlyInTime } from "../logic/deadline.js";
 import { FALSE, TRUE } from "../logic/formula.js";
-import { Smt } from "../logic/smt.js";
+import { Smt } from "../logic/z3/smt.js";
 import { type Diagnostic, diagnose, refusal } from "../syntax/diagnostic.js";
-import type { Input } from "./input.js";
-import { type ProverOptions, startProver, unseenReasons } from "./prover.js";
+import type { Input } from "./input/read.js";
+import { type ProverOptions, startProver, unseenReasons } from "./shared/prover.js";
 
 export type VerifyOptions = ProverOptions;
 

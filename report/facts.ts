@@ -1,6 +1,6 @@
 import { type Fact, groupBy } from "../chc/program.js";
 import { and, conjuncts, disjuncts, type Formula, TRUE } from "../logic/formula.js";
-import type { Wording } from "./wording.js";
+import type { Wording } from "./labels.js";
 
 /** A node has room for this many conjuncts. Past that, it shows only what tells it from the other versions. */
 const MAX_NODE_CONJUNCTS = 2;

@@ -4,7 +4,7 @@ import { outcomeOf } from "../chc/versions.js";
 import { and, conjuncts, type Formula, TRUE } from "../logic/formula.js";
 import { present } from "../syntax/invariant.js";
 import { nodeFacts } from "./facts.js";
-import type { Wording } from "./wording.js";
+import type { Wording } from "./labels.js";
 
 /** A dependency graph, ready to be drawn. */
 export interface Graph {

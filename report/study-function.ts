@@ -1,7 +1,7 @@
 import type { Subject } from "../backend/subject.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
-import { cWording } from "./c-wording.js";
+import { cWording } from "./c-labels.js";
 import { type Edited, listOriginal, listRefined } from "./listings.js";
 import { analyse, type Refined, type Study } from "./study.js";
 

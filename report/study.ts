@@ -1,14 +1,14 @@
 import type { Program } from "../chc/program.js";
 import { type Version, versionsFrom } from "../chc/versions.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { fold } from "../specialiser/fold.js";
 import type { Diagnostic } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
 import { type Decision, findDecisions } from "./decisions.js";
 import { type Derivation, findDerivations, type Run } from "./derivations.js";
 import { type NumberedLoop, numberCycles } from "./graph.js";
+import { plainWording, type Wording } from "./labels.js";
 import type { Listing } from "./listings.js";
-import { plainWording, type Wording } from "./wording.js";
 
 /** All that the page says about one function, or about one set of clauses. */
 export interface Study {

@@ -2,8 +2,8 @@ import type { Program } from "../chc/program.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
 import { writeDot } from "./dot.js";
 import { dependencyGraph, type Graph, numberCycles } from "./graph.js";
+import { plainWording } from "./labels.js";
 import { drawGraph } from "./svg.js";
-import { plainWording } from "./wording.js";
 
 function graphOf(program: Program): Graph {
   return dependencyGraph(program, plainWording(program.theory), numberCycles(program));

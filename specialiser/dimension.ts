@@ -1,7 +1,7 @@
 import { type Clause, type Predicate, type Program, parametersOf } from "../chc/program.js";
 import { mergeBounds } from "../logic/bounds.js";
 import { and, atLeast, conjuncts, equal, type Formula } from "../logic/formula.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { constant, offset, type Term, type Variable, variable, ZERO } from "../logic/term.js";
 import { present } from "../syntax/invariant.js";
 import { generaliser, type Properties } from "./generalise.js";

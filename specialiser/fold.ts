@@ -2,8 +2,8 @@ import { type Clause, clausesOf, type Predicate, type Program, parametersOf } fr
 import { type Version, versionsFrom } from "../chc/versions.js";
 import { mergeBounds } from "../logic/bounds.js";
 import { and, disjuncts } from "../logic/formula.js";
-import { join, withoutRedundancy } from "../logic/join.js";
-import type { Solver } from "../logic/solver.js";
+import { join, withoutRedundancy } from "../logic/solver/join.js";
+import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
 
 /**

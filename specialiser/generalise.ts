@@ -3,7 +3,7 @@ import { imageOf } from "../chc/image.js";
 import { type Call, calleesOf, clausesOf, groupBy, type Program } from "../chc/program.js";
 import { mergeBounds } from "../logic/bounds.js";
 import { and, type Formula, normalise, substitute, TRUE } from "../logic/formula.js";
-import type { Solver } from "../logic/solver.js";
+import type { Solver } from "../logic/solver/solver.js";
 
 /** The paper's set of properties, by predicate. */
 export type Properties = ReadonlyMap<string, readonly Formula[]>;

@@ -1,7 +1,7 @@
 import { resolveCall } from "../chc/clause.js";
 import { traverse } from "../chc/graph.js";
 import { type Clause, calleesOf, clausesOf, type Fact, type Program } from "../chc/program.js";
-import type { Assumption, Solver } from "../logic/solver.js";
+import type { Assumption, Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
 
 /** `branch` is the paper's rule, `step` unfolds once, and `determinate` goes on while one clause is feasible. */

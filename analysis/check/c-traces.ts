@@ -1,7 +1,7 @@
 import type { Point, Step } from "../../chc/step.js";
-import { Arithmetic, constantOf, type Value } from "../../frontend/arithmetic.js";
-import { Evaluation } from "../../frontend/evaluate.js";
-import { expressionsAt } from "../../frontend/transitions.js";
+import { Arithmetic, constantOf, type Value } from "../../frontend/lower/arithmetic.js";
+import { Evaluation } from "../../frontend/lower/evaluate.js";
+import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { and, atLeast, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { ONE, type Variable, variable } from "../../logic/term.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";

@@ -1,11 +1,11 @@
 import type { Flow, Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
-import { buildFlow } from "../../frontend/flow.js";
-import { hideMacros } from "../../frontend/hide-macros.js";
-import { expressionsAt } from "../../frontend/transitions.js";
+import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
+import { buildFlow } from "../../frontend/lower/flow.js";
+import { hideMacros } from "../../frontend/lower/hide-macros.js";
 import { and, equal, type Formula, or, substitute, TRUE } from "../../logic/formula.js";
-import { type Question, Smt } from "../../logic/smt.js";
 import { type Variable, variable } from "../../logic/term.js";
+import { type Question, Smt } from "../../logic/z3/smt.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";

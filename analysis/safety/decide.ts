@@ -1,12 +1,12 @@
-import type { Interpretation } from "../../chc/convex-analysis.js";
 import { chainOf, type Derivation } from "../../chc/derivation.js";
+import type { Interpretation } from "../../chc/invariants/convex.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { isLinear } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { FALSE, TRUE } from "../../logic/formula.js";
-import { Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
-import { awaitZ3 } from "../../logic/z3.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import { Smt } from "../../logic/z3/smt.js";
+import { awaitZ3 } from "../../logic/z3/z3.js";
 import { findRun } from "../bounded-runs.js";
 import { isModel } from "../certify.js";
 import { derivationThrough } from "./replay.js";

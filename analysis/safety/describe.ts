@@ -1,12 +1,12 @@
-import type { Interpretation } from "../../chc/convex-analysis.js";
 import { traverse } from "../../chc/graph.js";
+import type { Interpretation } from "../../chc/invariants/convex.js";
 import { calleesOf, FAILURE, type Program } from "../../chc/program.js";
-import { simplest } from "../../logic/cases.js";
 import { inTime } from "../../logic/deadline.js";
 import { FALSE, normalise, not, TRUE } from "../../logic/formula.js";
-import type { Solver } from "../../logic/solver.js";
+import { simplest } from "../../logic/solver/cases.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import type { Wording } from "../source-terms.js";
 import { describeInputs, describeState, type Witness } from "../witness.js";
-import type { Wording } from "../wording.js";
 
 export interface Invariant {
   /** "loop at line 3", or the predicate for clauses. */

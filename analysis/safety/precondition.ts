@@ -1,13 +1,13 @@
 import { compress } from "../../chc/compress.js";
-import { answerInvariants, consequences } from "../../chc/convex-analysis.js";
+import { answerInvariants, consequences } from "../../chc/invariants/convex.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { guardedBody, pruned } from "../../chc/transform.js";
-import { simplest } from "../../logic/cases.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
-import { Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
-import { awaitZ3 } from "../../logic/z3.js";
+import { simplest } from "../../logic/solver/cases.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import { Smt } from "../../logic/z3/smt.js";
+import { awaitZ3 } from "../../logic/z3/z3.js";
 import { present } from "../../syntax/invariant.js";
 import { canAlwaysGoOn, isModel } from "../certify.js";
 import { decideTermination } from "../termination/decide.js";

@@ -1,8 +1,8 @@
 import { type Derivation, useOf } from "../../chc/derivation.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { and, atLeast, equal, type Formula, not, or } from "../../logic/formula.js";
-import type { Smt } from "../../logic/smt.js";
 import { constant, ONE, scale, type Term, variable } from "../../logic/term.js";
+import type { Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/invariant.js";
 import type { GroundAtom } from "./spacer.js";
 

@@ -1,14 +1,14 @@
-import type { Interpretation } from "../../chc/convex-analysis.js";
+import type { Interpretation } from "../../chc/invariants/convex.js";
 import { FAILURE, type Program, parametersOf } from "../../chc/program.js";
 import { ClauseBuilder } from "../../formats/clause-builder.js";
-import { type List, operatorOf, readSExpressions, type SExpression } from "../../formats/s-expression.js";
-import { readBinders, TermReader } from "../../formats/smt-terms.js";
-import { predicateSymbols, writeSmtLib } from "../../formats/write-smtlib.js";
+import { type List, operatorOf, readSExpressions, type SExpression } from "../../formats/smtlib/s-expression.js";
+import { readBinders, TermReader } from "../../formats/smtlib/terms.js";
+import { predicateSymbols, writeSmtLib } from "../../formats/smtlib/write.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { FALSE, type Formula, normalise, substitute } from "../../logic/formula.js";
-import type { Fraction } from "../../logic/simplex.js";
+import type { Fraction } from "../../logic/solver/simplex.js";
 import { termVariables, variable } from "../../logic/term.js";
-import { runZ3 } from "../../logic/z3.js";
+import { runZ3 } from "../../logic/z3/z3.js";
 import { InputError, type Source } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/invariant.js";
 

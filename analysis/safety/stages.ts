@@ -1,4 +1,4 @@
-import { answerInvariants, type Interpretation } from "../../chc/convex-analysis.js";
+import { answerInvariants, type Interpretation } from "../../chc/invariants/convex.js";
 import { FAILURE, groupBy, type Program } from "../../chc/program.js";
 import {
   callsAndAnswers,
@@ -9,14 +9,14 @@ import {
   reversed,
   strengthened,
 } from "../../chc/transform.js";
-import { feasibleCases } from "../../logic/cases.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
-import type { Question, Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
+import { feasibleCases } from "../../logic/solver/cases.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import type { Question, Smt } from "../../logic/z3/smt.js";
 import type { Properties } from "../../specialiser/generalise.js";
+import { type Level, refineAt } from "../../specialiser/refine/phases.js";
 import { present } from "../../syntax/invariant.js";
 import { areAllImpossible, isModel, simulates } from "../certify.js";
-import { type Level, refineAt } from "../phases.js";
 
 /** A program with the same derivations of `false` as the first of a chain of transformations. */
 export interface Stage {

@@ -1,12 +1,12 @@
 import { type Compression, compress } from "../../chc/compress.js";
-import { answerInvariants, type Interpretation } from "../../chc/convex-analysis.js";
+import { answerInvariants, type Interpretation } from "../../chc/invariants/convex.js";
 import type { Program } from "../../chc/program.js";
 import { convexCallInvariants, isLinear, linearised, pruned, withLinearFacts } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { TRUE } from "../../logic/formula.js";
-import { Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
-import { awaitZ3 } from "../../logic/z3.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import { Smt } from "../../logic/z3/smt.js";
+import { awaitZ3 } from "../../logic/z3/z3.js";
 import { isModel } from "../certify.js";
 import { type Attempt, attemptProof, type LoopProof, type RankingKind, type Strategy } from "./prove.js";
 import { findRepeatingCycle, findTrap, type Recurrence } from "./recurrence.js";

@@ -1,6 +1,6 @@
 import { content, mapNumbers, type Term } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import type { Wording } from "../wording.js";
+import type { Wording } from "../source-terms.js";
 import type { LoopProof, RankingKind } from "./prove.js";
 import type { Ranking } from "./ranking.js";
 

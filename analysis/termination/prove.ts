@@ -1,13 +1,13 @@
 import type { Clause, Program } from "../../chc/program.js";
 import { convexCallInvariants, pruned } from "../../chc/transform.js";
 import { type Formula, TRUE } from "../../logic/formula.js";
-import { Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import { Smt } from "../../logic/z3/smt.js";
+import { type Level, refineAt } from "../../specialiser/refine/phases.js";
 import { present } from "../../syntax/invariant.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
-import { type Level, refineAt } from "../phases.js";
+import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./cycle-cases.js";
 import { counterexamplesTo, type Ranking, rankByFarkas, rankByGuard, type Targets } from "./ranking.js";
-import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./transitions.js";
 
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";

@@ -1,10 +1,9 @@
 import { isParameterOf, type Program, parametersOf } from "../../chc/program.js";
 import { and, atLeast, conjuncts, equal, type Formula, isComparison, not, or } from "../../logic/formula.js";
 import { gcd } from "../../logic/integers.js";
-import { halves } from "../../logic/join.js";
-import { project } from "../../logic/project.js";
-import { type Model, type Question, Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
+import { halves } from "../../logic/solver/join.js";
+import { project } from "../../logic/solver/project.js";
+import type { Solver } from "../../logic/solver/solver.js";
 import {
   add,
   addScaled,
@@ -18,8 +17,9 @@ import {
   variable,
   ZERO,
 } from "../../logic/term.js";
+import { type Model, type Question, Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/invariant.js";
-import { locationsOf, type Transition } from "./transitions.js";
+import { locationsOf, type Transition } from "./cycle-cases.js";
 
 /**
  * One function per phase and location. No transition raises any of them. A `ranked` transition lowers the first, lowers

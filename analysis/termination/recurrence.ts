@@ -1,19 +1,19 @@
 import { eliminateLocals, resolveCall } from "../../chc/clause.js";
-import type { Interpretation } from "../../chc/convex-analysis.js";
+import type { Interpretation } from "../../chc/invariants/convex.js";
 import { type Clause, type Fact, groupBy, isParameterOf, type Program, parametersOf } from "../../chc/program.js";
 import { convexCallInvariants, pruned } from "../../chc/transform.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, atLeast, equal, FALSE, type Formula, isComparison, or, substitute, TRUE } from "../../logic/formula.js";
-import { halves, withoutRedundancy } from "../../logic/join.js";
-import { project } from "../../logic/project.js";
-import { Smt } from "../../logic/smt.js";
-import type { Solver } from "../../logic/solver.js";
+import { halves, withoutRedundancy } from "../../logic/solver/join.js";
+import { project } from "../../logic/solver/project.js";
+import type { Solver } from "../../logic/solver/solver.js";
 import { constant, substituteTerm, variable } from "../../logic/term.js";
+import { Smt } from "../../logic/z3/smt.js";
+import { type Level, refineAt } from "../../specialiser/refine/phases.js";
 import { present } from "../../syntax/invariant.js";
 import { findRun, type Run } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
-import { type Level, refineAt } from "../phases.js";
-import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./transitions.js";
+import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./cycle-cases.js";
 
 /** A set of states that a run can stay in for ever, and a run that arrives in it. */
 export interface Recurrence {

@@ -2,11 +2,11 @@ import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { UsageError } from "../../syntax/diagnostic.js";
 import type { CommonFlags } from "../command.js";
-import { fileError } from "../files.js";
-import { Inputs } from "../inputs.js";
-import { destinationOf, identityOf } from "../links.js";
+import { Inputs } from "../files/inputs.js";
+import { destinationOf, identityOf } from "../files/links.js";
+import { fileError } from "../files/read.js";
+import { writeFile } from "../files/write.js";
 import { deliver, type FileResult } from "../run.js";
-import { writeFile } from "../write-file.js";
 import type { Task } from "./tasks.js";
 
 /** Saves the results of a batch, so that none overwrites an input or another result. */

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { availableParallelism, constants } from "node:os";
-import { deadlineOf } from "../../pipeline/options.js";
+import { deadlineOf } from "../../pipeline/shared/options.js";
 import { formatDiagnostic, InputError, UsageError } from "../../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
-import { STANDARD_INPUT } from "../files.js";
+import { STANDARD_INPUT } from "../files/read.js";
 import { onInterruption } from "../interruption.js";
 import { DEFAULT_MAX_MEMORY } from "../options.js";
 import { type FileResult, failureOf, jsonLine, messagesOf } from "../run.js";
-import { printMessages, printResult } from "../streams.js";
+import { printMessages, printResult } from "../terminal/streams.js";
 import { OutDir } from "./out-dir.js";
 import { Progress } from "./progress.js";
 import { tasksOf } from "./tasks.js";

@@ -1,9 +1,9 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { extname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { PROGRAM_EXTENSIONS } from "../../pipeline/input.js";
+import { PROGRAM_EXTENSIONS } from "../../pipeline/input/read.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
-import { fileError, statusOf } from "../files.js";
-import { realFolder } from "../links.js";
+import { realFolder } from "../files/links.js";
+import { fileError, statusOf } from "../files/read.js";
 
 export interface Found {
   readonly programs: readonly string[];

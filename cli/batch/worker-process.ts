@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { addressLimitInKibibytes, FRUGAL_ENVIRONMENT, FRUGAL_FLAGS } from "../../logic/address-space.js";
+import { addressLimitInKibibytes, FRUGAL_ENVIRONMENT, FRUGAL_FLAGS } from "../../logic/z3/address-space.js";
 import { InputError } from "../../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
-import { displayName, fileError } from "../files.js";
+import { displayName, fileError } from "../files/read.js";
 import { type FileResult, failureOf } from "../run.js";
 import { PAST_MEMORY } from "./last-words.js";
 

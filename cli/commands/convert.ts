@@ -1,4 +1,4 @@
-import { OUTPUT_FORMATS } from "../../pipeline/output.js";
+import { OUTPUT_FORMATS } from "../../pipeline/output/write.js";
 import type { CommandSpec } from "../command.js";
 import { libraryOptions, toOption } from "../options.js";
 

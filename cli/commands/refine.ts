@@ -1,6 +1,6 @@
 import { Option } from "commander";
-import { formatOf } from "../../pipeline/input.js";
-import { OUTPUT_FORMATS } from "../../pipeline/output.js";
+import { formatOf } from "../../pipeline/input/read.js";
+import { OUTPUT_FORMATS } from "../../pipeline/output/write.js";
 import type { RefineOptions, RefineResult } from "../../pipeline/refine.js";
 import type { CommandSpec, Outcome } from "../command.js";
 import { libraryOptions, OPTIONS, toOption } from "../options.js";
@@ -33,7 +33,7 @@ export const refineCommand: CommandSpec = {
     const outcome = refinementOutcome(await refine(source.text, options));
     const keepsEncoding = (options.to ?? formatOf(source.text, options)) === "c";
     if (!flags.diff) return { ...outcome, keepsEncoding };
-    const { sideBySide, terminalOf } = await import("../diff.js");
+    const { sideBySide, terminalOf } = await import("../terminal/diff.js");
     const isSaved = (flags.output ?? "-") !== "-" || flags.json === true;
     return { ...outcome, output: sideBySide(source.text, outcome.output, terminalOf(isSaved)) };
   },

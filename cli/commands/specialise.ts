@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import { CLAUSE_FORMATS } from "../../pipeline/output.js";
+import { CLAUSE_FORMATS } from "../../pipeline/output/write.js";
 import type { Size, SpecialiseResult } from "../../pipeline/specialise.js";
 import type { CommandSpec, Outcome } from "../command.js";
 import { libraryOptions, numeric, OPTIONS, toOption } from "../options.js";

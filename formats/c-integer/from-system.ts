@@ -1,9 +1,9 @@
 import { and, type Comparison, type Formula, TRUE } from "../../logic/formula.js";
-import type { Solver } from "../../logic/solver.js";
+import type { Solver } from "../../logic/solver/solver.js";
 import { asVariable, type Variable } from "../../logic/term.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import { present } from "../../syntax/invariant.js";
-import { printPolynomial, sidesOf } from "../transitions/polynomial.js";
+import { printPolynomial, sidesOf } from "../transition-system/polynomial.js";
 import {
   guardTerms,
   outgoing,
@@ -14,7 +14,7 @@ import {
   updatedValues,
   variablesIn,
   withOneTarget,
-} from "../transitions/system.js";
+} from "../transition-system/system.js";
 import {
   ALWAYS,
   assign,

@@ -1,5 +1,5 @@
 import { groupBy } from "../../chc/program.js";
-import { lex, type RawToken } from "../../frontend/lex.js";
+import { lex, type RawToken } from "../../frontend/preprocess/lex.js";
 import { locate, type Source, type Span } from "../../syntax/diagnostic.js";
 import type { ListedStatement, Listing } from "../listings.js";
 import { type Content, html, type Markup } from "./html.js";

@@ -4,7 +4,7 @@ import { present } from "../../syntax/invariant.js";
 import type { Derivation } from "../derivations.js";
 import { nodeFacts } from "../facts.js";
 import { edgesOf, type GraphNode } from "../graph.js";
-import { counted, type Wording } from "../wording.js";
+import { counted, type Wording } from "../labels.js";
 import { renderFigure } from "./figure.js";
 import { type Content, html, type Markup, separated } from "./html.js";
 import { linkTo } from "./links.js";

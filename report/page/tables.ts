@@ -1,9 +1,9 @@
 import { groupBy, type Program } from "../../chc/program.js";
-import { writeProlog } from "../../formats/write-prolog.js";
+import { writeProlog } from "../../formats/prolog/write.js";
 import { factLines } from "../facts.js";
 import { loopAround } from "../graph.js";
+import { counted } from "../labels.js";
 import type { Analysis, Termination } from "../study.js";
-import { counted } from "../wording.js";
 import { type Content, html, type Markup, separated } from "./html.js";
 import { linkTo, loopBadge } from "./links.js";
 

@@ -3,17 +3,17 @@ import { describe, expect, test } from "vitest";
 import { checkClauses } from "../../analysis/check/clauses.js";
 import { checkPrinted } from "../../analysis/check/printed-c.js";
 import { rebuild } from "../../backend/rebuild.js";
-import { readProlog } from "../../formats/read-prolog.js";
+import { readProlog } from "../../formats/prolog/read.js";
 import { TRUE } from "../../logic/formula.js";
-import { Smt } from "../../logic/smt.js";
-import { Solver } from "../../logic/solver.js";
-import { readUnit, tryLowering } from "../../pipeline/functions.js";
+import { Solver } from "../../logic/solver/solver.js";
+import { Smt } from "../../logic/z3/smt.js";
 import { CheckError } from "../../pipeline/index.js";
-import { reread } from "../../pipeline/net.js";
-import { refineFunction } from "../../pipeline/refine-function.js";
+import { readUnit, tryLowering } from "../../pipeline/input/functions.js";
+import { refineFunction } from "../../pipeline/refinement/c-function.js";
+import { reread } from "../../pipeline/refinement/net.js";
 import { specialiseWithinBudget } from "../../specialiser/bounded.js";
 import { fold } from "../../specialiser/fold.js";
-import { generateProperties } from "../../specialiser/generate.js";
+import { generateProperties } from "../../specialiser/properties/generate.js";
 
 describe("clauses", () => {
   const solver = new Solver("int");

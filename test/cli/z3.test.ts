@@ -24,7 +24,7 @@ test.each([
 test("so does the library, also after Z3 was stopped or killed, and no process stays behind", () => {
   const program = `import { spawnSync } from "node:child_process";
     import { terminate } from ${urlOf("dist/pipeline/index.js")};
-    import { runZ3, takeZ3Deaths } from ${urlOf("dist/logic/z3.js")};
+    import { runZ3, takeZ3Deaths } from ${urlOf("dist/logic/z3/z3.js")};
     import { readdirSync, readFileSync } from "node:fs";
     const children = () => readdirSync("/proc/self/task")
       .flatMap((task) => readFileSync(\`/proc/self/task/\${task}/children\`, "utf8").match(/\\d+/g) ?? []);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readKoat } from "../../formats/read-koat.js";
+import { readKoat } from "../../formats/koat/read.js";
 import { convert, refine } from "../../pipeline/index.js";
 import { parse, run, seededInputs } from "./c-integer-machine.mjs";
 import { chooser, koat, randomSystem } from "./random-system.js";

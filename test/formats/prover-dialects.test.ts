@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { convert, refine, terminate } from "../../pipeline/index.js";
-import { readProgram } from "../../pipeline/input.js";
+import { readProgram } from "../../pipeline/input/read.js";
 import { koat } from "./random-system.js";
 import { stepsFrom, worstCost } from "./runs.mjs";
 

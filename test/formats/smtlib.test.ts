@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { operatorOf, readSExpressions } from "../../formats/s-expression.js";
+import { operatorOf, readSExpressions } from "../../formats/smtlib/s-expression.js";
 import { convert, dimension, refine, specialise, terminate, verify } from "../../pipeline/index.js";
 import { z3 } from "../z3-command.js";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { instance } from "@viz-js/viz";
 import stringWidth from "string-width";
 import { afterAll, expect, test } from "vitest";
-import { sideBySide } from "../../cli/diff.js";
+import { sideBySide } from "../../cli/terminal/diff.js";
 import { convert, refine, report } from "../../pipeline/index.js";
 import { AWKWARD_CLAUSES, example, longFunction } from "./inputs.js";
 

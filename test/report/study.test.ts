@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Deadline } from "../../logic/deadline.js";
 import { and, not, or } from "../../logic/formula.js";
-import { loadSolver } from "../../logic/solver.js";
+import { loadSolver } from "../../logic/solver/solver.js";
 import { refine } from "../../pipeline/index.js";
 import { studyC } from "../../pipeline/report.js";
 import { PRELUDE, randomFunction } from "../random-program.js";

@@ -1,0 +1,75 @@
+import type { Places } from "../chc/places.js";
+import { type Program, parametersOf } from "../chc/program.js";
+import { PROLOG_NOTATION } from "../formats/prolog/write.js";
+import { mergeBounds } from "../logic/bounds.js";
+import { and, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
+import { C_NOTATION, type Notation, printFormula, printTerm } from "../logic/print.js";
+import { withoutRedundancy } from "../logic/solver/join.js";
+import { project } from "../logic/solver/project.js";
+import { Solver } from "../logic/solver/solver.js";
+import type { Term, Variable } from "../logic/term.js";
+
+/** Says things about a program in the terms of its source: C's names and lines, or the predicates of clauses. */
+export class Wording {
+  private readonly notation: Notation;
+  private readonly solver: Solver;
+
+  constructor(
+    readonly program: Program,
+    readonly places: Places | undefined,
+  ) {
+    this.notation = {
+      ...(places ? C_NOTATION : { ...PROLOG_NOTATION, space: " " }),
+      isReadable: program.theory === "int",
+    };
+    this.solver = new Solver(program.theory);
+  }
+
+  /** "loop at line 3", "recursion of f at line 1" or "p(X,Y)" */
+  location(predicate: string): string {
+    const place = this.places?.predicates.get(predicate);
+    if (!place) {
+      const parameters = parametersOf(this.program, predicate);
+      return parameters.length === 0 ? predicate : `${predicate}(${parameters.join(",")})`;
+    }
+    if (place.isFunctionStart) return `recursion of ${place.function} at line ${place.line}`;
+    return `loop at line ${(place.loop ?? place).line}`;
+  }
+
+  lineOf(predicate: string): number | undefined {
+    const place = this.places?.predicates.get(predicate);
+    return (place?.loop ?? place)?.line;
+  }
+
+  name(predicate: string, variable: Variable): string {
+    const within = this.places?.predicates.get(predicate)?.function;
+    if (within === undefined) return variable;
+    return (
+      this.places?.nameOf(variable, within, parametersOf(this.program, predicate)) ??
+      variable.replace(/^result#$/, "\\result").replace(/#after$/, "'")
+    );
+  }
+
+  term(predicate: string, term: Term): string {
+    return printTerm(term, this.notation, (variable) => this.name(predicate, variable));
+  }
+
+  formula(predicate: string, formula: Formula): string {
+    const shorter = or(
+      disjuncts(formula).map((one) =>
+        conjuncts(one).length > 40 ? one : withoutRedundancy(mergeBounds(one), this.solver),
+      ),
+    );
+    return printFormula(shorter, { ...this.notation, truth: ["false", "true"] }, (variable) =>
+      this.name(predicate, variable),
+    );
+  }
+
+  /** What a formula says about the variables that the user wrote. */
+  visible(predicate: string, formula: Formula): Formula {
+    const within = this.places?.predicates.get(predicate)?.function;
+    const isVisible = (variable: Variable): boolean =>
+      within === undefined || this.places?.nameOf(variable, within) !== undefined;
+    return formula.variables.every(isVisible) ? formula : and([project(formula, isVisible, this.solver)]);
+  }
+}

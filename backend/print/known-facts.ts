@@ -1,0 +1,107 @@
+import { clausesOf, groupBy } from "../../chc/program.js";
+import { pointsIn, type Region } from "../../chc/regions.js";
+import type { Version } from "../../chc/versions.js";
+import { and, disjuncts, type Formula, or } from "../../logic/formula.js";
+import type { Solver } from "../../logic/solver/solver.js";
+import { isPure } from "../../syntax/effects.js";
+import { present } from "../../syntax/invariant.js";
+import { covers } from "../../syntax/token.js";
+import { isLoop, type Statement } from "../../syntax/tree.js";
+import {
+  type Code,
+  codeIn,
+  comparesAlike,
+  isLoopCode,
+  type LoopCode,
+  operandOf,
+  ownTests,
+  type Test,
+} from "../code.js";
+import type { Subject } from "../subject.js";
+
+/** A comment should be read at a glance. */
+const MAX_FACTS = 3;
+
+interface Fact {
+  readonly test: Test;
+  readonly holds: Formula;
+  readonly fails: Formula;
+}
+
+/** Finds, for each new loop of a region, the source's tests whose outcome is known at the top of its body. */
+export function factFinder(subject: Subject, region: Region, solver: Solver): (loop: LoopCode) => Test[] {
+  const facts = pointsIn(subject.flow, region).flatMap((point): Fact[] => {
+    if (!("condition" in point.action) || !isPure(operandOf(point))) return [];
+    const clauses = clausesOf(subject.program, point.name);
+    return [...groupBy(clauses, ({ steps: [step] }) => step?.outcome ?? step?.label)].flatMap(([outcome, cases]) => {
+      const equals = typeof outcome === "object" && outcome.kind === "case" ? outcome.value : undefined;
+      if (
+        cases.length === clauses.length ||
+        (typeof outcome !== "boolean" && !(equals && comparesAlike(point, equals)))
+      )
+        return [];
+      const [holds, fails] = [cases, clauses.filter((clause) => !cases.includes(clause))].map((some) =>
+        or(some.map((clause) => clause.constraint)),
+      );
+      return [
+        {
+          test: { kind: "test", point, negated: outcome === false, equals, versions: [] },
+          holds: present(holds),
+          fails: present(fails),
+        },
+      ];
+    });
+  });
+  const holdsIn = (versions: readonly Version[]): ((fact: Fact) => boolean) => {
+    const premises = versions
+      .flatMap((version) => disjuncts(version.definition))
+      .map((premise) => solver.assuming(premise));
+    return ({ fails }) => premises.length > 0 && premises.every((premise) => !premise.allows(fails));
+  };
+  return (loop) => {
+    // A variable that the body does not need is forgotten there, but what the head knows of it still holds.
+    const tests = loop.kind === "do" ? [] : ownTests(loop);
+    const atHead = holdsIn(tests.every((test) => isPure(operandOf(test.point))) ? (tests[0]?.versions ?? []) : []);
+    const atTop = holdsIn(versionsAtTop(loop));
+    const source = sourceLoopOf(loop) ?? region;
+    const known = facts.filter((fact) => covers(source, fact.test.point.at) && (atTop(fact) || atHead(fact)));
+    const asked = new Set(
+      codeIn([loop])
+        .flatMap(ownTests)
+        .map((test) => test.point),
+    );
+    // The loop's own condition goes without saying, unless there is nothing else to say.
+    const obvious = known.filter(({ test }) => asked.has(test.point));
+    const given = solver.assuming(and(obvious.map((fact) => fact.holds)));
+    const decided = known.filter((fact) => !obvious.includes(fact) && given.allows(fact.fails));
+    let chosen = (decided.length > 0 ? decided : known).slice(0, 4 * MAX_FACTS);
+    for (const fact of chosen) {
+      const others = chosen.filter((other) => other !== fact);
+      if (!solver.maybeSatisfiable(and([...others.map((other) => other.holds), fact.fails]))) chosen = others;
+    }
+    return chosen.slice(0, MAX_FACTS).map((fact) => fact.test);
+  };
+}
+
+/** The outermost loop statement that the new loop comes from. */
+function sourceLoopOf(loop: LoopCode): Statement | undefined {
+  const [point] = codeIn([loop]).flatMap((code) =>
+    (code.kind === "leaf" ? [code.leaf] : ownTests(code)).map((part) => part.point),
+  );
+  let found: Statement | undefined;
+  for (let outer = point?.owner; outer; outer = outer.parent) if (isLoop(outer)) found = outer;
+  return found;
+}
+
+function versionsAtTop(loop: LoopCode): readonly Version[] {
+  const [first = loop.update] = loop.body;
+  return first ? versionsAt(first) : (ownTests(loop)[0]?.versions ?? []);
+}
+
+function versionsAt(code: Code): readonly Version[] {
+  if (code.kind === "leaf") return code.leaf.versions;
+  if (code.kind === "switch") return code.versions;
+  if (isLoopCode(code) && code.initialiser) return versionsAt(code.initialiser);
+  if (isLoopCode(code) && (code.kind === "do" || !code.condition)) return versionsAtTop(code);
+  return ownTests(code)[0]?.versions ?? [];
+}

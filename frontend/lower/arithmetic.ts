@@ -1,0 +1,318 @@
+import type { NonLinear } from "../../chc/program.js";
+import {
+  and,
+  atLeast,
+  atomsOf,
+  between,
+  congruence,
+  equal,
+  FALSE,
+  type Formula,
+  greater,
+  not,
+  or,
+  TRUE,
+} from "../../logic/formula.js";
+import { abs, floorDivide } from "../../logic/integers.js";
+import {
+  add,
+  addScaled,
+  constant,
+  isConstant,
+  ONE,
+  offset,
+  scale,
+  subtract,
+  type Term,
+  termVariables,
+  type Variable,
+  variable,
+  ZERO,
+} from "../../logic/term.js";
+import type { BinaryOperator, Relation } from "../../syntax/tree.js";
+import { convertConstant, type IntegerType, isUnbounded, maximumOf, minimumOf, rangeOf } from "../../syntax/types.js";
+import { foldOperator } from "../constants.js";
+
+/** An integer, with the bounds that it has unless the program's behaviour is undefined. */
+export interface Value {
+  readonly term: Term;
+  readonly low: bigint;
+  readonly high: bigint;
+  /** Says that it equals a constant without naming its fresh variable, so that the test can be a property. */
+  readonly equals?: (value: bigint) => Formula;
+}
+
+/** Up to this many wrap-arounds are told apart as cases. */
+const MAX_WRAP_CASES = 3n;
+/** A mask with more runs of ones than this gives an unknown value. */
+const MAX_MASK_RUNS = 4;
+
+/** A test that has more atoms is not repeated in `equals`, or nested `?:` would double it at each level. */
+const MAX_REPEATED_ATOMS = 8;
+/** The bounds of a mathematical integer. They are only ever asked for its sign, and never narrowed. */
+const ENDLESS = 1n << 256n;
+
+function boundsOf(type: IntegerType): Pick<Value, "low" | "high"> {
+  return type.mathematical ? { low: -ENDLESS, high: ENDLESS } : { low: minimumOf(type), high: maximumOf(type) };
+}
+
+export function constantOf(value: bigint): Value {
+  return { term: constant(value), low: value, high: value };
+}
+
+/** C's integer operations, as terms over fresh variables. Each definition has a solution for all operands. */
+export class Arithmetic {
+  readonly definitions = new Map<Variable, Formula>();
+  readonly nonLinear: NonLinear[] = [];
+  /** The ranges of the inputs that have no definition. */
+  readonly limits = new Map<Variable, Formula>();
+  /** False once a value is unknown for want of a model, rather than by being an input. */
+  exact = true;
+  private count = 0;
+
+  /** The tag keeps the fresh variables of different functions apart. */
+  constructor(private readonly tag = "") {}
+
+  fresh(stem: string, define: (term: Term) => Formula): Term {
+    const name = `${stem}.${this.tag}${this.count++}`;
+    this.definitions.set(name, define(variable(name)));
+    return variable(name);
+  }
+
+  /** A variable of a type. Unless the type is unbounded, its range is part of every clause that uses it. */
+  typed(name: Variable, type: IntegerType): Value {
+    const value = { term: variable(name), ...boundsOf(type) };
+    if (!isUnbounded(type)) this.definitions.set(name, between(value.term, value.low, value.high));
+    return value;
+  }
+
+  arbitrary(type: IntegerType): Value {
+    return this.typed(`any.${this.tag}${this.count++}`, type);
+  }
+
+  input(type: IntegerType): Value {
+    const value = this.arbitrary(type);
+    if (isUnbounded(type))
+      for (const name of termVariables(value.term)) this.limits.set(name, rangeOf(value.term, type));
+    return value;
+  }
+
+  unknown(type: IntegerType): Value {
+    this.exact = false;
+    return this.arbitrary(type);
+  }
+
+  unknownTruth(): Formula {
+    this.exact = false;
+    return atLeast(
+      this.fresh("truth", () => TRUE),
+      ONE,
+    );
+  }
+
+  choose(condition: Formula, left: Value, right: Value): Value {
+    if (condition === TRUE || condition === FALSE) return condition === TRUE ? left : right;
+    const cases = (test: (value: Value) => Formula): Formula =>
+      or([and([condition, test(left)]), and([not(condition), test(right)])]);
+    return {
+      term: this.fresh("value", (term) => cases((value) => equal(term, value.term))),
+      low: left.low < right.low ? left.low : right.low,
+      high: left.high > right.high ? left.high : right.high,
+      equals:
+        atomsOf(condition).length > MAX_REPEATED_ATOMS
+          ? undefined
+          : (wanted) => cases((value) => this.compare("==", value, constantOf(wanted))),
+    };
+  }
+
+  fromTruth(condition: Formula): Value {
+    return this.choose(condition, constantOf(1n), constantOf(0n));
+  }
+
+  compare(relation: Relation, left: Value, right: Value): Formula {
+    switch (relation) {
+      case "==":
+        if (isConstant(right.term) && left.equals) return left.equals(right.low);
+        return isConstant(left.term) && right.equals ? right.equals(left.low) : equal(left.term, right.term);
+      case "!=":
+        return not(this.compare("==", left, right));
+      case "<":
+        return greater(right.term, left.term);
+      case "<=":
+        return atLeast(right.term, left.term);
+      case ">":
+        return greater(left.term, right.term);
+      case ">=":
+        return atLeast(left.term, right.term);
+    }
+  }
+
+  convert(value: Value, type: IntegerType): Value {
+    const [low, high] = [minimumOf(type), maximumOf(type)];
+    if (type.mathematical || (value.low >= low && value.high <= high)) return value;
+    if (type.bits === 1) return this.fromTruth(this.compare("!=", value, constantOf(0n)));
+    if (isConstant(value.term)) return constantOf(convertConstant(value.low, type));
+    const modulus = high - low + 1n;
+    const [fewest, most] = [floorDivide(value.low - low, modulus), floorDivide(value.high - low, modulus)];
+    const term = this.fresh("wrapped", (result) => {
+      if (most - fewest >= MAX_WRAP_CASES) {
+        const fits = between(value.term, low, high);
+        const wraps = [
+          not(fits),
+          between(result, low, high),
+          congruence("multiple", subtract(value.term, result), modulus),
+        ];
+        return or([and([fits, equal(result, value.term)]), and(wraps)]);
+      }
+      const cases: Formula[] = [];
+      for (let wraps = fewest; wraps <= most; wraps++) {
+        const shifted = offset(value.term, -wraps * modulus);
+        cases.push(
+          and([
+            wraps === fewest ? TRUE : atLeast(shifted, constant(low)),
+            wraps === most ? TRUE : atLeast(constant(high), shifted),
+            equal(result, shifted),
+          ]),
+        );
+      }
+      return or(cases);
+    });
+    return { term, low, high };
+  }
+
+  /** The operands have the result's type, apart from a shift's count. */
+  apply(operator: BinaryOperator, left: Value, right: Value, type: IntegerType): Value {
+    if (isConstant(left.term) && isConstant(right.term)) {
+      const folded = foldOperator(operator, left.term.constant, right.term.constant, type);
+      return folded === undefined || convertConstant(folded, type) !== folded ? this.unknown(type) : constantOf(folded);
+    }
+    const isCommutative = "+*&|^".includes(operator);
+    const exact =
+      isCommutative && isConstant(left.term)
+        ? this.unwrapped(operator, right, left, type)
+        : this.unwrapped(operator, left, right, type);
+    if (!exact) return this.unknown(type);
+    if (!isUnbounded(type) || isConstant(exact.term))
+      return this.convert(isConstant(exact.term) ? constantOf(exact.term.constant) : exact, type);
+    if (type.mathematical) return { ...exact, ...boundsOf(type) };
+    const clip = (bound: bigint): bigint =>
+      bound < minimumOf(type) ? minimumOf(type) : bound > maximumOf(type) ? maximumOf(type) : bound;
+    return { ...exact, low: clip(exact.low), high: clip(exact.high) };
+  }
+
+  private unwrapped(operator: BinaryOperator, left: Value, right: Value, type: IntegerType): Value | undefined {
+    const known = isConstant(right.term) ? right.term.constant : undefined;
+    const power = known !== undefined && known >= 0n && known < type.bits ? 1n << known : undefined;
+    switch (operator) {
+      case "+":
+        return { term: add(left.term, right.term), low: left.low + right.low, high: left.high + right.high };
+      case "-":
+        return { term: subtract(left.term, right.term), low: left.low - right.high, high: left.high - right.low };
+      case "*": {
+        const corners = [left.low, left.high]
+          .flatMap((one) => [one * right.low, one * right.high])
+          .sort((a, b) => (a < b ? -1 : 1));
+        return {
+          term: known === undefined ? this.record("*", left, right) : scale(left.term, known),
+          low: corners[0] ?? 0n,
+          high: corners[3] ?? 0n,
+        };
+      }
+      case "/":
+      case "%":
+        if (known === undefined)
+          return { term: this.record(operator, left, right), low: minimumOf(type), high: maximumOf(type) };
+        return known === 0n
+          ? undefined
+          : operator === "/"
+            ? this.quotient(left, known)
+            : this.remainder(left, abs(known));
+      case "<<":
+        return power === undefined ? undefined : this.unwrapped("*", left, constantOf(power), type);
+      case ">>":
+        return power === undefined ? undefined : this.floorQuotient(left, power);
+      default: {
+        const masked = known === undefined ? undefined : this.mask(left, known);
+        if (!masked || operator === "&") return masked;
+        // x | c = x + c - (x & c), and x ^ c = x + c - 2 (x & c)
+        return {
+          term: addScaled(add(left.term, right.term), operator === "|" ? -1n : -2n, masked.term),
+          low: minimumOf(type),
+          high: maximumOf(type),
+        };
+      }
+    }
+  }
+
+  private record(operator: NonLinear["operator"], left: Value, right: Value): Term {
+    const result = `product.${this.tag}${this.count++}`;
+    this.nonLinear.push({ result, operator, left: left.term, right: right.term });
+    return variable(result);
+  }
+
+  /** C's remainder has the dividend's sign. */
+  private remainderRange(dividend: Value, rest: Term, size: bigint): Formula {
+    const positive = between(rest, 0n, size - 1n);
+    if (dividend.low >= 0n) return positive;
+    return or([
+      and([atLeast(dividend.term, ZERO), positive]),
+      and([greater(ZERO, dividend.term), between(rest, 1n - size, 0n)]),
+    ]);
+  }
+
+  private quotient(dividend: Value, divisor: bigint): Value {
+    const term = this.fresh("quotient", (result) =>
+      this.remainderRange(dividend, addScaled(dividend.term, -divisor, result), abs(divisor)),
+    );
+    const [one, other] = [dividend.low / divisor, dividend.high / divisor];
+    return { term, low: divisor > 0n ? one : other, high: divisor > 0n ? other : one };
+  }
+
+  private remainder(dividend: Value, size: bigint): Value {
+    const isRest = (rest: Term): Formula => congruence("multiple", subtract(dividend.term, rest), size);
+    const holds = (rest: Term): Formula => and([this.remainderRange(dividend, rest, size), isRest(rest)]);
+    return {
+      term: this.fresh("rest", holds),
+      low: dividend.low < 0n ? 1n - size : 0n,
+      high: size - 1n,
+      equals: (value) => (value === 0n ? isRest(ZERO) : holds(constant(value))),
+    };
+  }
+
+  private floorQuotient(dividend: Value, power: bigint): Value {
+    const term = this.fresh("quotient", (result) => between(addScaled(dividend.term, -power, result), 0n, power - 1n));
+    return { term, low: floorDivide(dividend.low, power), high: floorDivide(dividend.high, power) };
+  }
+
+  /** In two's complement, the bits below `power` are the remainder of flooring division. */
+  private lowBits(value: Value, power: bigint): Value {
+    if (power === 1n) return constantOf(0n);
+    if (value.low >= 0n && value.high < power) return value;
+    const holds = (rest: Term): Formula =>
+      and([between(rest, 0n, power - 1n), congruence("multiple", subtract(value.term, rest), power)]);
+    return { term: this.fresh("bits", holds), low: 0n, high: power - 1n, equals: (wanted) => holds(constant(wanted)) };
+  }
+
+  private mask(value: Value, mask: bigint): Value | undefined {
+    if (mask < 0n) {
+      const cleared = this.mask(value, ~mask);
+      return (
+        cleared && {
+          term: subtract(value.term, cleared.term),
+          low: value.low & mask & -(1n << BigInt((~mask).toString(2).length)),
+          high: value.high,
+        }
+      );
+    }
+    if ((mask & (mask + 1n)) === 0n) return this.lowBits(value, mask + 1n);
+    const bits = [...mask.toString(2)].reverse().join("");
+    const runs = [...bits.matchAll(/1+/g)];
+    if (runs.length > MAX_MASK_RUNS) return undefined;
+    const below = (position: number): Term => this.lowBits(value, 1n << BigInt(position)).term;
+    return {
+      term: runs.reduce((sum, run) => add(sum, subtract(below(run.index + run[0].length), below(run.index))), ZERO),
+      low: 0n,
+      high: mask,
+    };
+  }
+}

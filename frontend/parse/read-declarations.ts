@@ -1,0 +1,188 @@
+import { hasSideEffect } from "../../syntax/effects.js";
+import { present } from "../../syntax/invariant.js";
+import {
+  type CVariable,
+  type Declarator,
+  type Expression,
+  type FunctionDefinition,
+  linkParents,
+  type Statement,
+} from "../../syntax/tree.js";
+import { pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
+import { roleOf } from "../standard-library.js";
+import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
+import { type Declared, readDeclarator, readSpecifiers } from "./read-types.js";
+import { declareName, inNewScope, type Reader, tokenAt, Unsupported } from "./scope.js";
+import { child, isIdentifier, type Node } from "./tree-sitter.js";
+
+/** declaration: specifiers (declarator ("=" initialiser)?),* ";" */
+export function readDeclaration(reader: Reader, node: Node): Statement {
+  const { first, last } = node;
+  const { type: base, words, declaresTag } = readSpecifiers(reader, node);
+  if (attributesIn(reader.tokens, first, last).some(({ name }) => name === "cleanup"))
+    throw new Unsupported(first, "the cleanup attribute is not supported");
+  const isObscure = obscuresType(reader.tokens, first, last);
+  const declarators: Declarator[] = [];
+  const parts = node.children.filter((part) => part.field === "declarator");
+  for (const part of parts) {
+    const named = part.type === "init_declarator" ? present(child(part, "declarator")) : part;
+    const declared = readDeclarator(reader, named, base);
+    if (declared.name === undefined) continue;
+    const name = tokenAt(reader, declared.name).text;
+    const type = isObscure && declared.type.kind !== "function" ? UNKNOWN : declared.type;
+    if (words.has("static") && declared.lengths.some(hasSideEffect))
+      throw new Unsupported(first, "the type of this static variable has a side effect");
+    if (words.has("typedef")) {
+      if (declared.lengths.length > 0 && reader.scope !== reader.file)
+        throw new Unsupported(first, "a typedef of a variable-length array is not supported");
+      declareName(reader, declared.name, { kind: "type", type });
+    } else if (type.kind === "function") {
+      // Inside the parameter list, the attribute is about a parameter.
+      const own = [...attributesIn(reader.tokens, first, declared.name), ...attributesIn(reader.tokens, last, last)];
+      const halts = parts.length === 1 && own.some((attribute) => /^(noreturn|_Noreturn)$/.test(attribute.name));
+      noteAttributes(reader, name, first, last);
+      declareName(reader, declared.name, {
+        kind: "function",
+        type,
+        halts,
+        parameter: filteredType(reader, name, declared),
+      });
+    } else {
+      const isGlobal = reader.scope === reader.file || words.has("extern");
+      const variable = isGlobal
+        ? globalVariable(reader, name, type, declared.name)
+        : localVariable(name, type, declared.name, words.has("static"));
+      declareName(reader, declared.name, { kind: "variable", variable });
+      const value = child(part, "value");
+      const initialiser = value && reader.expression(value);
+      variable.initialiser ??= initialiser;
+      if (!words.has("extern")) variable.isDefined = true;
+      if (isGlobal && words.has("static")) variable.isInternal = true;
+      if (!isGlobal)
+        declarators.push({
+          variable,
+          initialiser,
+          lengths: declared.lengths,
+          first: part.first,
+          last: part.last,
+          lastOfName: named.last,
+        });
+    }
+  }
+  return {
+    kind: "declaration",
+    declarators,
+    declaresOthers: declaresTag || declarators.length < Math.max(1, parts.length),
+    first,
+    last,
+  };
+}
+
+function noteAttributes(reader: Reader, name: string, first: number, last: number): void {
+  const own = attributesIn(reader.tokens, first, last);
+  if (own.length > 0) reader.functionAttributes.set(name, [...(reader.functionAttributes.get(name) ?? []), ...own]);
+}
+
+/** The type to which a function such as `__VERIFIER_assume` converts its operand. */
+function filteredType(reader: Reader, name: string, { parameters }: Declared): Type | undefined {
+  const [only] = parameters?.children ?? [];
+  if (!only || !child(only, "type") || !["assume", "assert"].includes(roleOf(name, 1))) return undefined;
+  return readDeclarator(reader, child(only, "declarator"), readSpecifiers(reader, only).type).type;
+}
+
+function localVariable(name: string, type: Type, declaredAt: number, isStatic: boolean): CVariable {
+  return { name, type, storage: isStatic ? "static" : "automatic", declaredAt, addressTaken: false };
+}
+
+/** All declarations of a global are of one object, even those in blocks. */
+function globalVariable(reader: Reader, name: string, declared: Type, declaredAt: number): CVariable {
+  const type = reader.obscured.has(name) ? UNKNOWN : declared;
+  const key = `extern ${name}`;
+  const known = reader.file.own(key);
+  if (known?.kind === "variable") {
+    if (type.kind !== "integer") known.variable.type = type;
+    return known.variable;
+  }
+  const variable: CVariable = { name, type, storage: "global", declaredAt, addressTaken: false };
+  reader.file.declare(key, { kind: "variable", variable }, undefined);
+  return variable;
+}
+
+/** function-definition: specifiers declarator declaration* block */
+export function readFunction(reader: Reader, node: Node, withBody: boolean): FunctionDefinition | undefined {
+  const {
+    type,
+    name: nameAt,
+    parameters: list,
+  } = readDeclarator(reader, child(node, "declarator"), readSpecifiers(reader, node).type);
+  if (nameAt === undefined || type.kind !== "function")
+    throw new Unsupported(node.first, "this is not a function's declarator");
+  const name = tokenAt(reader, nameAt).text;
+  const block = present(child(node, "body"));
+  noteAttributes(reader, name, node.first, block.first);
+  declareName(reader, nameAt, { kind: "function", type, halts: false });
+  if (!withBody) return undefined;
+  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
+  if (strange) throw new Unsupported(nameAt, `the attribute ${strange.name} is not supported`);
+  const read = (): FunctionDefinition => {
+    const lengths: Expression[] = [];
+    const parameters = (list?.children ?? []).flatMap((parameter) => readParameter(reader, parameter, lengths) ?? []);
+    // K&R definitions give the types after the list.
+    for (const declaration of node.children.filter((part) => part.type === "declaration")) {
+      const typed = readDeclaration(reader, declaration);
+      for (const { variable, lengths: own } of typed.kind === "declaration" ? typed.declarators : []) {
+        variable.type = adjusted(variable.type);
+        parameters[parameters.findIndex((parameter) => parameter.name === variable.name)] = variable;
+        lengths.push(...own);
+      }
+    }
+    const body = reader.statement(block);
+    linkParents(body);
+    const { first, last } = node;
+    return {
+      name,
+      returns: type.returns,
+      parameters,
+      prologue: prologueOf(lengths),
+      body,
+      isSnippet: false,
+      first,
+      last,
+    };
+  };
+  return inNewScope(reader, read, true);
+}
+
+/** In "f(int n, int a[n++])", the length is evaluated when `f` starts. */
+function prologueOf(lengths: readonly Expression[]): Statement | undefined {
+  const operands = lengths.filter(hasSideEffect).sort((a, b) => a.first - b.first);
+  if (operands.length === 0) return undefined;
+  const extent = { first: present(operands[0]).first, last: present(operands.at(-1)).last };
+  return {
+    kind: "expression",
+    expression: { kind: "opaque", what: "value", operands, type: VOID, ...extent },
+    ...extent,
+  };
+}
+
+/** Adds the lengths of the parameter's arrays to `lengths`. */
+function readParameter(reader: Reader, node: Node, lengths: Expression[]): CVariable | undefined {
+  const declarator = child(node, "declarator");
+  // A K&R parameter is a bare name, which the grammar may take for a type.
+  const isBare = node.first === node.last && isIdentifier(tokenAt(reader, node.first));
+  if (node.first === node.last && /^(void|\.\.\.)$/.test(tokenAt(reader, node.first).text)) return undefined;
+  const declared = isBare
+    ? { type: reader.model.int, name: node.first, lengths: [] }
+    : readDeclarator(reader, declarator, readSpecifiers(reader, node).type);
+  lengths.push(...declared.lengths);
+  // One without a name still takes an argument.
+  if (declared.name === undefined) return localVariable("", UNKNOWN, node.first, false);
+  const type = obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : adjusted(declared.type);
+  const variable = localVariable(tokenAt(reader, declared.name).text, type, declared.name, false);
+  declareName(reader, declared.name, { kind: "variable", variable });
+  return variable;
+}
+
+function adjusted(type: Type): Type {
+  return type.kind === "array" ? pointerTo(type.target) : type.kind === "function" ? pointerTo(type) : type;
+}

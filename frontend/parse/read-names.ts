@@ -1,0 +1,141 @@
+import { present } from "../../syntax/invariant.js";
+import { isWithinBranch } from "../../syntax/token.js";
+import { type CVariable, type Expression, withoutParentheses } from "../../syntax/tree.js";
+import { pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
+import { constantValue } from "../constants.js";
+import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "../standard-library.js";
+import { strangeAmong } from "./attributes.js";
+import { findName, type Reader, type Snippet, tokenAt, Unsupported } from "./scope.js";
+import { child, type Node } from "./tree-sitter.js";
+
+/** A name used as a value. */
+export function readName(reader: Reader, index: number): Expression {
+  const { text, configurable } = tokenAt(reader, index);
+  const { library, snippet } = reader;
+  const extent = { first: index, last: index };
+  const opaque = (what: "value" | "unresolved", type: Type): Expression => ({
+    kind: "opaque",
+    what,
+    operands: [],
+    type,
+    ...extent,
+  });
+  if (configurable) return opaque("value", UNKNOWN);
+  const found = findName(reader, index);
+  if (found) {
+    const { binding, certain } = found;
+    if (binding.kind === "type") reader.hints.set(index, "type");
+    if (binding.kind === "type" || binding.kind === "function") return opaque("value", binding.type);
+    if (!certain) return opaque("unresolved", UNKNOWN);
+    if (binding.kind === "variable") return readVariable(reader, binding.variable, index);
+    return binding.value === undefined
+      ? opaque("value", UNKNOWN)
+      : { kind: "constant", value: binding.value, type: reader.model.int, ...extent };
+  }
+  if (library.types.has(text)) {
+    reader.hints.set(index, "type");
+    return opaque("value", UNKNOWN);
+  }
+  const [constant, standard] = [library.constants.get(text), library.values.get(text)];
+  if (constant) return { kind: "constant", ...constant, ...extent };
+  if (standard) return opaque(/^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
+  if (text !== "errno") rejectPossibleMacro(reader, index);
+  if (!snippet || text === "errno") return opaque("unresolved", UNKNOWN);
+  declareInSnippet(reader, snippet, text);
+  return readName(reader, index);
+}
+
+/** A `const` global is its value, if that is the same in each build that has this use. */
+function readVariable(reader: Reader, variable: CVariable, index: number): Expression {
+  const { type, initialiser, storage } = variable;
+  const extent = { first: index, last: index };
+  const isFixed =
+    storage === "global" &&
+    type.constant &&
+    !type.volatile &&
+    initialiser &&
+    isWithinBranch(tokenAt(reader, index).branch, tokenAt(reader, initialiser.first).branch);
+  const value = isFixed ? constantValue({ kind: "cast", operand: initialiser, type, ...extent }) : undefined;
+  return value === undefined
+    ? { kind: "variable", variable, type, ...extent }
+    : { kind: "constant", value, type, ...extent };
+}
+
+function declareInSnippet({ tokens, model }: Reader, snippet: Snippet, name: string): void {
+  const isIndexed = tokens.some((token, at) => token.text === name && /^(\[|->|\.)$/.test(tokens[at + 1]?.text ?? ""));
+  const type = isIndexed ? pointerTo(model.int) : model.int;
+  const variable: CVariable = { name, type, storage: "automatic", declaredAt: -1, addressTaken: false };
+  snippet.scope.declare(name, { kind: "variable", variable }, undefined);
+  snippet.variables.push(variable);
+}
+
+function rejectPossibleMacro(reader: Reader, index: number): void {
+  if (reader.missingHeader === undefined) return;
+  const { text } = tokenAt(reader, index);
+  throw new Unsupported(
+    index,
+    `${text} is not declared, and could be a macro of the missing header ${reader.missingHeader}; give its folder with -I`,
+  );
+}
+
+export function readCall(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const { library, snippet } = reader;
+  const callee = present(child(node, "function"));
+  const { text: name, assertion } = tokenAt(reader, first);
+  const isCompiledOut = assertion?.isCompiledOut;
+  const found = callee.first === callee.last ? findName(reader, first) : undefined;
+  const binding = found?.binding;
+  const isAssert = assertion !== undefined && (assertion.isMacro || !binding);
+  if (isAssert && isCompiledOut && reader.builds === "one")
+    return { kind: "opaque", what: "value", operands: [], type: VOID, first, last };
+
+  const operands = present(child(node, "arguments")).children.map((argument) => reader.expression(argument));
+  const mayAssign: CVariable[] = [];
+  if (callee.first !== callee.last || (binding ? binding.kind !== "function" : library.types.has(name))) {
+    const pointer = reader.expression(callee);
+    const target = pointer.type.kind === "pointer" ? pointer.type.target : pointer.type;
+    const type = target.kind === "function" ? target.returns : UNKNOWN;
+    snippet?.callWrites.push(mayAssign);
+    return {
+      kind: "call",
+      name: undefined,
+      role: "other",
+      operands: [...operands, pointer],
+      mayAssign,
+      type,
+      first,
+      last,
+    };
+  }
+
+  if (isUnsupportedFunction(name)) throw new Unsupported(first, `${name} is not supported`);
+  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
+  if (strange) throw new Unsupported(first, `${name} has the attribute ${strange.name}, which is not supported`);
+  const hasBody = reader.functionsWithBodies.has(name);
+  const declaration = binding?.kind === "function" && found?.certain ? binding : undefined;
+  const role = declaration?.halts ? "halt" : hasBody ? "other" : roleOf(name, operands.length);
+  if (role === "other" && (hasBody || mayRunUserCode(name, library))) snippet?.callWrites.push(mayAssign);
+  const call = { kind: "call", name, role, operands, mayAssign, first, last } as const;
+  if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
+  if (binding) {
+    const type = declaration?.type.kind === "function" ? declaration.type.returns : UNKNOWN;
+    const parameter = declaration ? declaration.parameter : UNKNOWN;
+    const converts = parameter !== undefined && (role === "assume" || role === "assert");
+    const passed = (operand: Expression): Expression =>
+      converts ? { kind: "cast", operand, type: parameter, first: operand.first, last: operand.last } : operand;
+    return { ...call, operands: operands.map(passed), type };
+  }
+  const type = hasBody ? UNKNOWN : standardReturnType(name, library);
+  if (type) return { ...call, type };
+
+  rejectPossibleMacro(reader, first);
+  if (!/[a-z]/.test(name))
+    throw new Unsupported(first, `${name} is not declared, and looks like a macro; define it with -D`);
+  for (const operand of operands.map(withoutParentheses)) {
+    if (operand.kind !== "variable") continue;
+    operand.variable.isAssigned = true;
+    mayAssign.push(operand.variable);
+  }
+  return { ...call, type: snippet ? reader.model.int : UNKNOWN };
+}

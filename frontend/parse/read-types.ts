@@ -1,0 +1,202 @@
+import { type DataModel, layOut } from "../../syntax/data-model.js";
+import { hasSideEffect } from "../../syntax/effects.js";
+import { present } from "../../syntax/invariant.js";
+import type { Expression } from "../../syntax/tree.js";
+import {
+  BOOL,
+  convertConstant,
+  FLOATING,
+  INT,
+  isVariablyModified,
+  pointerTo,
+  type RecordDefinition,
+  type Type,
+  UNKNOWN,
+  VOID,
+} from "../../syntax/types.js";
+import { constantValue } from "../constants.js";
+import { attributesIn, obscuresType } from "./attributes.js";
+import { declareName, findName, type Reader, tokenAt, Unsupported } from "./scope.js";
+import { child, MODIFIERS, type Node, TYPE_WORDS } from "./tree-sitter.js";
+
+export interface Specifiers {
+  readonly type: Type;
+  /** Such as `static` and `typedef`. */
+  readonly words: ReadonlySet<string>;
+  readonly declaresTag: boolean;
+}
+
+/** specifiers: (storage-class | qualifier | type-specifier)+ */
+export function readSpecifiers(reader: Reader, node: Node): Specifiers {
+  const words = node.children
+    .filter((part) => ["primitive_type", "type_qualifier", "storage_class_specifier"].includes(part.type))
+    .map((part) => tokenAt(reader, part.first).text);
+  const specifier = present(child(node, "type"), "a type specifier");
+  const declaresTag = child(specifier, "body") !== undefined;
+  const builtin = words.filter((word) => TYPE_WORDS.has(word));
+  const type =
+    builtin.length > 0
+      ? builtinType(builtin, reader.model)
+      : /^(struct|union|enum)_/.test(specifier.type)
+        ? readTagged(reader, specifier)
+        : readTypeName(reader, specifier);
+  return { type: qualified(type, words), words: new Set(words.filter((word) => MODIFIERS.has(word))), declaresTag };
+}
+
+function qualified(type: Type, words: readonly string[]): Type {
+  if (type.kind === "array") return { ...type, target: qualified(type.target, words) };
+  return {
+    ...type,
+    volatile: type.volatile || words.includes("volatile"),
+    constant: type.constant || words.includes("const"),
+  };
+}
+
+function builtinType(words: readonly string[], model: DataModel): Type {
+  const has = (word: string): boolean => words.includes(word);
+  if (has("__int128")) return UNKNOWN;
+  if (has("void") || has("_Bool")) return has("void") ? VOID : BOOL;
+  if (has("float") || has("double")) return FLOATING;
+  const longs = words.filter((word) => word === "long").length;
+  const bits = has("char") ? 8 : has("short") ? 16 : longs > 1 ? 64 : longs === 1 ? model.long.bits : 32;
+  return model.integer(bits, !has("unsigned"));
+}
+
+function readTypeName(reader: Reader, node: Node): Type {
+  const { text, hiddenNames = [] } = tokenAt(reader, node.first);
+  // C89's implicit int stands on the token of the function's name.
+  if (node.type === "primitive_type" && !reader.hints.has(node.first)) return reader.model.int;
+  for (const name of hiddenNames) {
+    const binding = reader.scope.find(name, undefined)?.binding;
+    if (binding?.kind === "variable" && isVariablyModified(binding.variable.type))
+      throw new Unsupported(node.first, `${text} may evaluate the variable-length array ${name}`);
+  }
+  const found = findName(reader, node.first);
+  if (found?.binding.kind === "type" && node.type !== "macro_type_specifier")
+    return found.certain ? found.binding.type : UNKNOWN;
+  if (found?.binding.kind === "type") reader.hints.set(node.first, "type");
+  else if (found || node.type === "macro_type_specifier") reader.hints.set(node.first, "value");
+  // Projects define `bool` in many ways.
+  return (
+    (text === "bool" && reader.missingHeader !== undefined ? undefined : reader.library.types.get(text)) ?? UNKNOWN
+  );
+}
+
+/** (struct | union | enum) name? body? */
+function readTagged(reader: Reader, node: Node): Type {
+  const [name, body] = [child(node, "name"), child(node, "body")];
+  const { text: keyword, branch } = tokenAt(reader, node.first);
+  const tag = name && `${keyword} ${tokenAt(reader, name.first).text}`;
+  const found = tag === undefined || (body && !reader.scope.own(tag)) ? undefined : reader.scope.find(tag, branch);
+  const known = found?.binding.kind === "type" ? found.binding.type : undefined;
+  if (known && !body) return found?.certain ? known : UNKNOWN;
+  const type: Type =
+    keyword === "enum"
+      ? readEnumerators(reader, node)
+      : known?.kind === "record"
+        ? known
+        : { kind: "record", definition: { fields: new Map() } };
+  if (tag !== undefined) reader.scope.declare(tag, { kind: "type", type }, branch);
+  if (type.kind === "record" && body) readMembers(reader, node, type.definition);
+  return type;
+}
+
+function readMembers(reader: Reader, node: Node, definition: RecordDefinition): void {
+  const { text: keyword, branch } = tokenAt(reader, node.first);
+  const members: Type[] = [];
+  for (const member of child(node, "body")?.children ?? []) {
+    const base = readSpecifiers(reader, member).type;
+    const declarators = member.children.filter((part) => part.field === "declarator");
+    // A bit-field promotes by its width, not by its type.
+    const isObscure =
+      member.children.some((part) => part.type === "bitfield_clause") ||
+      tokenAt(reader, member.first).branch !== branch ||
+      obscuresType(reader.tokens, member.first, member.last);
+    if (declarators.length === 0) members.push(UNKNOWN);
+    if (declarators.length === 0 && base.kind === "record")
+      for (const [field, inner] of base.definition.fields)
+        definition.fields.set(field, base.volatile ? UNKNOWN : inner);
+    for (const declarator of declarators) {
+      const { type, name, lengths } = readDeclarator(reader, declarator, base);
+      const length = lengths.find(hasSideEffect);
+      if (length) throw new Unsupported(length.first, "the length of this member may have a side effect");
+      members.push(isObscure ? UNKNOWN : type);
+      if (name !== undefined) definition.fields.set(tokenAt(reader, name).text, isObscure ? UNKNOWN : type);
+    }
+  }
+  if (reader.hasPlainLayouts) definition.layout = layOut(members, keyword === "union", reader.model);
+}
+
+/** As in GCC and clang, an enum is unsigned unless it has a negative value. */
+function readEnumerators(reader: Reader, node: Node): Type {
+  const enumerators = child(node, "body")?.children ?? [];
+  const values: (bigint | undefined)[] = [];
+  let next: bigint | undefined = 0n;
+  for (const enumerator of enumerators) {
+    const given = child(enumerator, "value");
+    const computed: bigint | undefined = given ? constantValue(reader.expression(given)) : next;
+    const value: bigint | undefined =
+      computed !== undefined && convertConstant(computed, INT) === computed ? computed : undefined;
+    declareName(reader, enumerator.first, { kind: "enumerator", value });
+    values.push(value);
+    next = value === undefined ? undefined : value + 1n;
+  }
+  const isResized =
+    child(node, "underlying_type") ||
+    obscuresType(reader.tokens, node.first, node.last + 1) ||
+    attributesIn(reader.tokens, node.first, node.last + 1).some(({ name }) => name === "packed");
+  if (isResized || values.length === 0 || values.includes(undefined)) return UNKNOWN;
+  return reader.model.integer(
+    32,
+    values.some((value) => (value ?? 0n) < 0n),
+  );
+}
+
+export interface Declared {
+  readonly type: Type;
+  /** The index of the name's token. */
+  readonly name: number | undefined;
+  readonly lengths: readonly Expression[];
+  /** The parameter list nearest the name. */
+  readonly parameters: Node | undefined;
+}
+
+/** declarator: name | "*" qualifier* declarator | declarator "[" length? "]" | declarator "(" parameters ")" | "(" declarator ")" */
+export function readDeclarator(reader: Reader, declarator: Node | undefined, base: Type): Declared {
+  const lengths: Expression[] = [];
+  let type = base;
+  let parameters: Node | undefined;
+  for (
+    let node = declarator;
+    node;
+    node =
+      child(node, "declarator") ??
+      node.children.find((part) => part.field === undefined && /declarator$|identifier$/.test(part.type))
+  ) {
+    if (node.type.endsWith("identifier")) return { type, name: node.first, lengths, parameters };
+    if (node.type.endsWith("pointer_declarator")) {
+      type = qualified(
+        pointerTo(type),
+        node.children.filter((part) => part.type === "type_qualifier").map((part) => tokenAt(reader, part.first).text),
+      );
+    } else if (node.type.endsWith("function_declarator")) {
+      type = { kind: "function", returns: type };
+      parameters = child(node, "parameters");
+    } else if (node.type.endsWith("array_declarator")) {
+      const size = child(node, "size");
+      const expression = size && reader.expression(size);
+      const length = expression && constantValue(expression);
+      if (expression && length === undefined) lengths.push(expression);
+      type = { kind: "array", target: type, length, variable: expression !== undefined && length === undefined };
+    }
+  }
+  return { type, name: undefined, lengths, parameters };
+}
+
+/** The type in a cast or a `sizeof`. Nothing if naming it runs code or declares something. */
+export function readTypeDescriptor(reader: Reader, node: Node): Type | undefined {
+  const { type: base, declaresTag } = readSpecifiers(reader, node);
+  const { type } = readDeclarator(reader, child(node, "declarator"), base);
+  if (isVariablyModified(type) || (declaresTag && reader.scope !== reader.file)) return undefined;
+  return obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : type;
+}

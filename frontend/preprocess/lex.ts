@@ -1,0 +1,72 @@
+import { refusal, type Source, type Span } from "../../syntax/diagnostic.js";
+import type { Token } from "../../syntax/token.js";
+
+/** A token before preprocessing. */
+export interface RawToken extends Span {
+  readonly kind: Token["kind"];
+  readonly text: string;
+  readonly startsLine: boolean;
+  readonly followsSpace: boolean;
+}
+
+const PATTERNS = [
+  /[ \t\f\v\cZ]+/,
+  /(\r\n?|\n)/,
+  /(\/\/[^\r\n]*|\/\*)/,
+  /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,
+  /((?:u8|[uUL])?'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*')/,
+  /([\p{ID_Start}_$][\p{ID_Continue}$]*)/u,
+  /(\.?\d(?:[eEpP][+-]|[\w.])*)/,
+  /(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:;,.()[\]{}#])/,
+  /[\s\S]/,
+];
+const TOKEN = new RegExp(PATTERNS.map((pattern) => pattern.source).join("|"), "uy");
+const CONTINUATION = /\\[ \t]*(?:\r\n?|\n)/g;
+
+export function lex(source: Source): { tokens: RawToken[]; comments: Span[] } {
+  const text = source.text.replace(CONTINUATION, "");
+  const originalOffset = offsetMapper(source.text);
+  const tokens: RawToken[] = [];
+  const comments: Span[] = [];
+  let [startsLine, followsSpace] = [true, false];
+  for (let at = text.startsWith("\ufeff") ? 1 : 0; at < text.length; ) {
+    TOKEN.lastIndex = at;
+    const [matched = "", newline, comment, string, character, name, number, punctuation] = TOKEN.exec(text) ?? [];
+    const start = originalOffset(at);
+    const close = comment === "/*" ? text.indexOf("*/", at + 2) : undefined;
+    if (close === -1) throw refusal(source, start, "this comment is never closed");
+    at = close === undefined ? at + matched.length : close + 2;
+    const end = originalOffset(at - 1) + 1;
+    if (comment) comments.push({ start, end });
+    if (newline) startsLine = true;
+    if (comment || newline || matched.charCodeAt(0) === 0x20 || "\t\f\v\x1a".includes(matched.charAt(0))) {
+      followsSpace = true;
+      continue;
+    }
+    const kind = name
+      ? "name"
+      : punctuation
+        ? "punctuation"
+        : number
+          ? "number"
+          : string
+            ? "string"
+            : character
+              ? "character"
+              : "stray";
+    tokens.push({ kind, text: matched, start, end, startsLine, followsSpace });
+    [startsLine, followsSpace] = [false, false];
+  }
+  return { tokens, comments };
+}
+
+/** Maps rising offsets in the text without its backslash continuations to offsets in the text. */
+function offsetMapper(text: string): (offset: number) => number {
+  const continuations = [...text.matchAll(CONTINUATION)];
+  let [passed, removed] = [0, 0];
+  return (offset) => {
+    for (let next = continuations[passed]; next && next.index <= offset + removed; next = continuations[++passed])
+      removed += next[0].length;
+    return offset + removed;
+  };
+}

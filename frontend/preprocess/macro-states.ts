@@ -1,0 +1,149 @@
+import type { DataModel } from "../../syntax/data-model.js";
+import { isWithinBranch, type OpenBranch } from "../../syntax/token.js";
+import type { Builds } from "../../syntax/tree.js";
+import { spellLiteral } from "../literals.js";
+import { standardLibraryOf } from "../standard-library.js";
+import { lex } from "./lex.js";
+import { type Macro, parseMacro } from "./macros.js";
+import {
+  expandedMacrosOf,
+  isAlwaysDefined,
+  isFeatureMacro,
+  isNeverStandard,
+  macroNamesOf,
+} from "./standard-headers.js";
+import { PREDEFINED_NAMES, predefinedMacros } from "./target-macros.js";
+
+/** What is known of a name that some directive or flag has defined or undefined. */
+export interface MacroState {
+  readonly macro: Macro | undefined;
+  /** The state is certain only for code in this branch. */
+  readonly branch: OpenBranch | undefined;
+  /** Every definition seen, in any branch, is one number. */
+  readonly alwaysNumber: boolean;
+  /** It is one of the target's, which only `#if` expands. In code, the reader knows it by its name. */
+  readonly keepsName?: boolean;
+}
+
+/** Where a directive stands. It is not `taken` in a branch that only other flags would let in. */
+export interface Position {
+  readonly branch: OpenBranch | undefined;
+  readonly isTaken: boolean;
+}
+
+export const OUTSIDE: Position = { branch: undefined, isTaken: true };
+
+/** Stands for a macro whose value we do not know. No condition with it has a value. */
+const UNKNOWN_VALUE = definitionOf("_ ?").macro;
+
+function definitionOf(text: string): { name: string; macro: Macro } {
+  const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
+  return { name: name?.text ?? "", macro: parseMacro(rest) };
+}
+
+/** Which macros are defined, and how sure that is. */
+export class MacroStates {
+  /** The first header that was not found. It could define any macro. */
+  missingHeader: string | undefined;
+  private readonly states = new Map<string, MacroState>();
+  private readonly pushed = new Map<string, (MacroState | undefined)[]>();
+  /** Patterns of the names that the target or its headers may define. */
+  private readonly families = new Set<string>();
+  /** The standard headers, and their macros, that are there whatever the flags. A second `#include` adds nothing. */
+  private readonly included = new Set<string>();
+  /** What the standard headers may define beyond their lists: names that start with `_`, or under `_GNU_SOURCE`, any. */
+  private unlisted: "none" | "reserved" | "any" = "none";
+
+  constructor(
+    private readonly builds: Builds,
+    private readonly model: DataModel,
+  ) {
+    this.defineAll(["__STDC__ 1", "__STDC_HOSTED__ 1"], OUTSIDE);
+    this.record("__cplusplus", undefined, OUTSIDE);
+    if (builds === "any") return;
+    this.defineAll(predefinedMacros(model), OUTSIDE);
+    for (const name of PREDEFINED_NAMES) {
+      if (name.includes("*")) this.families.add(name);
+      else this.defineByName(name, OUTSIDE);
+    }
+  }
+
+  get(name: string): MacroState | undefined {
+    return this.states.get(name);
+  }
+
+  /** Whether the name is defined, or not, in just the way that `get` says, wherever code in that branch is compiled. */
+  isCertain(name: string, branch: OpenBranch | undefined): boolean {
+    const state = this.states.get(name);
+    if (state) return isWithinBranch(branch, state.branch);
+    if (this.builds === "any" || this.missingHeader !== undefined) return false;
+    const mayBeUnlisted = this.unlisted === "any" || (this.unlisted === "reserved" && name.startsWith("_"));
+    if (mayBeUnlisted && !isNeverStandard(name)) return false;
+    return !new RegExp(`^(${[...this.families].join("|").replaceAll("*", ".*")})$`).test(name);
+  }
+
+  record(name: string, macro: Macro | undefined, { branch, isTaken }: Position): void {
+    const isNumber =
+      !macro ||
+      (!macro.parameters &&
+        /^(\(-?0\)|0)$/.test(macro.body.map((token) => (token.kind === "number" ? "0" : token.text)).join("")));
+    const before = this.states.get(name);
+    // A skipped definition changes nothing here, but would under other flags.
+    this.states.set(name, {
+      macro: isTaken ? macro : before?.macro,
+      branch,
+      alwaysNumber: isNumber && (before?.alwaysNumber ?? true),
+    });
+  }
+
+  /** Each reads like the rest of a `#define`. */
+  defineAll(definitions: readonly string[], position: Position): void {
+    for (const { name, macro } of definitions.map(definitionOf)) this.record(name, macro, position);
+  }
+
+  push(name: string): void {
+    this.pushed.set(name, [...(this.pushed.get(name) ?? []), this.states.get(name)]);
+  }
+
+  pop(name: string, { branch }: Position): void {
+    const stack = this.pushed.get(name) ?? [];
+    if (stack.length === 0) return;
+    const saved = stack.pop();
+    if (branch) this.states.set(name, { macro: undefined, branch: { parent: undefined }, alwaysNumber: false });
+    else if (saved) this.states.set(name, saved);
+    else this.states.delete(name);
+  }
+
+  includeStandard(header: string, position: Position): void {
+    // `<assert.h>` alone defines its macro anew each time.
+    if (this.included.has(header) && header !== "assert.h") return;
+    const hasFeatures = [...this.states].some(([name, { macro, branch }]) => (macro || branch) && isFeatureMacro(name));
+    if (this.unlisted !== "any") this.unlisted = hasFeatures ? "any" : "reserved";
+    const expanded = expandedMacrosOf(header).map(definitionOf);
+    const { constants } = standardLibraryOf(this.model);
+    for (const name of macroNamesOf(header)) {
+      if (this.included.has(name) && name !== "assert") continue;
+      const isSure =
+        !name.includes("*") && (!hasFeatures || (constants.has(name) && name !== "SSIZE_MAX") || isAlwaysDefined(name));
+      const own = expanded.find((definition) => definition.name === name);
+      if (own) {
+        if (position.isTaken) this.record(name, own.macro, position);
+      } else if (this.states.get(name)?.macro || (isSure && position.isTaken && this.builds === "one")) {
+        this.defineByName(name, position);
+      }
+      this.families.add(name);
+      if (!position.branch) this.included.add(name);
+    }
+    if (!position.branch) this.included.add(header);
+  }
+
+  private defineByName(name: string, { branch, isTaken }: Position): void {
+    const literal = standardLibraryOf(this.model).constants.get(name);
+    const macro = literal ? definitionOf(`_ ${spellLiteral(literal)}`).macro : UNKNOWN_VALUE;
+    // Where it replaces the file's own macro only under some flags, its uses are as open as any such macro's.
+    const isReplacedOrNot =
+      branch !== undefined && this.states.get(name)?.keepsName === undefined && this.states.has(name);
+    if (isReplacedOrNot) this.record(name, UNKNOWN_VALUE, { branch: { parent: undefined }, isTaken });
+    else this.states.set(name, { macro, branch, alwaysNumber: false, keepsName: true });
+  }
+}

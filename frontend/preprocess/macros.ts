@@ -1,0 +1,154 @@
+import type { Span } from "../../syntax/diagnostic.js";
+import { MAX_NESTING } from "../../syntax/input.js";
+import type { Token } from "../../syntax/token.js";
+import { lex, type RawToken } from "./lex.js";
+
+export interface Macro {
+  /** Absent for an object-like macro. */
+  readonly parameters: readonly string[] | undefined;
+  readonly variadic: boolean;
+  readonly body: readonly RawToken[];
+}
+
+/** A token on its way through expansion. */
+export interface Piece extends Pick<Token, "kind" | "text" | "problem" | "configurable"> {
+  readonly followsSpace: boolean;
+  readonly spelling: Span | undefined;
+  /** The macros that made it, which it may not invoke again. */
+  readonly hidden?: ReadonlySet<string>;
+}
+
+export interface MacroTable {
+  /** The macro that a name invokes, or the token to leave in its place. */
+  resolve(name: Piece): Macro | Piece;
+  /** Counts the tokens that expansion makes, and throws when they or the depth pass their limits. */
+  spend(tokens: number, tooDeep: boolean): void;
+}
+
+/** `tokens` follow the macro's name in its `#define`. */
+export function parseMacro(tokens: readonly RawToken[]): Macro {
+  const close =
+    tokens[0]?.text === "(" && !tokens[0].followsSpace ? tokens.findIndex((token) => token.text === ")") : -1;
+  if (close < 0) return { parameters: undefined, variadic: false, body: tokens };
+  const list = tokens.slice(1, close);
+  const variadic = list.at(-1)?.text === "...";
+  const parameters = list.filter((token) => token.kind === "name").map((token) => token.text);
+  if (variadic && list.at(-2)?.kind !== "name") parameters.push("__VA_ARGS__");
+  return { parameters, variadic, body: tokens.slice(close + 1) };
+}
+
+/** Hands over each plain token, or each outermost invocation with its expansion. `from` and `to` index the input. */
+export type Deliver = (pieces: readonly Piece[], from: number, to: number) => void;
+
+export function expand(input: readonly Piece[], table: MacroTable, deliver: Deliver, depth = 0): void {
+  table.spend(0, depth > MAX_NESTING);
+  const pending: Piece[] = [];
+  let position = 0;
+  const next = (): Piece | undefined => pending.pop() ?? input[position++];
+  while (position < input.length) {
+    const from = position;
+    const output: Piece[] = [];
+    for (let piece = next(); piece; piece = pending.pop()) {
+      const macro = piece.kind === "name" && !piece.hidden?.has(piece.text) ? table.resolve(piece) : piece;
+      if (!("body" in macro) || (macro.parameters && (pending.at(-1) ?? input[position])?.text !== "(")) {
+        output.push("body" in macro ? piece : macro);
+        continue;
+      }
+      const [pendingBefore, positionBefore] = [macro.parameters ? [...pending] : [], position];
+      const invocation = macro.parameters ? readArguments(macro, next) : { values: [], hidden: piece.hidden };
+      if (!invocation) {
+        pending.length = 0;
+        for (const restored of pendingBefore) pending.push(restored);
+        position = positionBefore;
+        output.push({ ...piece, problem: `the arguments of the macro ${piece.text} cannot be read` });
+        continue;
+      }
+      const hidden = new Set([...(piece.hidden ?? [])].filter((name) => invocation.hidden?.has(name))).add(piece.text);
+      const replacement = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
+      table.spend(1 + replacement.length + hidden.size + pendingBefore.length, false);
+      for (const made of replacement.toReversed())
+        pending.push({ ...made, hidden: made.hidden ? new Set([...made.hidden, ...hidden]) : hidden });
+    }
+    deliver(output, from, position - 1);
+  }
+}
+
+export function expandAll(input: readonly Piece[], table: MacroTable, depth = 0): Piece[] {
+  const output: (readonly Piece[])[] = [];
+  expand(input, table, (pieces) => output.push(pieces), depth);
+  return output.flat();
+}
+
+function readArguments(
+  { parameters = [], variadic }: Macro,
+  next: () => Piece | undefined,
+): { values: Piece[][]; hidden: Piece["hidden"] } | undefined {
+  const values: Piece[][] = [[]];
+  next();
+  for (let depth = 0, piece = next(); piece; piece = next()) {
+    if (piece.text === ")" && depth === 0) {
+      if (variadic && values.length < parameters.length) values.push([]);
+      return values.length === Math.max(1, parameters.length) ? { values, hidden: piece.hidden } : undefined;
+    }
+    depth += piece.text === "(" ? 1 : piece.text === ")" ? -1 : 0;
+    if (piece.text === "," && depth === 0 && !(variadic && values.length === parameters.length)) values.push([]);
+    else values.at(-1)?.push(piece);
+  }
+  return undefined;
+}
+
+/** The macro's body with its arguments in place, after `#` and `##`. */
+function substitute(
+  { parameters = [], body }: Macro,
+  values: readonly Piece[][],
+  expandArgument: (value: Piece[]) => Piece[],
+): Piece[] {
+  const argumentAt = (index: number): Piece[] | undefined => values[parameters.indexOf(body[index]?.text ?? "")];
+  const result: Piece[] = [];
+  let previousWasEmpty = false;
+  for (let index = 0; index < body.length; index++) {
+    const { kind, text, followsSpace } = body[index] as RawToken;
+    if (text === "##") continue;
+    const pasted = body[index - 1]?.text === "##";
+    const argument = argumentAt(index);
+    let pieces: Piece[] = [{ kind, text, followsSpace, spelling: undefined }];
+    if (text === "#" && argumentAt(index + 1)) {
+      const spelt = (argumentAt(++index) ?? []).map((piece, at) =>
+        at > 0 && piece.followsSpace ? ` ${piece.text}` : piece.text,
+      );
+      pieces = [{ kind: "string", text: JSON.stringify(spelt.join("")), followsSpace, spelling: undefined }];
+    } else if (argument) {
+      // Renaming a variable must not change a string or a name that is made from its spelling.
+      const isSpelt = body.some(
+        (token, at) =>
+          token.text === text && (["#", "##"].includes(body[at - 1]?.text ?? "") || body[at + 1]?.text === "##"),
+      );
+      const given = isSpelt ? argument.map((piece) => ({ ...piece, spelling: undefined })) : argument;
+      pieces = pasted || body[index + 1]?.text === "##" ? given : expandArgument(given);
+    }
+    const left: Piece | undefined = pasted && !previousWasEmpty ? result.at(-1) : undefined;
+    previousWasEmpty = pieces.length === 0 && !left;
+    // GNU's ", ## __VA_ARGS__" drops the comma when there are no such arguments.
+    if (left?.text === "," && pieces.length === 0) result.pop();
+    else if (left && left.text !== "," && pieces[0])
+      pieces = [paste(result.pop() ?? left, pieces[0]), ...pieces.slice(1)];
+    for (const piece of pieces) result.push(piece);
+  }
+  return result;
+}
+
+function paste(left: Piece, right: Piece): Piece {
+  const text = left.text + right.text;
+  const [only, ...rest] = text.startsWith("/") && text !== "/=" ? [] : lex({ file: "", text }).tokens;
+  const problem =
+    !only || rest.length > 0 || left.configurable || right.configurable
+      ? `'##' makes '${text}', which we cannot read`
+      : (left.problem ?? right.problem);
+  return {
+    kind: only?.kind ?? "name",
+    text,
+    followsSpace: left.followsSpace,
+    spelling: undefined,
+    ...(problem ? { problem } : {}),
+  };
+}
