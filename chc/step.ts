@@ -7,6 +7,9 @@ import {
   subexpressions,
 } from "../syntax/tree.js";
 
+/** The name of the point, and of the predicate, at the start of the function that a run begins in. */
+export const START = "start";
+
 export type Action =
   | { readonly kind: "start" | "end" }
   | {
