@@ -2,7 +2,8 @@ import { chainOf, type Derivation, holdsOf, sameTerms, type Use, useOf } from ".
 import { type Clause, clausesOf, type Fact, type Program, parametersOf } from "../chc/program.js";
 import { and, atLeast, type Formula, or, substitute, TRUE } from "../logic/formula.js";
 import { constant, type NonLinear, ONE, substituteTerm, type Term, variable } from "../logic/term.js";
-import type { Model, Smt } from "../logic/z3/smt.js";
+import { valueIn } from "../logic/z3/model.js";
+import type { Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 
 export interface Run {
@@ -96,12 +97,4 @@ export function findRun(
     clauses.unshift(use.clause);
     predicate = use.clause.head;
   }
-}
-
-/** Of a term over the integers. A variable that the model leaves open is zero. */
-export function valueIn(model: Model, { monomials, constant: start }: Term): bigint {
-  return monomials.reduce(
-    (sum, { variable: name, coefficient }) => sum + coefficient * (model.get(name)?.numerator ?? 0n),
-    start,
-  );
 }

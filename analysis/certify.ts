@@ -1,5 +1,6 @@
 import { holdsOf, useOf } from "../chc/derivation.js";
-import { bodyUnder, type Interpretation } from "../chc/invariants/convex.js";
+import type { Interpretation } from "../chc/interpretation.js";
+import { bodyUnder } from "../chc/interpretation.js";
 import { clausesOf, type Program, parametersOf } from "../chc/program.js";
 import { and, FALSE, type Formula, not, substitute } from "../logic/formula.js";
 import { substituteTerm, variable } from "../logic/term.js";

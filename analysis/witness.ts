@@ -2,12 +2,12 @@ import { type Derivation, holdsOf, type Trace, traceOf } from "../chc/derivation
 import type { Intake } from "../chc/places.js";
 import { type Fact, parametersOf } from "../chc/program.js";
 import { between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
-import { gcd } from "../logic/integers.js";
 import { constant, substituteTerm, type Term, termVariables, variable } from "../logic/term.js";
-import type { Model, Smt } from "../logic/z3/smt.js";
+import type { Model } from "../logic/z3/model.js";
+import { spellValueIn, valueIn } from "../logic/z3/model.js";
+import type { Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 import { rangeOf } from "../syntax/types.js";
-import { valueIn } from "./bounded-runs.js";
 import type { Wording } from "./source-terms.js";
 
 export interface InputValue {
@@ -69,7 +69,7 @@ export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fa
     ]),
   );
   const show = (term: Term): string =>
-    program.theory === "int" ? String(valueIn(found, term)) : showReal(found, term);
+    program.theory === "int" ? String(valueIn(found, term)) : spellValueIn(found, term);
   const reached =
     goals.length > 0
       ? last.clause.calls.slice(0, 1).map((call) => ({ predicate: call.predicate, terms: last.calls[0] ?? [] }))
@@ -111,19 +111,6 @@ function inputsOf(
       }),
   );
   return [...parameters, ...intakes];
-}
-
-function showReal(model: Model, { monomials, constant: start }: Term): string {
-  let [numerator, denominator] = [start, 1n];
-  for (const { variable: name, coefficient } of monomials) {
-    const value = model.get(name) ?? { numerator: 0n, denominator: 1n };
-    [numerator, denominator] = [
-      numerator * value.denominator + coefficient * value.numerator * denominator,
-      denominator * value.denominator,
-    ];
-  }
-  const divisor = gcd(numerator, denominator);
-  return denominator === divisor ? String(numerator / divisor) : `${numerator / divisor}/${denominator / divisor}`;
 }
 
 /** "a = 1, b = 2" for C, and "p(1,2)" for clauses. */

@@ -1,5 +1,6 @@
 import { mergeBounds } from "../logic/bounds.js";
-import { and, conjuncts, normalise, substitute } from "../logic/formula.js";
+import type { Formula } from "../logic/formula.js";
+import { and, conjuncts, equal, normalise, substitute } from "../logic/formula.js";
 import { abs } from "../logic/integers.js";
 import {
   add,
@@ -98,4 +99,25 @@ export function eliminateLocals(program: Signature, clause: Clause): Clause {
   for (const [name, term] of [...solved].reverse()) solved.set(name, resolve(term));
   const result = substituteBody(program, { ...clause, constraint: and(rest) }, solved);
   return { ...result, constraint: mergeBounds(normalise(result.constraint, program.theory)) };
+}
+
+export function plainClause(head: string, constraint: Formula, calls: readonly Call[] = []): Clause {
+  return { head, constraint, nonLinear: [], calls, exact: true, steps: [] };
+}
+
+/** A clause with another head, whose arguments are terms over the clause's variables, and with other calls. */
+export function withHead(
+  signature: Signature,
+  clause: Clause,
+  head: { readonly predicate: string; readonly terms: readonly Term[] },
+  calls: readonly Call[],
+): Clause {
+  const parameters = parametersOf(signature, head.predicate);
+  const names = new UniqueNames(parameters, ".");
+  const matching = parameters.map((name, index) => equal(variable(`%head.${name}`), present(head.terms[index])));
+  const whole = { ...clause, constraint: and([...matching, clause.constraint]), calls };
+  const renaming = new Map(parameters.map((name) => [`%head.${name}`, variable(name)]));
+  for (const name of variablesOf(signature, whole))
+    if (!renaming.has(name)) renaming.set(name, variable(names.fresh(name)));
+  return eliminateLocals(signature, { ...substituteBody(signature, whole, renaming), head: head.predicate });
 }

@@ -1,3 +1,4 @@
+import { withEntryGuards } from "../chc/transform.js";
 import { TRUE } from "../logic/formula.js";
 import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
 import { formatOf, type InputOptions, readProgram } from "./input/read.js";
@@ -7,7 +8,6 @@ import {
   OUTPUT_FORMATS,
   type OutputFormat,
   WRITERS,
-  withEntryGuards,
   writeProgram,
 } from "./output/write.js";
 import { checkChoice } from "./shared/options.js";

@@ -4,7 +4,9 @@ import { strictlyInTime } from "../logic/deadline.js";
 import type { Formula } from "../logic/formula.js";
 import { loadSolver, type Solver, type SolverName } from "../logic/solver/solver.js";
 import type { Properties } from "../specialiser/generalise.js";
-import { factsIn, type Generator, generateProperties, propertiesFrom } from "../specialiser/properties/generate.js";
+import type { GeneratorName } from "../specialiser/properties/generators.js";
+import { generatorNamed } from "../specialiser/properties/generators.js";
+import { factsIn, propertiesBy, propertiesFrom } from "../specialiser/properties/properties.js";
 import { type Diagnostic, type Source, UsageError } from "../syntax/diagnostic.js";
 import { type Input, type InputOptions, readProgram } from "./input/read.js";
 
@@ -14,7 +16,7 @@ export interface PropertyOptions {
   /** For C: more properties, such as "y >= m". */
   readonly property?: readonly string[];
   /** By default `backward`, or with `props`, `none`. */
-  readonly generate?: Generator;
+  readonly generate?: GeneratorName;
   readonly solver?: SolverName;
 }
 
@@ -34,7 +36,7 @@ export async function properties(text: string, options: PropertiesOptions = {}):
   return { output: output.join(""), diagnostics: input.diagnostics };
 }
 
-export function generatorOf({ generate, props }: PropertyOptions): Generator {
+export function generatorOf({ generate, props }: PropertyOptions): GeneratorName {
   return generate ?? (props === undefined ? "backward" : "none");
 }
 
@@ -63,6 +65,6 @@ export function withGenerated(
   solver: Solver,
 ): Properties {
   const generator = generatorOf(options);
-  const generate = (): Fact[] => factsIn(generateProperties(program, generator, solver));
+  const generate = (): Fact[] => factsIn(propertiesBy(generatorNamed(generator), program, solver));
   return propertiesFrom([...given, ...(generator === "none" ? [] : (strictlyInTime(solver.deadline, generate) ?? []))]);
 }

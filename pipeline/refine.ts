@@ -3,7 +3,8 @@ import type { Deadline } from "../logic/deadline.js";
 import type { Solver } from "../logic/solver/solver.js";
 import { fold } from "../specialiser/fold.js";
 import type { Splits } from "../specialiser/refine/choose.js";
-import { type Refinement, type RefinementSettings, refineProgram } from "../specialiser/refine/refine.js";
+import { type Refinement, refineProgram } from "../specialiser/refine/refine.js";
+import type { RefinementSettings } from "../specialiser/refine/segment.js";
 import { type Diagnostic, diagnose, UsageError } from "../syntax/diagnostic.js";
 import { formatOf, type Input, type InputOptions, readProgram } from "./input/read.js";
 import {

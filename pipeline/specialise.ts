@@ -1,7 +1,7 @@
 import { clausesOf, type Program } from "../chc/program.js";
 import { versionsFrom } from "../chc/versions.js";
 import { loadSolver } from "../logic/solver/solver.js";
-import { specialiseWithinBudget } from "../specialiser/bounded.js";
+import { specialiseWithinBudget } from "../specialiser/budget.js";
 import { fold } from "../specialiser/fold.js";
 import type { Abstraction } from "../specialiser/generalise.js";
 import { minimise } from "../specialiser/minimise.js";

@@ -19,7 +19,7 @@ function evaluationIn(store: Store, evaluation: Evaluation): Evaluation {
 }
 
 /** The value of an expression without side effects, if the store settles it. */
-export function valueIn(store: Store, expression: Expression): bigint | undefined {
+export function knownValue(store: Store, expression: Expression): bigint | undefined {
   const effects = effectsOf([expression]);
   const value = effects.pure ? evaluationIn(store, new Evaluation(nameOf, effects)).value(expression) : undefined;
   return value && isConstant(value.term) ? value.term.constant : undefined;
@@ -87,7 +87,7 @@ export function countRounds(
   for (let rounds = loop.kind === "do" ? 1 : 0; rounds <= limit; rounds++) {
     const reached = propagate(tokens, point, store, (other) => covers(loop, other.at) && !isTest(other));
     const atTest = [...reached].find(([other]) => isTest(other))?.[1];
-    const outcome = atTest && valueIn(atTest, condition);
+    const outcome = atTest && knownValue(atTest, condition);
     if (!atTest || outcome === undefined) return undefined;
     if (outcome === 0n) return rounds;
     [point, store] = [body, atTest];

@@ -4,7 +4,7 @@ import { effectsAt, expressionsAt } from "../frontend/lower/evaluate-point.js";
 import { effectsOf, isExposed, isPure } from "../syntax/effects.js";
 import { type Expression, operandsOf, type TranslationUnit } from "../syntax/tree.js";
 import { INT, isSameInteger, maximumOf } from "../syntax/types.js";
-import { type Store, valueIn } from "./constants.js";
+import { knownValue, type Store } from "./constants.js";
 import { isEditable } from "./edits.js";
 
 /**
@@ -22,7 +22,7 @@ export function foldConstants(unit: TranslationUnit, point: Point, known: Store)
       .slice(expression.first, expression.last + 1)
       .every((token) => token.opens && token.closes);
     const value =
-      usesVariable && isPlain && isSameInteger(expression.type, INT) ? valueIn(within, expression) : undefined;
+      usesVariable && isPlain && isSameInteger(expression.type, INT) ? knownValue(within, expression) : undefined;
     if (value !== undefined && value <= maximumOf(INT) && -value <= maximumOf(INT)) {
       const [previous = "", next] = [expression.first - 1, expression.last + 1].map((at) => unit.tokens[at]?.text);
       const standsAlone = /^[=(,[]$|^return$/.test(previous) && next !== "[";
@@ -56,7 +56,7 @@ export function foldConstants(unit: TranslationUnit, point: Point, known: Store)
       ? action.statement.declarators.flatMap((one) => one.lengths)
       : [];
   return expressionsAt(point).flatMap((expression) =>
-    lengths.includes(expression) || ("condition" in action && valueIn(known, expression) !== undefined)
+    lengths.includes(expression) || ("condition" in action && knownValue(known, expression) !== undefined)
       ? []
       : fold(expression, store),
   );

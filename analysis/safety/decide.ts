@@ -1,5 +1,5 @@
 import { chainOf, type Derivation } from "../../chc/derivation.js";
-import type { Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { isLinear } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
@@ -116,7 +116,7 @@ export function decideSafety(
   for (const [step, share, isWanted = true] of isHasty ? plan.slice(0, 1) : plan) {
     if (!isWanted) continue;
     if (solver.deadline.hasPassed || !awaitZ3(solver.deadline.secondsLeft)) break;
-    const result = strictlyInTime(solver.deadline, () => step(solver.until(solver.deadline.part(share))));
+    const result = strictlyInTime(solver.deadline, () => step(solver.withTimeShare(share)));
     if (result) return result;
   }
   return { verdict: "unknown", isInexact };

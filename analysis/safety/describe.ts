@@ -1,5 +1,5 @@
 import { traverse } from "../../chc/graph.js";
-import type { Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
 import { calleesOf, FAILURE, type Program } from "../../chc/program.js";
 import { inTime } from "../../logic/deadline.js";
 import { FALSE, normalise, not, TRUE } from "../../logic/formula.js";
@@ -29,7 +29,7 @@ export function invariantsOf(program: Program, model: Interpretation, wording: W
       const place = wording.places?.predicates.get(name);
       const answers = model.get(name) ?? FALSE;
       const formula = normalise(place && !place.isSummary ? not(answers) : answers, program.theory);
-      const short = inTime(() => simplest(formula, TRUE, solver.until(solver.deadline.part(0.2, 1)))) ?? formula;
+      const short = inTime(() => simplest(formula, TRUE, solver.withTimeShare(0.2, 1))) ?? formula;
       const location = wording.location(name) + (place?.isSummary ? ", if it returns" : "");
       return { location, line: wording.lineOf(name), invariant: wording.formula(name, short) };
     })

@@ -6,9 +6,9 @@ import { halves } from "../../logic/solver/join.js";
 import { project } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { constant, termVariables, variable } from "../../logic/term.js";
+import { valueIn } from "../../logic/z3/model.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/invariant.js";
-import { valueIn } from "../bounded-runs.js";
 import { areAllImpossible } from "../certify.js";
 import { decideSafety, type Safety, type SafetySettings } from "./decide.js";
 
@@ -35,7 +35,6 @@ export function removeFailingRuns(
   solver: Solver,
 ): FailingInputs {
   const smt = new Smt(solver.theory, solver.deadline);
-  const share = (part: number): Solver => solver.until(solver.deadline.part(part));
   const isEmpty = (...formulas: Formula[]): boolean => smt.check({ formulas: [domain, ...formulas] }) === "unsat";
   const under = (condition: Formula, within: Solver, isHasty = false): Safety => {
     const clauses = program.clauses.map((clause) =>
@@ -57,7 +56,7 @@ export function removeFailingRuns(
         const model = smt.solve({ formulas: [domain, not(or(tried)), ...near] });
         if (typeof model === "string") break;
         const point = and(inputs.map((input) => equal(input, constant(valueIn(model, input)))));
-        const safety = under(point, within.until(within.deadline.part(0.6)), true);
+        const safety = under(point, within.withTimeShare(0.6), true);
         if (safety.verdict === "safe") return point;
         const path = safety.verdict === "unsafe" ? inputsAlong(program, goal, safety.derivation, within) : undefined;
         tried.push(path?.inputs ?? point);
@@ -65,14 +64,16 @@ export function removeFailingRuns(
     }
     return undefined;
   };
-  const point = inTime(() => (solver.theory === "int" && isEmpty(not(given)) ? findSafePoint(share(0.4)) : undefined));
+  const point = inTime(() =>
+    solver.theory === "int" && isEmpty(not(given)) ? findSafePoint(solver.withTimeShare(0.4)) : undefined,
+  );
 
   const isRestSafe = (within: Solver): boolean => {
     while (failing.length < MAX_RUNS) {
       const rest = and([mayFail, not(or(failing))]);
       if (isEmpty(rest)) return true;
       // Once there is a failing run, the next is likely, and Spacer alone finds it soonest.
-      const quick = under(rest, within.until(within.deadline.part(0.15)), true);
+      const quick = under(rest, within.withTimeShare(0.15), true);
       const safety = quick.verdict === "unknown" ? under(rest, within) : quick;
       if (safety.verdict !== "unsafe") return safety.verdict === "safe";
       const path = inputsAlong(program, goal, safety.derivation, within);
@@ -82,7 +83,7 @@ export function removeFailingRuns(
     }
     return false;
   };
-  if (inTime(() => isRestSafe(share(0.75)))) return { mayFail: and([mayFail, or(failing)]), isExact };
+  if (inTime(() => isRestSafe(solver.withTimeShare(0.75)))) return { mayFail: and([mayFail, or(failing)]), isExact };
 
   // Runs that fail alike often share a test on the inputs, and its other side may be safe.
   const trySharedTests = (within: Solver): void => {
@@ -93,7 +94,7 @@ export function removeFailingRuns(
         .map((one) => [one.key, one]),
     ).values()) {
       if (!failing.every((path) => within.entails(path, atom)) || isEmpty(mayFail, not(atom))) continue;
-      const safety = under(and([mayFail, not(atom)]), within.until(within.deadline.part(0.4)), true);
+      const safety = under(and([mayFail, not(atom)]), within.withTimeShare(0.4), true);
       if (safety.verdict === "safe") mayFail = and([mayFail, atom]);
     }
   };

@@ -1,6 +1,6 @@
+import { plainClause } from "../../chc/clause.js";
 import { predecessors, reachable } from "../../chc/graph.js";
 import { type Call, calleesOf, FAILURE, type Predicate, type Program, parametersOf } from "../../chc/program.js";
-import { plainClause } from "../../chc/transform.js";
 import { and, equal, TRUE } from "../../logic/formula.js";
 import { type Variable, variable } from "../../logic/term.js";
 import { UniqueNames } from "../../syntax/unique-names.js";

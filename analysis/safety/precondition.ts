@@ -1,7 +1,8 @@
 import { compress } from "../../chc/compress.js";
-import { answerInvariants, consequences } from "../../chc/invariants/convex.js";
+import { guardedBody } from "../../chc/interpretation.js";
+import { consequences, convexAnswerInvariants } from "../../chc/invariants/convex.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
-import { guardedBody, pruned } from "../../chc/transform.js";
+import { pruned } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { simplest } from "../../logic/solver/cases.js";
@@ -30,16 +31,19 @@ export function failingInputs(
   solver: Solver,
 ): FailingInputs {
   const { goal } = problem;
-  const share = (part: number): Solver => solver.until(solver.deadline.part(part));
   const smt = new Smt(solver.theory, solver.deadline);
-  const program = strictlyInTime(solver.deadline, () => compress(problem.program, share(0.4), [goal]).program);
+  const program = strictlyInTime(
+    solver.deadline,
+    () => compress(problem.program, solver.withTimeShare(0.4), [goal]).program,
+  );
   if (!program) return { mayFail: TRUE, isExact: false };
   if (!program.predicates.has(goal)) return { mayFail: FALSE, isExact: true };
   const isWithin = (narrow: Formula, wide: Formula): boolean =>
     smt.check({ formulas: [domain, narrow, not(wide)] }) === "unsat";
 
   awaitZ3(solver.deadline.secondsLeft);
-  const isSafe = (): boolean => decideSafety(program, { ...settings, isHasty: true }, share(0.08)).verdict === "safe";
+  const isSafe = (): boolean =>
+    decideSafety(program, { ...settings, isHasty: true }, solver.withTimeShare(0.08)).verdict === "safe";
   if (settings.refine && isSafe()) return { mayFail: FALSE, isExact: true };
 
   let mayFail = TRUE;
@@ -53,8 +57,8 @@ export function failingInputs(
     return true;
   };
   let stage = firstStage(program);
-  const rounds = share(0.4);
-  strictlyInTime(rounds.deadline, () => narrow(stage, rounds.until(rounds.deadline.part(settings.refine ? 0.3 : 1))));
+  const rounds = solver.withTimeShare(0.4);
+  strictlyInTime(rounds.deadline, () => narrow(stage, rounds.withTimeShare(settings.refine ? 0.3 : 1)));
   strictlyInTime(rounds.deadline, () => {
     for (
       let round = 0, gained = true;
@@ -68,8 +72,8 @@ export function failingInputs(
   });
   if (mayFail === FALSE) return { mayFail, isExact: true };
   const allFail = (): boolean => {
-    const bound = best ?? boundFrom(stage, goal, share(0.2));
-    return bound !== undefined && isWithin(mayFail, bound.mayFail) && allAnswersHold(bound, share(0.25));
+    const bound = best ?? boundFrom(stage, goal, solver.withTimeShare(0.2));
+    return bound !== undefined && isWithin(mayFail, bound.mayFail) && allAnswersHold(bound, solver.withTimeShare(0.25));
   };
   if (problem.isFaithful && strictlyInTime(solver.deadline, allFail)) return { mayFail, isExact: true };
   if (!settings.refine) return { mayFail, isExact: false };
@@ -89,7 +93,7 @@ interface Bound {
 function boundFrom(stage: Stage, goal: string, solver: Solver): Bound | undefined {
   const goals = [...stage.program.predicates.keys()].filter((name) => stage.originOf(name) === goal);
   const { program } = compress(stage.program, solver, goals);
-  const model = new Map(answerInvariants(program, solver, { thresholds: stage.thresholds }));
+  const model = new Map(convexAnswerInvariants(program, solver, { thresholds: stage.thresholds }));
   const isRecursive = program.clauses.some(
     ({ head, calls }) => head !== FAILURE && calls.some((call) => goals.includes(call.predicate)),
   );

@@ -1,4 +1,4 @@
-import type { Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
 import { FAILURE, type Program, parametersOf } from "../../chc/program.js";
 import { ClauseBuilder } from "../../formats/clause-builder.js";
 import { type List, operatorOf, readSExpressions, type SExpression } from "../../formats/smtlib/s-expression.js";

@@ -1,20 +1,16 @@
-import { answerInvariants, type Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
+import { guardedBody, strengthened } from "../../chc/interpretation.js";
+import { convexAnswerInvariants } from "../../chc/invariants/convex.js";
+import { convexCallsAndAnswers, queryAnswer } from "../../chc/invariants/convex-calls.js";
 import { FAILURE, groupBy, type Program } from "../../chc/program.js";
-import {
-  callsAndAnswers,
-  guardedBody,
-  isLinear,
-  pruned,
-  queryAnswer,
-  reversed,
-  strengthened,
-} from "../../chc/transform.js";
+import { isLinear, pruned, reversed } from "../../chc/transform.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { feasibleCases } from "../../logic/solver/cases.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import type { Question, Smt } from "../../logic/z3/smt.js";
 import type { Properties } from "../../specialiser/generalise.js";
-import { type Level, refineAt } from "../../specialiser/refine/phases.js";
+import type { PhaseLevel } from "../../specialiser/properties/phases.js";
+import { refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/invariant.js";
 import { areAllImpossible, isModel, simulates } from "../certify.js";
 
@@ -74,7 +70,7 @@ export function turned(stage: Stage): Stage {
 
 /** With the convex invariants of its answers in its clauses. */
 export function analysed(stage: Stage, solver: Solver): Stage {
-  const invariants = answerInvariants(stage.program, solver, { thresholds: stage.thresholds });
+  const invariants = convexAnswerInvariants(stage.program, solver, { thresholds: stage.thresholds });
   const program = pruned(strengthened(stage.program, invariants, solver));
   return next(
     stage,
@@ -86,7 +82,7 @@ export function analysed(stage: Stage, solver: Solver): Stage {
 
 /** Likewise, but only for the calls that `false` leads to, which makes the invariants stronger. */
 export function analysedInContext(stage: Stage, solver: Solver): Stage {
-  const { calls, answers } = callsAndAnswers(stage.program, solver, { thresholds: stage.thresholds });
+  const { calls, answers } = convexCallsAndAnswers(stage.program, solver, { thresholds: stage.thresholds });
   const program = pruned(strengthened(stage.program, answers, solver));
   return next(
     stage,
@@ -107,14 +103,14 @@ function dropsNothing(program: Program, invariants: Interpretation, solver: Solv
 }
 
 /** Algorithm 1 from `false`, once each choice in a constraint is a clause of its own. */
-export function specialised(stage: Stage, level: Exclude<Level, "none">, solver: Solver): Stage {
+export function specialised(stage: Stage, level: PhaseLevel, solver: Solver): Stage {
   const gaps: Question[] = [];
   const clauses = stage.program.clauses.flatMap((clause) => {
     const cases = feasibleCases(clause.constraint, solver);
     gaps.push({ formulas: [clause.constraint, not(or(cases))] });
     return cases.map((constraint) => ({ ...clause, constraint }));
   });
-  const { program, source, thresholds, originOf } = refineAt({ ...stage.program, clauses }, level, solver);
+  const { program, source, thresholds, originOf } = refineForProof({ ...stage.program, clauses }, level, solver);
   const versions = groupBy(program.predicates.values(), ({ name }) => originOf(name));
   const result = next(
     stage,
@@ -131,7 +127,7 @@ export function specialised(stage: Stage, level: Exclude<Level, "none">, solver:
 }
 
 /** Specialised from the other end, where the program is linear. */
-export function specialisedFromFacts(stage: Stage, level: Exclude<Level, "none">, solver: Solver): Stage {
+export function specialisedFromFacts(stage: Stage, level: PhaseLevel, solver: Solver): Stage {
   return isLinear(stage.program)
     ? turned(specialised(turned(stage), level, solver))
     : specialised(stage, level, solver);

@@ -1,5 +1,5 @@
 import { components } from "../../chc/graph.js";
-import type { Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
 import { type Call, type Clause, calleesOf, clausesOf, groupBy, type Program } from "../../chc/program.js";
 import { and, FALSE, type Formula, not, or } from "../../logic/formula.js";
 import { feasibleCases } from "../../logic/solver/cases.js";

@@ -1,7 +1,10 @@
 import { type Compression, compress } from "../../chc/compress.js";
-import { answerInvariants, type Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
+import { linearised } from "../../chc/interpretation.js";
+import { convexAnswerInvariants } from "../../chc/invariants/convex.js";
+import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import type { Program } from "../../chc/program.js";
-import { convexCallInvariants, isLinear, linearised, pruned, withLinearFacts } from "../../chc/transform.js";
+import { isLinear, pruned, withLinearFacts } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
@@ -85,7 +88,7 @@ export function decideTermination(given: Program, settings: TerminationSettings,
   for (const [index, step] of plan.entries()) {
     const share = Math.max(0.3, 1 / (plan.length - index));
     if (solver.deadline.hasPassed || !awaitZ3(solver.deadline.secondsLeft)) break;
-    const within = solver.until(solver.deadline.part(share));
+    const within = solver.withTimeShare(share);
     const result = strictlyInTime(within.deadline, () => step(within));
     if (result) return result;
   }
@@ -101,6 +104,6 @@ function transitionSystem(program: Program, solver: Solver): Program {
     { ...program, entries: callees.map((predicate) => ({ predicate, constraint: TRUE })) },
     solver,
   ).program;
-  const answers = answerInvariants(called, solver);
+  const answers = convexAnswerInvariants(called, solver);
   return linearised(program, isModel(called, answers, new Smt(program.theory, solver.deadline)) ? answers : new Map());
 }

@@ -1,9 +1,10 @@
+import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import type { Clause, Program } from "../../chc/program.js";
-import { convexCallInvariants, pruned } from "../../chc/transform.js";
+import { pruned } from "../../chc/transform.js";
 import { type Formula, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
-import { type Level, refineAt } from "../../specialiser/refine/phases.js";
+import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/invariant.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
 import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./cycle-cases.js";
@@ -53,7 +54,7 @@ export function attemptProof(
   originOf: (name: string) => string = (name) => name,
 ): Attempt {
   const [level = "none", ...later] = strategy.levels;
-  const refined = refineAt(given, level, solver);
+  const refined = refineForProof(given, level, solver);
   const { program, source, thresholds } = refined;
   const invariants = convexCallInvariants(program, solver, { thresholds });
   const { transitions, gaps } = transitionsOf(program, invariants, solver);

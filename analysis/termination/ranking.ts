@@ -17,7 +17,8 @@ import {
   variable,
   ZERO,
 } from "../../logic/term.js";
-import { type Model, type Question, Smt } from "../../logic/z3/smt.js";
+import type { Model } from "../../logic/z3/model.js";
+import { type Question, Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/invariant.js";
 import { locationsOf, type Transition } from "./cycle-cases.js";
 

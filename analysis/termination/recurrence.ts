@@ -1,7 +1,8 @@
 import { eliminateLocals, resolveCall } from "../../chc/clause.js";
-import type { Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
+import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import { type Clause, type Fact, groupBy, isParameterOf, type Program, parametersOf } from "../../chc/program.js";
-import { convexCallInvariants, pruned } from "../../chc/transform.js";
+import { pruned } from "../../chc/transform.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, atLeast, equal, FALSE, type Formula, isComparison, or, substitute, TRUE } from "../../logic/formula.js";
 import { halves, withoutRedundancy } from "../../logic/solver/join.js";
@@ -9,7 +10,7 @@ import { project } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { constant, substituteTerm, variable } from "../../logic/term.js";
 import { Smt } from "../../logic/z3/smt.js";
-import { type Level, refineAt } from "../../specialiser/refine/phases.js";
+import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/invariant.js";
 import { findRun, type Run } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
@@ -131,7 +132,7 @@ export function findTrap(
     const clauses = [...new Set(cycle.map(({ clause }) => clause))];
     const onward = pruned({ ...program, clauses, entries: [{ predicate: state.predicate, constraint: point }] });
     for (const level of levels) {
-      const { program: refined, originOf, thresholds } = refineAt(onward, level, solver);
+      const { program: refined, originOf, thresholds } = refineForProof(onward, level, solver);
       const found = [...convexCallInvariants(refined, solver, { thresholds })].filter(
         ([, formula]) => formula !== FALSE,
       );

@@ -14,9 +14,10 @@ const MAX_CONJUNCTS = 40;
 
 /**
  * What holds at every call of each predicate that the entries reach, by a forward pass that keeps the conjuncts
- * common to all paths. It does not go on from a predicate that `within` rejects.
+ * common to all paths. That is far cheaper than convex hulls, and finds less.
+ * It does not go on from a predicate that `within` rejects.
  */
-export function callInvariants(
+export function conjunctiveCallInvariants(
   program: Program,
   entries: readonly Fact[],
   solver: Solver,
@@ -38,7 +39,7 @@ export function callInvariants(
       const invariant =
         known && round > ROUNDS_BEFORE_WIDENING && backEdgeTargets.has(predicate)
           ? entailedAmong(halves(known), incoming, solver)
-          : bounded(join(known ? [known, ...incoming] : incoming, solver));
+          : withFewConjuncts(join(known ? [known, ...incoming] : incoming, solver));
       invariants.set(predicate, invariant);
       rounds.set(predicate, round + 1);
       if (!within(predicate)) continue;
@@ -64,7 +65,7 @@ export function callsUnder(program: Program, clauses: readonly Clause[], premise
   });
 }
 
-function bounded(formula: Formula): Formula {
+function withFewConjuncts(formula: Formula): Formula {
   const parts = conjuncts(formula);
   if (parts.length <= MAX_CONJUNCTS) return formula;
   return and([...parts.filter(isJunction), ...parts.filter((part) => !isJunction(part))].slice(-MAX_CONJUNCTS));

@@ -1,44 +1,24 @@
 import { convexJoin, widen } from "../../logic/convex/convex.js";
-import {
-  and,
-  atomsOf,
-  casesOf,
-  FALSE,
-  type Formula,
-  isComparison,
-  normalise,
-  substitute,
-  TRUE,
-} from "../../logic/formula.js";
+import { and, atomsOf, casesOf, FALSE, type Formula, isComparison, normalise, TRUE } from "../../logic/formula.js";
 import { halves } from "../../logic/solver/join.js";
 import { project } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { components, traverse } from "../graph.js";
+import type { Interpretation } from "../interpretation.js";
+import { bodyUnder } from "../interpretation.js";
 import { type Clause, calleesOf, clausesOf, isParameterOf, type Program } from "../program.js";
 
-/** A formula over each predicate's parameters. One that is absent stands for false. */
-export type Interpretation = ReadonlyMap<string, Formula>;
-
-export interface AnalysisSettings {
+export interface ConvexSettings {
   /** Further thresholds for widening, such as the properties. */
   readonly thresholds?: ReadonlyMap<string, readonly Formula[]>;
-  /** Joins at a loop head before widening starts. */
-  readonly delay?: number;
 }
 
-const DEFAULT_DELAY = 3;
+/** Joins at a loop head before widening starts. */
+const DELAY = 3;
 /** Our solver may fail to see that a round added nothing, so the rounds are counted. */
 const MAX_ROUNDS = 40;
 const MAX_CASES = 16;
 const MAX_THRESHOLDS = 60;
-
-/** A clause's constraint, with what an interpretation says of its calls. */
-export function bodyUnder({ constraint, calls }: Clause, interpretation: Interpretation): Formula {
-  return and([
-    constraint,
-    ...calls.map((call) => substitute(interpretation.get(call.predicate) ?? FALSE, call.updates)),
-  ]);
-}
 
 /** What a clause can derive from an interpretation, case by case. */
 export function consequences(
@@ -57,8 +37,11 @@ export function consequences(
 }
 
 /** A convex model of the clauses: for each predicate, inequalities, equations and congruences that all its answers meet. */
-export function answerInvariants(program: Program, solver: Solver, settings: AnalysisSettings = {}): Interpretation {
-  const { delay = DEFAULT_DELAY } = settings;
+export function convexAnswerInvariants(
+  program: Program,
+  solver: Solver,
+  settings: ConvexSettings = {},
+): Interpretation {
   const model = new Map<string, Formula>();
   const derived = (name: string): Formula[] =>
     clausesOf(program, name).flatMap((clause) => consequences(program, clause, model, solver));
@@ -86,9 +69,10 @@ export function answerInvariants(program: Program, solver: Solver, settings: Ana
         if (fresh.length === 0) continue;
         const round = rounds.get(name) ?? 0;
         const joined = convexJoin([before, ...fresh], solver);
-        const widens = round > (backEdgeTargets.has(name) ? delay : MAX_ROUNDS / 2);
-        const after =
-          round > MAX_ROUNDS ? TRUE : widens ? widen(before, joined, thresholds.get(name) ?? [], solver) : joined;
+        const widens = round > (backEdgeTargets.has(name) ? DELAY : MAX_ROUNDS / 2);
+        let after = joined;
+        if (round > MAX_ROUNDS) after = TRUE;
+        else if (widens) after = widen(before, joined, thresholds.get(name) ?? [], solver);
         if (after.key === before.key) continue;
         model.set(name, after);
         rounds.set(name, round + 1);
@@ -110,7 +94,7 @@ function thresholdsOf(
   program: Program,
   members: readonly string[],
   heads: ReadonlySet<string>,
-  settings: AnalysisSettings,
+  settings: ConvexSettings,
   solver: Solver,
 ): Map<string, Formula[]> {
   const own = members.flatMap((name) =>

@@ -1,5 +1,6 @@
+import { plainClause } from "../../chc/clause.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
-import { askingForEntries, plainClause, startsAtFailure, withoutFailure } from "../../chc/transform.js";
+import { askingForEntries, startsAtFailure, withoutFailure } from "../../chc/transform.js";
 import { FALSE } from "../../logic/formula.js";
 
 /** Whether something says what must not hold. */

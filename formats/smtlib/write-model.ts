@@ -1,6 +1,7 @@
 import { variablesOf } from "../../chc/clause.js";
 import { traverse } from "../../chc/graph.js";
-import { bodyUnder, type Interpretation } from "../../chc/invariants/convex.js";
+import type { Interpretation } from "../../chc/interpretation.js";
+import { bodyUnder } from "../../chc/interpretation.js";
 import {
   argumentsOf,
   type Clause,

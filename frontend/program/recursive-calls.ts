@@ -1,4 +1,4 @@
-import { callInvariants } from "../../chc/invariants/conjunctive.js";
+import { conjunctiveCallInvariants } from "../../chc/invariants/conjunctive.js";
 import type { Place } from "../../chc/places.js";
 import { FAILURE } from "../../chc/program.js";
 import { and, FALSE, type Formula, substitute } from "../../logic/formula.js";
@@ -37,7 +37,7 @@ export function callThatMayBreak(
   const { program, places } = whole;
   const constraint = saidOf((key) => (whole.names.has(key) ? variable(present(whole.names.get(key))) : undefined));
   const solver = new Solver("int");
-  const invariants = callInvariants(program, [{ predicate: whole.start, constraint }], solver);
+  const invariants = conjunctiveCallInvariants(program, [{ predicate: whole.start, constraint }], solver);
   for (const { head, steps, constraint: guard } of program.clauses.filter((clause) => clause.head !== FAILURE)) {
     const place =
       places.failures.get(steps) ?? (hasHiddenCaller || whole.isRecursive ? places.unseen.get(steps) : undefined);

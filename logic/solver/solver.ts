@@ -30,6 +30,11 @@ export class Solver {
     return new Solver(this.theory, this.procedure, deadline);
   }
 
+  /** The same solver for one step, with a share of the time that is left, and at most some seconds. */
+  withTimeShare(share: number, seconds?: number): Solver {
+    return this.until(this.deadline.part(share, seconds));
+  }
+
   check(formula: Formula): Answer {
     return this.checkParts(conjuncts(normalise(formula, this.theory)));
   }

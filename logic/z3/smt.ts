@@ -4,6 +4,7 @@ import { formulaToSmt, nonLinearToSmt } from "../smtlib.js";
 import type { Answer } from "../solver/decide.js";
 import type { Fraction } from "../solver/simplex.js";
 import type { NonLinear, Variable } from "../term.js";
+import type { Model } from "./model.js";
 import { runZ3 } from "./z3.js";
 
 /** Do all these hold together? */
@@ -13,8 +14,6 @@ export interface Question {
   /** And each of these has no solution, whatever the values of its `hidden` variables. */
   readonly excluded?: readonly { readonly hidden: readonly Variable[]; readonly formulas: readonly Formula[] }[];
 }
-
-export type Model = ReadonlyMap<Variable, Fraction>;
 
 /** Z3's own count of work per question, which unlike a time limit gives the same answer on every machine. */
 const RESOURCE_LIMIT = 2_000_000;

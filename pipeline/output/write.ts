@@ -1,5 +1,4 @@
 import type { Program } from "../../chc/program.js";
-import { and, TRUE } from "../../logic/formula.js";
 import { type Diagnostic, UsageError } from "../../syntax/diagnostic.js";
 import type { Input, View } from "../input/read.js";
 
@@ -80,17 +79,4 @@ export async function writeProgram(to: ClauseFormat | ProverFormat, program: Pro
   const written = await writer.write(program, input);
   const { output, diagnostics } = typeof written === "string" ? { output: written, diagnostics: [] } : written;
   return { output, diagnostics: [...input.diagnostics, ...diagnostics] };
-}
-
-/** Where nothing calls an entry, its clauses can hold its constraint, so that other tools see it too. */
-export function withEntryGuards(program: Program): Program {
-  if (program.entries.every((entry) => entry.constraint === TRUE)) return program;
-  const guards = new Map(program.entries.map(({ predicate, constraint }) => [predicate, constraint]));
-  const isCalled = program.clauses.some(({ calls }) => calls.some((call) => guards.has(call.predicate)));
-  if (isCalled || guards.size < program.entries.length) return program;
-  const clauses = program.clauses.map((clause) => ({
-    ...clause,
-    constraint: and([guards.get(clause.head) ?? TRUE, clause.constraint]),
-  }));
-  return { ...program, clauses, entries: program.entries.map((entry) => ({ ...entry, constraint: TRUE })) };
 }

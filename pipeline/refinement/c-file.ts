@@ -12,7 +12,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import type { Variable } from "../../logic/term.js";
 import { Z3Error } from "../../logic/z3/z3.js";
 import { fold } from "../../specialiser/fold.js";
-import type { RefinementSettings } from "../../specialiser/refine/refine.js";
+import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import {
   asError,
   bugWarning,

@@ -2,7 +2,8 @@ import { appraise } from "../../backend/appraise.js";
 import { Unbuildable } from "../../backend/code.js";
 import type { Subject } from "../../backend/subject.js";
 import { loopRegions, pointsIn, type Region, regionOf } from "../../chc/regions.js";
-import { type Refinement, type RefinementSettings, refineProgram } from "../../specialiser/refine/refine.js";
+import { type Refinement, refineProgram } from "../../specialiser/refine/refine.js";
+import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { present } from "../../syntax/invariant.js";
 import { statementsIn } from "../../syntax/tree.js";
 

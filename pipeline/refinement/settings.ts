@@ -1,7 +1,7 @@
 import type { Program } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { loadSolver } from "../../logic/solver/solver.js";
-import type { RefinementSettings } from "../../specialiser/refine/refine.js";
+import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import { generatorOf, givenProperties, withGenerated } from "../properties.js";
 import type { FunctionReport, RefineOptions } from "../refine.js";

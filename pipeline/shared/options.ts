@@ -1,4 +1,5 @@
 import { Deadline } from "../../logic/deadline.js";
+import { GENERATOR_NAMES } from "../../specialiser/properties/generators.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 
 /** The library checks its own options, as JavaScript callers have no types to hold them to. */
@@ -26,7 +27,7 @@ export const DEFAULT_PROVER_TIMEOUT = 60;
 /** The values of each option that is a choice. */
 export const CHOICES = {
   theory: ["int", "real"],
-  generate: ["none", "own", "projections", "backward", "invariants", "all"],
+  generate: GENERATOR_NAMES,
   unfold: ["branch", "step", "determinate"],
   abstract: ["recursive", "joins", "all"],
   splits: ["paying", "all"],

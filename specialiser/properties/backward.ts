@@ -1,5 +1,14 @@
 import { predecessors, traverse } from "../../chc/graph.js";
-import { type Call, type Clause, calleesOf, clausesOf, isParameterOf, type Program } from "../../chc/program.js";
+import type { Fact } from "../../chc/program.js";
+import {
+  type Call,
+  type Clause,
+  calleesOf,
+  clausesOf,
+  groupBy,
+  isParameterOf,
+  type Program,
+} from "../../chc/program.js";
 import {
   and,
   atomsOf,
@@ -15,24 +24,52 @@ import {
 import { halves } from "../../logic/solver/join.js";
 import { project, solveEquations } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { leadsNegative, offset } from "../../logic/term.js";
+import { offset } from "../../logic/term.js";
 import type { Properties } from "../generalise.js";
+import { distinctProperties, factsIn, uniteProperties } from "./properties.js";
 
 /** A row of assignments can double a property's forms at each step. The nearest are kept. */
 const MAX_PROPERTIES_PER_TEST = 12;
 const MAX_CASES = 8;
+/** Tests of one segment that give properties; those nearest the entry come first. */
+const MAX_GROUPS = 48;
 /** Up to this modulus all remainders are properties, so that `i % 3` can be followed round a loop. */
 const MAX_CYCLE_LENGTH = 4n;
 
-export interface Scope {
+interface Scope {
   readonly program: Program;
   /** The predicates to work on, with what holds at each. */
   readonly invariants: ReadonlyMap<string, Formula>;
   readonly solver: Solver;
 }
 
+/** What tells the clauses of each predicate apart, carried backward to the loop heads that lead to it. */
+export function backwardTests(program: Program, solver: Solver): Fact[] {
+  const everywhere = [...program.entries.map((entry) => entry.predicate), ...program.predicates.keys()];
+  const scope = { program, invariants: new Map(everywhere.map((predicate) => [predicate, TRUE])), solver };
+  const seeds = new Map(everywhere.map((predicate) => [predicate, testedAtoms(scope, predicate)]));
+  return factsIn(carryBackward(scope, seeds));
+}
+
+/**
+ * The same for a part of a program, with some given properties. They are grouped by the variables of the test that
+ * they serve, so that a group can be dropped as one.
+ */
+export function backwardGroups(scope: Scope, given: Properties | undefined, usesTests: boolean): Properties[] {
+  const { invariants, solver } = scope;
+  const seeds = [...invariants.keys()].flatMap((predicate): [string, readonly Formula[]][] => {
+    const atoms = [...(given?.get(predicate) ?? []), ...(usesTests ? testedAtoms(scope, predicate) : [])];
+    return atoms.length > 0 ? [[predicate, atoms]] : [];
+  });
+  const bySubject = groupBy(seeds, ([, atoms]) => [...new Set(atoms.flatMap((atom) => atom.variables))].sort().join());
+  return [...bySubject.values()].slice(0, MAX_GROUPS).map((tests) => {
+    const carried = tests.slice(0, MAX_GROUPS).map((seed) => carryBackward(scope, new Map([seed])));
+    return uniteProperties(carried, solver);
+  });
+}
+
 /** The atoms over a predicate's parameters that tell its clauses apart. */
-export function testedAtoms({ program, invariants, solver }: Scope, predicate: string): Formula[] {
+function testedAtoms({ program, invariants, solver }: Scope, predicate: string): Formula[] {
   const clauses = clausesOf(program, predicate);
   if (clauses.length < 2) return [];
   const isParameter = isParameterOf(program, predicate);
@@ -56,7 +93,7 @@ export function testedAtoms({ program, invariants, solver }: Scope, predicate: s
  * Carries properties backward through assignments, to every predicate that leads to them. They pass each loop head
  * once: going round again would ask about `i + 1`, `i + 2` and so on, and unroll the loop.
  */
-export function carryBackward(scope: Scope, seeds: Properties): Properties {
+function carryBackward(scope: Scope, seeds: Properties): Properties {
   const { program, invariants, solver } = scope;
   const callees = (name: string): string[] => calleesOf(program, name).filter((callee) => invariants.has(callee));
   const { order } = traverse(invariants.keys(), callees);
@@ -77,7 +114,7 @@ export function carryBackward(scope: Scope, seeds: Properties): Properties {
           const wanted = properties.get(call.predicate) ?? [];
           // A head takes no further form of a property that it has.
           const allowed = aroundLoops && isHead ? wanted.filter((property) => isNewAt(property, name)) : wanted;
-          return allowed.flatMap((property) => precondition(scope, clause, call, property));
+          return allowed.flatMap((property) => atomsDeciding(scope, clause, call, property));
         }),
       );
       if (carried.length > 0)
@@ -92,7 +129,7 @@ export function carryBackward(scope: Scope, seeds: Properties): Properties {
 }
 
 /** The atoms over the head's parameters that decide whether a property holds at a call. */
-function precondition(
+function atomsDeciding(
   { program, invariants, solver }: Scope,
   clause: Clause,
   call: Call,
@@ -113,28 +150,4 @@ function precondition(
         !conjuncts(clause.constraint).some((part) => part.key === atom.key) &&
         !assumption.entails(atom),
     );
-}
-
-/** Generalisation also tries each property's negation, so one of the two is enough. */
-export function distinctProperties(properties: readonly Formula[], solver: Solver): Formula[] {
-  const distinct = new Map<string, Formula>();
-  for (const property of properties) {
-    const normal = normalise(property, solver.theory);
-    const chosen = isComparison(normal) && leadsNegative(normal.term) ? solver.negate(normal) : normal;
-    if (chosen.variables.length > 0) distinct.set(chosen.key, chosen);
-  }
-  return [...distinct.values()];
-}
-
-export function uniteProperties(sets: readonly Properties[], solver: Solver): Properties {
-  const names = new Set(sets.flatMap((set) => [...set.keys()]));
-  return new Map(
-    [...names].map((name) => [
-      name,
-      distinctProperties(
-        sets.flatMap((set) => set.get(name) ?? []),
-        solver,
-      ),
-    ]),
-  );
 }

@@ -41,70 +41,85 @@ interface Candidate {
   readonly cost: number;
 }
 
+/** What some versions cost. Infinity if they cannot be written out, or are sure to cost at least `toBeat`. */
+type Pricing = (entries: readonly Version[], toBeat?: number) => number;
+
 /** The best refinement found within the budget, or nothing if none is better than the input. */
 export function chooseSplits(choice: Choice): readonly Version[] | undefined {
   const { groups, sourceLoops, splits } = choice;
-  // Many trials end in the same graph, and writing one out is the costliest step.
-  const shapeOf = shapeNamer();
-  const known = new Map<string, { tangle: number; appraisal?: { of: Appraisal | undefined } }>();
-  const costOf = (entries: readonly Version[], toBeat = Infinity): number => {
-    const shape = shapeOf(entries);
-    const facts = known.get(shape) ?? {
-      tangle: splits === "all" ? -versionsFrom(entries).length : tangleOf(entries, sourceLoops),
-    };
-    known.set(shape, facts);
-    const { tangle } = facts;
-    if (tangle >= toBeat) return Infinity;
-    facts.appraisal ??= { of: choice.appraise(entries) };
-    const appraisal = facts.appraisal.of;
-    if (!appraisal || appraisal.growth > choice.maxGrowth) return Infinity;
-    return splits === "all" ? tangle : tangle + COST_PER_GROWTH * appraisal.growth + appraisal.awkwardness;
-  };
-  const tidied = (entries: readonly Version[]): readonly Version[] =>
-    splits === "all" ? entries : unpeel(entries, sourceLoops);
-  const attempt = (chosen: readonly Properties[]): readonly Version[] | undefined => {
-    const entries = choice.attempt(chosen);
-    return entries && tidied(minimise(entries));
-  };
-
-  const full = attempt(groups);
+  const costOf = pricing(choice);
+  const full = tidyAttempt(choice, groups);
   if (full && !isSplit(full)) return full;
   const finest = full && { entries: full, cost: costOf(full) };
-  if (splits === "all" && finest && finest.cost < Infinity) return finest.entries;
-  const start = full ?? attempt([]);
+  const isAffordable = finest !== undefined && finest.cost < Infinity;
+  if (splits === "all" && isAffordable) return finest.entries;
+
+  const start = full ?? tidyAttempt(choice, []);
   if (!start) return undefined;
   // One version per predicate: the input, less the branches shown dead.
   const unsplit = quotient(start, (version) => version.predicate);
   const plain = { entries: unsplit, cost: Math.min(costOf(unsplit), tangleOf(unsplit, sourceLoops) + COST_PER_GROWTH) };
+  const grouped = isAffordable
+    ? chooseGroups(choice, costOf, finest, "drop")
+    : chooseGroups(choice, costOf, plain, "add");
+  const best = splits === "paying" ? mergeWhileItPays(choice, costOf, grouped) : grouped;
+  return best.cost < plain.cost - MARGIN ? best.entries : unsplit;
+}
 
-  // From all the groups, drop each that does not pay. Where all are too many, start from none and add each that does.
-  const dropping = finest !== undefined && finest.cost < Infinity;
-  let best: Candidate = dropping ? finest : plain;
-  let chosen = dropping ? groups : [];
+function tidyAttempt(choice: Choice, groups: readonly Properties[]): readonly Version[] | undefined {
+  const entries = choice.attempt(groups);
+  if (!entries) return undefined;
+  return choice.splits === "all" ? minimise(entries) : unpeel(minimise(entries), choice.sourceLoops);
+}
+
+/** From all the groups, drops each that does not pay. Or from none, adds each that does. */
+function chooseGroups(choice: Choice, costOf: Pricing, start: Candidate, way: "drop" | "add"): Candidate {
+  const { groups } = choice;
+  const drops = way === "drop";
+  let [best, chosen] = [start, drops ? groups : []];
   for (const group of groups) {
     if (choice.exhausted()) break;
-    const trial = dropping ? chosen.filter((other) => other !== group) : [...chosen, group];
-    const entries = trial.length > 0 && trial.length < groups.length ? attempt(trial) : undefined;
-    const toBeat = best.cost + (dropping ? MARGIN : -MARGIN);
+    const trial = drops ? chosen.filter((other) => other !== group) : [...chosen, group];
+    const entries = trial.length > 0 && trial.length < groups.length ? tidyAttempt(choice, trial) : undefined;
     // A loop that appears only by knowing less is one that never goes round.
-    const isSpurious = entries && dropping && countLoops(entries) > countLoops(best.entries);
-    const cost = entries && !isSpurious ? costOf(entries, toBeat) : Infinity;
-    if (entries && cost < toBeat) [best, chosen] = [{ entries, cost }, trial];
+    if (!entries || (drops && countLoops(entries) > countLoops(best.entries))) continue;
+    const toBeat = best.cost + (drops ? MARGIN : -MARGIN);
+    const cost = costOf(entries, toBeat);
+    if (cost < toBeat) [best, chosen] = [{ entries, cost }, trial];
   }
+  return best;
+}
 
-  for (let trials = 0, improved = splits === "paying"; improved; ) {
-    improved = false;
+function mergeWhileItPays(choice: Choice, costOf: Pricing, start: Candidate): Candidate {
+  let trials = 0;
+  const improve = (best: Candidate): Candidate => {
     for (const [first, second] of mergeablePairs(best.entries)) {
       if (trials++ >= MAX_MERGE_TRIALS || choice.exhausted()) break;
-      const entries = tidied(mergeVersions(best.entries, first, second));
+      const entries = unpeel(mergeVersions(best.entries, first, second), choice.sourceLoops);
       const cost = costOf(entries, best.cost + MARGIN);
-      improved = cost < best.cost + MARGIN && isSplit(entries);
-      if (!improved) continue;
-      best = { entries, cost };
-      break;
+      if (cost < best.cost + MARGIN && isSplit(entries)) return improve({ entries, cost });
     }
-  }
-  return best.cost < plain.cost - MARGIN ? best.entries : unsplit;
+    return best;
+  };
+  return improve(start);
+}
+
+function pricing({ splits, sourceLoops, appraise, maxGrowth }: Choice): Pricing {
+  // Many trials end in the same graph, and writing one out is the costliest step.
+  const shapeOf = shapeNamer();
+  const tangles = new Map<string, number>();
+  const appraisals = new Map<string, Appraisal | undefined>();
+  return (entries, toBeat = Infinity) => {
+    const shape = shapeOf(entries);
+    const tangle =
+      tangles.get(shape) ?? (splits === "all" ? -versionsFrom(entries).length : tangleOf(entries, sourceLoops));
+    tangles.set(shape, tangle);
+    if (tangle >= toBeat) return Infinity;
+    if (!appraisals.has(shape)) appraisals.set(shape, appraise(entries));
+    const appraisal = appraisals.get(shape);
+    if (!appraisal || appraisal.growth > maxGrowth) return Infinity;
+    return splits === "all" ? tangle : tangle + COST_PER_GROWTH * appraisal.growth + appraisal.awkwardness;
+  };
 }
 
 /** Gives the same text to versions that keep the same clauses in the same way, whatever their definitions. */

@@ -11,14 +11,15 @@ import { CheckError } from "../../pipeline/index.js";
 import { readUnit, tryLowering } from "../../pipeline/input/functions.js";
 import { refineFunction } from "../../pipeline/refinement/c-function.js";
 import { reread } from "../../pipeline/refinement/net.js";
-import { specialiseWithinBudget } from "../../specialiser/bounded.js";
+import { specialiseWithinBudget } from "../../specialiser/budget.js";
 import { fold } from "../../specialiser/fold.js";
-import { generateProperties } from "../../specialiser/properties/generate.js";
+import { backwardTests } from "../../specialiser/properties/backward.js";
+import { propertiesBy } from "../../specialiser/properties/properties.js";
 
 describe("clauses", () => {
   const solver = new Solver("int");
   const { program } = readProlog({ file: "", text: readFileSync("examples/paper/two-phases.pl", "utf8") });
-  const properties = generateProperties(program, "backward", solver);
+  const properties = propertiesBy(backwardTests, program, solver);
   const { entries } = specialiseWithinBudget(
     program,
     { properties, unfold: "branch", abstraction: "recursive" },

@@ -7,7 +7,7 @@ import { type Abstraction, abstractedPredicates, generaliser, type Properties } 
 import { type Specialisation, specialise } from "./specialise.js";
 import { type UnfoldingRule, unfolder } from "./unfold.js";
 
-export interface Parameters {
+interface Settings {
   readonly properties: Properties;
   readonly unfold: UnfoldingRule;
   readonly abstraction: Abstraction;
@@ -20,7 +20,7 @@ export interface Parameters {
   readonly deadline?: Deadline;
 }
 
-export interface BoundedRun extends Specialisation {
+export interface BudgetedRun extends Specialisation {
   readonly properties: Properties;
   /** How the parameters were weakened, if they made too many versions. */
   readonly retreat?: string;
@@ -31,22 +31,22 @@ const DEFAULT_EFFORT = 40_000;
 const EFFORT_PER_VERSION = 20;
 
 /** Algorithm 1 on a whole program. Where it passes its budget, it runs again with coarser parameters. */
-export function specialiseWithinBudget(program: Program, parameters: Parameters, solver: Solver): BoundedRun {
-  const { properties, abstraction, effort = DEFAULT_EFFORT } = parameters;
-  const unfold = unfolder(program, parameters.unfold, solver, parameters.kept);
+export function specialiseWithinBudget(program: Program, settings: Settings, solver: Solver): BudgetedRun {
+  const { properties, abstraction, effort = DEFAULT_EFFORT } = settings;
+  const unfold = unfolder(program, settings.unfold, solver, settings.kept);
   const roots = program.entries.map((entry) => entry.predicate);
   const entries = program.entries.map((entry) => ({
     ...entry,
     constraint: normalise(entry.constraint, solver.theory),
   }));
-  const attempt = (where: Abstraction, most: number, retreat?: string): BoundedRun | undefined => {
+  const attempt = (where: Abstraction, most: number, retreat?: string): BudgetedRun | undefined => {
     const fewer = new Map([...properties].map(([name, formulas]) => [name, formulas.slice(0, most)]));
     const at = abstractedPredicates(program, roots, where);
     const before = solver.questions;
     const exhausted = (versions: number): boolean =>
       solver.questions - before + EFFORT_PER_VERSION * versions > effort + 10 * program.clauses.length ||
-      (parameters.deadline?.hasPassed ?? false);
-    const generalise = generaliser(program, { at, properties: fewer, negations: parameters.negations }, solver);
+      (settings.deadline?.hasPassed ?? false);
+    const generalise = generaliser(program, { at, properties: fewer, negations: settings.negations }, solver);
     const run = specialise(entries, { unfold, generalise }, most > 0 ? exhausted : undefined);
     return run && { ...run, properties: fewer, retreat };
   };
