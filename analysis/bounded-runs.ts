@@ -1,21 +1,41 @@
-import { chainOf, type Derivation, holdsOf, sameTerms, type Use, useOf } from "../chc/derivation.js";
+import { chainOf, type Derivation, holdsOf, sameTerms, type Use, useOf, withOperands } from "../chc/derivation.js";
 import { type Clause, clausesOf, type Fact, type Program, parametersOf } from "../chc/program.js";
 import { and, atLeast, type Formula, or, substitute, TRUE } from "../logic/formula.js";
-import { constant, type NonLinear, ONE, substituteTerm, type Term, variable } from "../logic/term.js";
-import { valueIn } from "../logic/z3/model.js";
+import type { Variable } from "../logic/term.js";
+import { asVariable, type NonLinear, type Term, variable, ZERO } from "../logic/term.js";
+import type { Model } from "../logic/z3/model.js";
+import { flag, isSet, valueIn } from "../logic/z3/model.js";
 import type { Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 
-export interface Run {
+export interface BoundedRun {
   /** Absent if it makes no step. */
   readonly derivation: Derivation | undefined;
-  readonly clauses: readonly Clause[];
   /** The state before each step, and after the last unless that ends the run. */
   readonly states: readonly { readonly predicate: string; readonly values: readonly bigint[] }[];
 }
 
 /** Uses of clauses in one question. */
 const MAX_USES = 1500;
+
+/** The predicate at which a run is once it has ended. */
+const END = "";
+
+/** For each depth and predicate, the ways to arrive there, each with the flag that says that it is taken. */
+type Layers = Map<string, { readonly flagName: Variable; readonly use?: Use }[]>[];
+
+/** All runs up to some depth, as one question. */
+interface Unrolling {
+  readonly layers: Layers;
+  readonly formulas: Formula[];
+  readonly nonLinear: NonLinear[];
+}
+
+interface Ending {
+  readonly depth: number;
+  readonly predicate: string;
+  readonly formula: Formula;
+}
 
 /**
  * Bounded model checking of a linear program: a run of `least` to `most` exact clauses from an entry, which arrives at
@@ -26,74 +46,82 @@ export function findRun(
   goals: readonly Fact[] | undefined,
   [least, most]: readonly [number, number],
   smt: Smt,
-): Run | undefined {
-  const flag = (name: string): Formula => atLeast(variable(name), ONE);
-  const stateAt = (predicate: string, depth: number): Term[] =>
-    parametersOf(program, predicate).map((name) => variable(`${name}~${predicate}~${depth}`));
-  const formulas: Formula[] = [];
-  const nonLinear: NonLinear[] = [];
-  const endings: { depth: number; predicate?: string; formula: Formula }[] = [];
-  // For each depth and predicate, the ways to arrive there. The end of a run is the predicate "".
-  const layers: Map<string, { flag: string; use?: Use }[]>[] = [new Map()];
-  const arrive = (depth: number, predicate: string, body: Formula, use?: Use): void => {
-    const name = `%taken${formulas.length}`;
-    formulas.push(or([atLeast(constant(0n), variable(name)), body]));
-    const layer = present(layers[depth]);
-    layer.set(predicate, [...(layer.get(predicate) ?? []), { flag: name, use }]);
-  };
+): BoundedRun | undefined {
+  const unrolling: Unrolling = { layers: [new Map()], formulas: [], nonLinear: [] };
+  const { layers, formulas, nonLinear } = unrolling;
+  const endings: Ending[] = [];
   for (const { predicate, constraint } of program.entries)
-    arrive(0, predicate, holdsOf(program, predicate, constraint, stateAt(predicate, 0)));
+    arrive(unrolling, 0, predicate, holdsOf(program, predicate, constraint, stateAt(program, predicate, 0)));
 
   for (let depth = 0; depth <= most && formulas.length < MAX_USES; depth++) {
     layers.push(new Map());
     for (const [predicate, ways] of present(layers[depth])) {
-      const isHere = or(ways.map((way) => flag(way.flag)));
-      const wanted = goals?.filter((goal) => goal.predicate === predicate).map((goal) => goal.constraint);
-      if (depth >= least && (wanted ? wanted.length > 0 : predicate === "")) {
-        const there = wanted ? holdsOf(program, predicate, or(wanted), stateAt(predicate, depth)) : TRUE;
-        endings.push({ depth, predicate, formula: and([isHere, there]) });
-      }
-      for (const clause of depth < most ? clausesOf(program, predicate) : []) {
-        const [call] = clause.calls;
-        if (!clause.exact || (goals && !call)) continue;
-        const use = useOf(program, clause, String(formulas.length));
-        const state = stateAt(predicate, depth);
-        const toState = new Map(
-          use.head.map((term, index) => [present(term.monomials[0]).variable, present(state[index])]),
-        );
-        const next = call ? sameTerms(stateAt(call.predicate, depth + 1), present(use.calls[0])) : [];
-        for (const operation of use.nonLinear) {
-          const [left, right] = [substituteTerm(operation.left, toState), substituteTerm(operation.right, toState)];
-          nonLinear.push({ ...operation, left, right });
-        }
-        arrive(
-          depth + 1,
-          call?.predicate ?? "",
-          and([isHere, substitute(and([...use.formulas, ...next]), toState)]),
-          use,
-        );
-      }
+      const isHere = or(ways.map((way) => flag(way.flagName)));
+      const isGoal = depth >= least ? goalAt(program, goals, predicate, depth) : undefined;
+      if (isGoal) endings.push({ depth, predicate, formula: and([isHere, isGoal]) });
+      for (const clause of depth < most ? clausesOf(program, predicate) : [])
+        if (clause.exact && (!goals || clause.calls.length > 0)) addStep(unrolling, program, clause, depth, isHere);
     }
   }
   if (endings.length === 0) return undefined;
-  const marked = endings.map(({ formula }, index) => or([atLeast(constant(0n), variable(`%end${index}`)), formula]));
+
+  const flagOf = (index: number): Variable => `%end${index}`;
+  const marked = endings.map(({ formula }, index) => ifSet(flagOf(index), formula));
   const model = smt.solve({
-    formulas: [...formulas, ...marked, or(endings.map((_, index) => flag(`%end${index}`)))],
+    formulas: [...formulas, ...marked, or(endings.map((_, index) => flag(flagOf(index))))],
     nonLinear,
   });
   if (typeof model === "string") return undefined;
+  return runTo(program, layers, present(endings.find((_, index) => isSet(model, flagOf(index)))), model);
+}
 
-  const isSet = (name: string): boolean => {
-    const value = model.get(name);
-    return value !== undefined && value.numerator >= value.denominator;
-  };
-  let { depth, predicate = "" } = present(endings.find((_, index) => isSet(`%end${index}`)));
-  const [clauses, states]: [Clause[], Run["states"][number][]] = [[], []];
-  for (; ; depth--) {
-    if (predicate !== "")
-      states.unshift({ predicate, values: stateAt(predicate, depth).map((term) => valueIn(model, term)) });
-    const { use } = present(layers[depth]?.get(predicate)?.find((way) => isSet(way.flag)));
-    if (!use) return { derivation: chainOf(clauses), clauses, states };
+function stateAt(program: Program, predicate: string, depth: number): Term[] {
+  return parametersOf(program, predicate).map((name) => variable(`${name}~${predicate}~${depth}`));
+}
+
+function ifSet(flagName: Variable, formula: Formula): Formula {
+  return or([atLeast(ZERO, variable(flagName)), formula]);
+}
+
+/** When a run that is at the predicate has arrived. Nothing if it never has. */
+function goalAt(
+  program: Program,
+  goals: readonly Fact[] | undefined,
+  predicate: string,
+  depth: number,
+): Formula | undefined {
+  if (!goals) return predicate === END ? TRUE : undefined;
+  const wanted = goals.filter((goal) => goal.predicate === predicate).map((goal) => goal.constraint);
+  return wanted.length > 0 ? holdsOf(program, predicate, or(wanted), stateAt(program, predicate, depth)) : undefined;
+}
+
+function arrive({ layers, formulas }: Unrolling, depth: number, predicate: string, body: Formula, use?: Use): void {
+  const flagName = `%taken${formulas.length}`;
+  formulas.push(ifSet(flagName, body));
+  const layer = present(layers[depth]);
+  layer.set(predicate, [...(layer.get(predicate) ?? []), { flagName, use }]);
+}
+
+function addStep(unrolling: Unrolling, program: Program, clause: Clause, depth: number, isHere: Formula): void {
+  const [call] = clause.calls;
+  const use = useOf(program, clause, String(unrolling.formulas.length));
+  const state = stateAt(program, clause.head, depth);
+  const toState = new Map(use.head.map((term, index) => [present(asVariable(term)), present(state[index])]));
+  const next = call ? sameTerms(stateAt(program, call.predicate, depth + 1), present(use.calls[0])) : [];
+  unrolling.nonLinear.push(...withOperands(use.nonLinear, toState));
+  const body = and([isHere, substitute(and([...use.formulas, ...next]), toState)]);
+  arrive(unrolling, depth + 1, call?.predicate ?? END, body, use);
+}
+
+/** Follows the flags of a model back from where the run ends. */
+function runTo(program: Program, layers: Layers, ending: Ending, model: Model): BoundedRun {
+  const clauses: Clause[] = [];
+  const states: BoundedRun["states"][number][] = [];
+  for (let { depth, predicate } = ending; ; depth--) {
+    if (predicate !== END)
+      states.unshift({ predicate, values: stateAt(program, predicate, depth).map((term) => valueIn(model, term)) });
+    const { use } = present(layers[depth]?.get(predicate)?.find((way) => isSet(model, way.flagName)));
+    if (!use) return { derivation: chainOf(clauses), states };
     clauses.unshift(use.clause);
     predicate = use.clause.head;
   }

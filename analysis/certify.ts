@@ -1,9 +1,9 @@
-import { holdsOf, useOf } from "../chc/derivation.js";
+import { holdsOf, useOf, withOperands } from "../chc/derivation.js";
 import type { Interpretation } from "../chc/interpretation.js";
 import { bodyUnder } from "../chc/interpretation.js";
 import { clausesOf, type Program, parametersOf } from "../chc/program.js";
 import { and, FALSE, type Formula, not, substitute } from "../logic/formula.js";
-import { substituteTerm, variable } from "../logic/term.js";
+import { variable } from "../logic/term.js";
 import type { Question, Smt } from "../logic/z3/smt.js";
 import { CheckError } from "../syntax/diagnostic.js";
 import { checkClauses } from "./check/clauses.js";
@@ -64,11 +64,7 @@ export function canAlwaysGoOn(program: Program, states: Interpretation, smt: Smt
         holdsOf(program, call.predicate, states.get(call.predicate) ?? FALSE, use.calls[position] ?? []),
       );
       const body = substitute(and([...use.formulas, ...onward]), toHead);
-      const nonLinear = use.nonLinear.map((operation) => ({
-        ...operation,
-        left: substituteTerm(operation.left, toHead),
-        right: substituteTerm(operation.right, toHead),
-      }));
+      const nonLinear = withOperands(use.nonLinear, toHead);
       // A product has one value, so it can be named outside the quantifier. Its operands must be known there.
       const fixed = new Set([...parameters, ...nonLinear.map(({ result }) => result)]);
       const isSettled = nonLinear.every(({ left, right }) =>

@@ -1,14 +1,15 @@
 import { type Derivation, holdsOf, type Trace, traceOf } from "../chc/derivation.js";
 import type { Intake } from "../chc/places.js";
 import { type Fact, parametersOf } from "../chc/program.js";
+import { START } from "../chc/step.js";
 import { between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
 import { constant, substituteTerm, type Term, termVariables, variable } from "../logic/term.js";
 import type { Model } from "../logic/z3/model.js";
 import { spellValueIn, valueIn } from "../logic/z3/model.js";
-import type { Smt } from "../logic/z3/smt.js";
+import type { Question, Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 import { rangeOf } from "../syntax/types.js";
-import type { Wording } from "./source-terms.js";
+import type { Phrasing } from "./phrasing.js";
 
 export interface InputValue {
   /** A parameter, a variable without an initialiser, or the text of a call. */
@@ -34,8 +35,8 @@ const MAX_STEPS = 20_000;
 const SMALL_INPUTS = [16n, 1n << 15n];
 
 /** Has Z3 find values for a run over exact steps, from an entry and, if it is unfinished, into one of the goals. */
-export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fact[], smt: Smt): Witness | undefined {
-  const { program } = wording;
+export function witnessOf(phrasing: Phrasing, root: Derivation, goals: readonly Fact[], smt: Smt): Witness | undefined {
+  const { program } = phrasing;
   const trace = traceOf(program, root, MAX_STEPS);
   const [first, last] = [trace?.uses[0], trace?.uses.at(-1)];
   if (!trace || !first || !last || trace.uses.some((use) => !use.clause.exact)) return undefined;
@@ -50,26 +51,19 @@ export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fa
     goals.length > 0 ? among(goals, last.clause.calls[0]?.predicate, last.calls[0]) : TRUE,
   ];
 
-  const taken = inputsOf(trace, wording);
-  const fitting = taken.map(({ term, type }) => rangeOf(term, type));
-  const small = SMALL_INPUTS.map((size) => [...fitting, ...taken.map(({ term }) => between(term, -size, size))]);
-  let model: Model | string = "unknown";
-  let fitsTypes = true;
-  for (const within of taken.length > 0 ? [...small, fitting, []] : [[]]) {
-    model = smt.solve({ formulas: [...trace.formulas, ...ends, ...within], nonLinear: trace.nonLinear });
-    fitsTypes = within.length >= taken.length;
-    if (typeof model !== "string") break;
-  }
-  if (typeof model === "string") return undefined;
-  const found = model;
+  const taken = inputsOf(trace, phrasing);
+  const question = { formulas: [...trace.formulas, ...ends], nonLinear: trace.nonLinear };
+  const solution = solveWithSmallInputs(question, taken, smt);
+  if (!solution) return undefined;
+  const { model, fitsTypes } = solution;
   const values = new Map(
     [...new Set(taken.flatMap(({ when }) => when.variables))].map((name) => [
       name,
-      constant(valueIn(found, variable(name))),
+      constant(valueIn(model, variable(name))),
     ]),
   );
   const show = (term: Term): string =>
-    program.theory === "int" ? String(valueIn(found, term)) : spellValueIn(found, term);
+    program.theory === "int" ? String(valueIn(model, term)) : spellValueIn(model, term);
   const reached =
     goals.length > 0
       ? last.clause.calls.slice(0, 1).map((call) => ({ predicate: call.predicate, terms: last.calls[0] ?? [] }))
@@ -86,17 +80,32 @@ export function witnessOf(wording: Wording, root: Derivation, goals: readonly Fa
   };
 }
 
+/** Prefers inputs that are easy to read, and then those that fit their types. */
+function solveWithSmallInputs(
+  question: Question,
+  inputs: readonly Pick<Intake, "term" | "type">[],
+  smt: Smt,
+): { model: Model; fitsTypes: boolean } | undefined {
+  const fitting = inputs.map(({ term, type }) => rangeOf(term, type));
+  const small = SMALL_INPUTS.map((size) => [...fitting, ...inputs.map(({ term }) => between(term, -size, size))]);
+  for (const within of inputs.length > 0 ? [...small, fitting, []] : [[]]) {
+    const model = smt.solve({ ...question, formulas: [...question.formulas, ...within] });
+    if (typeof model !== "string") return { model, fitsTypes: within.length >= inputs.length };
+  }
+  return undefined;
+}
+
 /** The parameters of C's first function, and then what the steps take in, over the variables of the trace. */
 function inputsOf(
   { uses }: Trace,
-  wording: Wording,
+  phrasing: Phrasing,
 ): (Omit<InputValue, "value"> & Pick<Intake, "term" | "when" | "type">)[] {
-  const { program, places } = wording;
+  const { program, places } = phrasing;
   if (!places) return [];
-  const parameters = (uses.find((use) => use.clause.head === "start")?.head ?? []).flatMap((term, index) => {
-    const parameter = present(parametersOf(program, "start")[index]);
+  const parameters = (uses.find((use) => use.clause.head === START)?.head ?? []).flatMap((term, index) => {
+    const parameter = present(parametersOf(program, START)[index]);
     const type = places.typeOf(parameter);
-    const name = wording.name("start", parameter);
+    const name = phrasing.name(START, parameter);
     return type ? [{ name, kind: "parameter", term, when: TRUE, type } as const] : [];
   });
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
@@ -114,12 +123,12 @@ function inputsOf(
 }
 
 /** "a = 1, b = 2" for C, and "p(1,2)" for clauses. */
-export function describeState(wording: Wording, { predicate, values }: Witness["states"][number]): string {
-  const within = wording.places?.predicates.get(predicate)?.function;
+export function describeState(phrasing: Phrasing, { predicate, values }: Witness["states"][number]): string {
+  const within = phrasing.places?.predicates.get(predicate)?.function;
   if (within === undefined) return values.length === 0 ? predicate : `${predicate}(${values.join(",")})`;
-  return parametersOf(wording.program, predicate)
+  return parametersOf(phrasing.program, predicate)
     .flatMap((name, index) =>
-      wording.places?.nameOf(name, within) ? [`${wording.name(predicate, name)} = ${values[index]}`] : [],
+      phrasing.places?.nameOf(name, within) ? [`${phrasing.name(predicate, name)} = ${values[index]}`] : [],
     )
     .join(", ");
 }

@@ -1,4 +1,5 @@
 import { equal, type Formula, not, substitute } from "../logic/formula.js";
+import type { Substitution } from "../logic/term.js";
 import { type NonLinear, substituteTerm, type Term, type Variable, variable, ZERO } from "../logic/term.js";
 import { present } from "../syntax/invariant.js";
 import { substituteBody, variablesOf } from "./clause.js";
@@ -75,4 +76,13 @@ export function traceOf(program: Program, root: Derivation, limit: number): Trac
     stack.push(...top.tree.children.map((tree, index) => ({ tree, terms: use.calls[index] })).reverse());
   }
   return { uses, formulas, nonLinear: uses.flatMap((use) => use.nonLinear) };
+}
+
+/** Substitutes in the operands, and keeps the names of the results. */
+export function withOperands(operations: readonly NonLinear[], substitution: Substitution): NonLinear[] {
+  return operations.map((operation) => ({
+    ...operation,
+    left: substituteTerm(operation.left, substitution),
+    right: substituteTerm(operation.right, substitution),
+  }));
 }

@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
+import { INPUT_FORMATS } from "../pipeline/input/formats.js";
 import type { CInputOptions } from "../pipeline/input/functions.js";
-import { INPUT_FORMATS } from "../pipeline/input/read.js";
-import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/shared/options.js";
+import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/input/options.js";
 import type { Source } from "../syntax/diagnostic.js";
 import type { CommonFlags } from "./command.js";
 import { readFile } from "./files/read.js";

@@ -1,5 +1,5 @@
 import { addressLimitInKibibytes } from "../logic/z3/address-space.js";
-import { formatOf } from "../pipeline/input/read.js";
+import { formatOf } from "../pipeline/input/formats.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "./command.js";
 import { Inputs } from "./files/inputs.js";

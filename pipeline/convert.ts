@@ -1,7 +1,11 @@
 import { withEntryGuards } from "../chc/transform.js";
 import { TRUE } from "../logic/formula.js";
-import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
-import { formatOf, type InputOptions, readProgram } from "./input/read.js";
+import type { Diagnostic } from "../syntax/diagnostic.js";
+import { formatOf } from "./input/formats.js";
+import type { InputOptions } from "./input/input.js";
+import { noteOn } from "./input/input.js";
+import { checkChoice } from "./input/options.js";
+import { readProgram } from "./input/read.js";
 import {
   clauseFormat,
   isProverFormat,
@@ -10,7 +14,6 @@ import {
   WRITERS,
   writeProgram,
 } from "./output/write.js";
-import { checkChoice } from "./shared/options.js";
 
 export interface ConvertOptions extends InputOptions {
   readonly to: OutputFormat;
@@ -31,7 +34,7 @@ export async function convert(text: string, options: ConvertOptions): Promise<Co
     return { output: text, diagnostics: unit.diagnostics };
   }
   if (options.to === "c-integer" && formatOf(text, options) === "c") {
-    const written = (await import("./output/transcribe.js")).transcribe(text, options);
+    const written = (await import("./refinement/transcribe.js")).transcribe(text, options);
     if (written) return { output: written.output, diagnostics: written.diagnostics };
   }
   const to = clauseFormat(options.to);
@@ -43,5 +46,5 @@ export async function convert(text: string, options: ConvertOptions): Promise<Co
   if (program.entries.every((entry) => entry.constraint === TRUE)) return { output, diagnostics };
   const note =
     "the entry's constraint is in no clause, so other tools do not see it; specialise or refine puts it there";
-  return { output, diagnostics: [...diagnostics, diagnose("note", input.source, undefined, note)] };
+  return { output, diagnostics: [...diagnostics, noteOn(input, note)] };
 }

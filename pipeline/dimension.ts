@@ -1,19 +1,17 @@
+import { FAILURE } from "../chc/program.js";
 import { writeProlog } from "../formats/prolog/write.js";
 import { loadSolver } from "../logic/solver/solver.js";
 import { type DimensionBound, eraseDimension, instrument, specialiseByDimension } from "../specialiser/dimension.js";
 import { fold } from "../specialiser/fold.js";
 import { refusal, UsageError } from "../syntax/diagnostic.js";
-import { type InputOptions, readProgram } from "./input/read.js";
-import { type ClauseFormat, WRITERS, writeProgram } from "./output/write.js";
-import { describeRun } from "./shared/trace.js";
-import {
-  type AlgorithmOptions,
-  checkAgainst,
-  type SpecialiseResult,
-  sizeOf,
-  targetOf,
-  withoutQuestion,
-} from "./specialise.js";
+import { checkAgainst } from "./algorithm/check.js";
+import type { AlgorithmOptions } from "./algorithm/options.js";
+import type { SpecialiseResult } from "./algorithm/result.js";
+import { targetOf, writeSpecialised } from "./algorithm/result.js";
+import { describeIterations } from "./algorithm/trace.js";
+import type { InputOptions } from "./input/input.js";
+import { readProgram } from "./input/read.js";
+import { type ClauseFormat, WRITERS } from "./output/write.js";
 
 /** Exactly one of `exactly`, `atMost` and `above` must be given. */
 export interface DimensionOptions extends InputOptions, Pick<AlgorithmOptions, "solver" | "check" | "trace"> {
@@ -42,17 +40,12 @@ export async function dimension(text: string, options: DimensionOptions): Promis
   const instrumented = instrument(input.program, bound);
   options.trace?.(`% instrumented\n${writeProlog(instrumented)}`);
   const run = specialiseByDimension(instrumented, bound, solver);
-  options.trace?.(describeRun(instrumented, run.properties, run));
+  options.trace?.(describeIterations(instrumented, run.properties, run));
   const specialised = fold(instrumented, run.entries, solver);
   if (options.check) await checkAgainst(instrumented, specialised);
-  if (options.keepDimension && to === "smt2" && specialised.predicates.has("false"))
+  if (options.keepDimension && to === "smt2" && specialised.predicates.has(FAILURE))
     throw new UsageError("in SMT-LIB, false has no argument that could keep the dimension");
-  const result = options.keepDimension ? specialised : eraseDimension(specialised);
-  return {
-    ...(await writeProgram(to, withoutQuestion(result), input)),
-    before: sizeOf(input.program),
-    after: sizeOf(result),
-  };
+  return writeSpecialised(to, options.keepDimension ? specialised : eraseDimension(specialised), input);
 }
 
 function boundOf({ exactly, atMost, above }: DimensionOptions): DimensionBound {

@@ -1,24 +1,11 @@
-import { type Fact, isParameterOf, type Program } from "../chc/program.js";
 import { writeFact } from "../formats/prolog/write.js";
-import { strictlyInTime } from "../logic/deadline.js";
-import type { Formula } from "../logic/formula.js";
-import { loadSolver, type Solver, type SolverName } from "../logic/solver/solver.js";
-import type { Properties } from "../specialiser/generalise.js";
-import type { GeneratorName } from "../specialiser/properties/generators.js";
-import { generatorNamed } from "../specialiser/properties/generators.js";
-import { factsIn, propertiesBy, propertiesFrom } from "../specialiser/properties/properties.js";
-import { type Diagnostic, type Source, UsageError } from "../syntax/diagnostic.js";
-import { type Input, type InputOptions, readProgram } from "./input/read.js";
-
-export interface PropertyOptions {
-  /** Constrained facts in Prolog syntax, such as "while0(A,B,C) :- B >= C." */
-  readonly props?: string | Source;
-  /** For C: more properties, such as "y >= m". */
-  readonly property?: readonly string[];
-  /** By default `backward`, or with `props`, `none`. */
-  readonly generate?: GeneratorName;
-  readonly solver?: SolverName;
-}
+import { loadSolver } from "../logic/solver/solver.js";
+import { factsIn } from "../specialiser/properties/properties.js";
+import type { Diagnostic } from "../syntax/diagnostic.js";
+import type { PropertyOptions } from "./algorithm/properties.js";
+import { givenProperties, withGenerated } from "./algorithm/properties.js";
+import type { InputOptions } from "./input/input.js";
+import { readProgram } from "./input/read.js";
 
 export interface PropertiesOptions extends InputOptions, PropertyOptions {}
 
@@ -34,37 +21,4 @@ export async function properties(text: string, options: PropertiesOptions = {}):
   const all = withGenerated(input.program, await givenProperties(input.program, options, input.c), options, solver);
   const output = factsIn(all).map((fact) => `${writeFact(input.program, fact)}\n`);
   return { output: output.join(""), diagnostics: input.diagnostics };
-}
-
-export function generatorOf({ generate, props }: PropertyOptions): GeneratorName {
-  return generate ?? (props === undefined ? "backward" : "none");
-}
-
-/** Those of `props` and `property`. The second kind applies to each predicate that has its variables. */
-export async function givenProperties(
-  program: Program,
-  { props, property = [] }: PropertyOptions,
-  c: Pick<NonNullable<Input["c"]>, "condition"> | undefined,
-): Promise<Fact[]> {
-  if (property.length > 0 && !c) throw new UsageError("--property is for C; for clauses, use --props");
-  const everywhere = (constraint: Formula): Fact[] =>
-    [...program.predicates.keys()]
-      .filter((predicate) => constraint.variables.every(isParameterOf(program, predicate)))
-      .map((predicate) => ({ predicate, constraint }));
-  const inC = property.flatMap((text) => (c ? everywhere(c.condition(text, "--property")) : []));
-  if (props === undefined) return inC;
-  const { readProperties } = await import("../formats/prolog/read.js");
-  return [...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
-}
-
-/** None are generated if that takes past the solver's deadline. */
-export function withGenerated(
-  program: Program,
-  given: readonly Fact[],
-  options: PropertyOptions,
-  solver: Solver,
-): Properties {
-  const generator = generatorOf(options);
-  const generate = (): Fact[] => factsIn(propertiesBy(generatorNamed(generator), program, solver));
-  return propertiesFrom([...given, ...(generator === "none" ? [] : (strictlyInTime(solver.deadline, generate) ?? []))]);
 }

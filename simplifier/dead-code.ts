@@ -1,20 +1,11 @@
-import { type Edit, indentationAt, spanOf } from "../backend/text.js";
+import type { Edit } from "../backend/text.js";
 import { type Flow, type Point, successorsOf } from "../chc/step.js";
 import { trackedType } from "../frontend/lower/evaluate.js";
 import { expressionsAt } from "../frontend/lower/evaluate-point.js";
 import { isExposed, isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
-import type { Extent } from "../syntax/token.js";
-import {
-  type CVariable,
-  type Declarator,
-  expressionsOf,
-  statementsIn,
-  statementsOf,
-  subexpressions,
-  type TranslationUnit,
-} from "../syntax/tree.js";
-import { hasOwnBraces, isEditable, reindented, removal } from "./edits.js";
+import { type CVariable, expressionsOf, statementsOf, subexpressions, type TranslationUnit } from "../syntax/tree.js";
+import { followsLabel, isEditable, removal } from "./edits.js";
 
 /** The names in text for which the tree has no variable, as in `offsetof`, `typeof` or a type. They may be read there. */
 function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }: Flow): Set<string> {
@@ -43,7 +34,7 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
     const { expression, parent } = action.statement;
     if (expression.kind !== "assignment" || expression.target.kind !== "variable") return undefined;
     const { variable } = expression.target;
-    const isRemovable = parent?.kind === "block" && unit.tokens[action.statement.first - 1]?.text !== ":";
+    const isRemovable = parent?.kind === "block" && !followsLabel(unit, action.statement);
     const isLocal = trackedType(variable) !== undefined && !isExposed(variable) && !unseen.has(variable.name);
     return isRemovable && isLocal && isPure(expression.value) && isEditable(unit, action.statement)
       ? variable
@@ -80,44 +71,4 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
   return flow.points.flatMap((point) =>
     point.action.kind === "run" && isDead(point) ? [removal(unit, point.action.statement)] : [],
   );
-}
-
-// "{ int i = 0; B }" => "B", where B no longer uses `i`
-export function dropLeftovers(unit: TranslationUnit, { definition: { body } }: Flow): Edit[] {
-  const { text } = unit.source;
-  const isUnused = ({ variable, initialiser }: Declarator, scope: Extent): boolean =>
-    trackedType(variable) !== undefined &&
-    initialiser !== undefined &&
-    isPure(initialiser) &&
-    !unit.tokens
-      .slice(variable.declaredAt + 1, scope.last)
-      .some((token) => token.text === variable.name || token.hiddenNames?.includes(variable.name));
-  const inBlocks = statementsIn(body).filter(
-    (statement) => statement.parent?.kind === "block" && statement.parent.braced && isEditable(unit, statement),
-  );
-  const unused = inBlocks.filter(
-    (statement) =>
-      statement.kind === "declaration" &&
-      !statement.declaresOthers &&
-      unit.tokens[statement.first - 1]?.text !== ":" &&
-      statement.declarators.every((declarator) => isUnused(declarator, statement.parent ?? body)),
-  );
-  if (unused.length > 0) return unused.map((statement) => removal(unit, statement));
-  const edits: Edit[] = [];
-  for (const block of inBlocks) {
-    const { start, end } = spanOf(unit, block);
-    const isBare = hasOwnBraces(unit, block) && block.items.every((item) => item.kind !== "declaration");
-    const inner = text.slice(start + 1, end - 1);
-    const endsInComment = /\/\/[^\n]*\s*$/.test(inner) && !/^[ \t]*(\r|\n)/.test(text.slice(end, end + 200));
-    if (
-      !isBare ||
-      !inner.trim() ||
-      endsInComment ||
-      start < (edits.at(-1)?.end ?? 0) ||
-      unit.tokens[block.first - 1]?.text === ":"
-    )
-      continue;
-    edits.push({ start, end, text: reindented(text, start + 1, end - 1, indentationAt(text, start)) });
-  }
-  return edits;
 }

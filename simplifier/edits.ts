@@ -32,8 +32,19 @@ export function reindented(text: string, from: number, to: number, indentation: 
 export function removal(unit: TranslationUnit, statement: Statement): Edit {
   const { text } = unit.source;
   const { start, end } = spanOf(unit, statement);
-  const [rest = "", lineEnd] = /^[ \t]*(\r\n?|\n)?/.exec(text.slice(end, end + 200)) ?? [];
+  const [rest = "", lineEnd] = /^[ \t]*(\r\n?|\n)?/.exec(textAfter(unit, end)) ?? [];
   if (lineEnd && startsLine(text, start)) return { start: lineStart(text, start), end: end + rest.length, text: "" };
   if (!lineEnd) return { start, end: end + rest.length, text: "" };
   return { start: lineStart(text, start) + text.slice(lineStart(text, start), start).trimEnd().length, end, text: "" };
+}
+
+export function followsLabel({ tokens }: TranslationUnit, { first }: Statement): boolean {
+  return tokens[first - 1]?.text === ":";
+}
+
+/** Enough to see whether the line ends. All the rest would take quadratic time. */
+const LOOKAHEAD = 200;
+
+export function textAfter({ source }: TranslationUnit, offset: number): string {
+  return source.text.slice(offset, offset + LOOKAHEAD);
 }

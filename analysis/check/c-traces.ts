@@ -6,6 +6,7 @@ import { and, atLeast, type Formula, not, or, TRUE } from "../../logic/formula.j
 import { ONE, type Variable, variable } from "../../logic/term.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
 import type { Extent } from "../../syntax/token.js";
+import type { Declarator } from "../../syntax/tree.js";
 import {
   type CVariable,
   type Expression,
@@ -44,14 +45,7 @@ export class TraceReader {
       case "macro":
         return [this.textOf(statement)];
       case "declaration":
-        return statement.declarators.flatMap(({ variable: declared, initialiser, lengths }) => [
-          ...lengths.flatMap((length) => this.effectOf(length)),
-          ...(!initialiser || declared.storage === "static"
-            ? []
-            : declared.name.startsWith("cfr_")
-              ? this.effectOf(initialiser)
-              : [`${this.identify(declared)} = ${this.textOf(withoutParentheses(initialiser))}`]),
-        ]);
+        return statement.declarators.flatMap((declarator) => this.effectsOfDeclarator(declarator));
       case "expression": {
         const [expression] = arm ? expressionsAt(point) : [statement.expression];
         return expression ? commaParts(expression).flatMap((part) => this.effectOf(part)) : [];
@@ -96,6 +90,13 @@ export class TraceReader {
           : atLeast(side(test, type).term, ONE);
     }
     return and([relation || outcome ? holds : not(holds), ...definitions]);
+  }
+
+  private effectsOfDeclarator({ variable: declared, initialiser, lengths }: Declarator): string[] {
+    const effects = lengths.flatMap((length) => this.effectOf(length));
+    if (!initialiser || declared.storage === "static") return effects;
+    if (declared.name.startsWith("cfr_")) return [...effects, ...this.effectOf(initialiser)];
+    return [...effects, `${this.identify(declared)} = ${this.textOf(withoutParentheses(initialiser))}`];
   }
 
   private meaningOf(expression: Expression, type: Type, inImpureTest: boolean, definitions: Formula[]): Value {

@@ -1,4 +1,4 @@
-import { chainOf, type Derivation } from "../../chc/derivation.js";
+import type { Derivation } from "../../chc/derivation.js";
 import type { Interpretation } from "../../chc/interpretation.js";
 import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { isLinear } from "../../chc/transform.js";
@@ -85,10 +85,8 @@ export function decideSafety(
   const unroll =
     (depth: number): Step =>
     (within) => {
-      const run = linear
-        ? findRun(program, undefined, [1, program.predicates.size + depth], smtFor(within))
-        : undefined;
-      const derivation = run && chainOf(run.clauses);
+      if (!linear) return undefined;
+      const derivation = findRun(program, undefined, [1, program.predicates.size + depth], smtFor(within))?.derivation;
       return derivation && { verdict: "unsafe", derivation };
     };
 

@@ -2,7 +2,7 @@ import { plainClause } from "../../chc/clause.js";
 import { predecessors, reachable } from "../../chc/graph.js";
 import { type Call, calleesOf, FAILURE, type Predicate, type Program, parametersOf } from "../../chc/program.js";
 import { and, equal, TRUE } from "../../logic/formula.js";
-import { type Variable, variable } from "../../logic/term.js";
+import { variable } from "../../logic/term.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 
 /** A safety problem in which `false` only calls `goal`, whose answers are the inputs that fail. */
@@ -13,8 +13,8 @@ export interface InputProblem {
   readonly isFaithful: boolean;
 }
 
-/** Passes the arguments of `init` up through each predicate that depends on it. `inputs` are their new names. */
-export function threadInputs(program: Program, init: string): InputProblem & { readonly inputs: readonly Variable[] } {
+/** Passes the arguments of `init` up through each predicate that depends on it. */
+export function threadInputs(program: Program, init: string): InputProblem {
   const names = [...program.predicates.keys()];
   const dependent = reachable(
     [init],
@@ -58,7 +58,6 @@ export function threadInputs(program: Program, init: string): InputProblem & { r
   return {
     program: { theory: program.theory, predicates, clauses: [query, ...clauses], entries },
     goal,
-    inputs,
     isFaithful,
   };
 }

@@ -60,14 +60,11 @@ export function failingInputs(
   const rounds = solver.withTimeShare(0.4);
   strictlyInTime(rounds.deadline, () => narrow(stage, rounds.withTimeShare(settings.refine ? 0.3 : 1)));
   strictlyInTime(rounds.deadline, () => {
-    for (
-      let round = 0, gained = true;
-      settings.refine && round < MAX_ROUNDS && mayFail !== FALSE && (gained || round < 2);
-      round++
-    ) {
+    for (let round = 0; settings.refine && round < MAX_ROUNDS && mayFail !== FALSE; round++) {
       const specialise = (round % 2 === 0) === settings.isTopDown ? specialised : specialisedFromFacts;
       stage = analysedInContext(specialise(analysedInContext(stage, rounds), "tests", rounds), rounds);
-      gained = narrow(stage, rounds);
+      // Each end gets one round, even if the other gained nothing.
+      if (!narrow(stage, rounds) && round > 0) break;
     }
   });
   if (mayFail === FALSE) return { mayFail, isExact: true };
@@ -78,7 +75,7 @@ export function failingInputs(
   if (problem.isFaithful && strictlyInTime(solver.deadline, allFail)) return { mayFail, isExact: true };
   if (!settings.refine) return { mayFail, isExact: false };
 
-  const found = removeFailingRuns(program, goal, domain, mayFail, settings, solver);
+  const found = removeFailingRuns({ program, goal, domain, settings }, mayFail, solver);
   return { mayFail: found.mayFail, isExact: found.isExact && problem.isFaithful };
 }
 

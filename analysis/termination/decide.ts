@@ -37,7 +37,7 @@ export interface TerminationSettings {
 /** Whether every run from the entries ends, where the calls of a clause happen from left to right or independently. */
 export function decideTermination(given: Program, settings: TerminationSettings, solver: Solver): Termination {
   const { refine, ranking, refute = true } = settings;
-  const steps = strictlyInTime(solver.deadline, () => transitionSystem(pruned(withLinearFacts(given)), solver));
+  const steps = strictlyInTime(solver.deadline, () => asLinear(pruned(withLinearFacts(given)), solver));
   const compression = steps && strictlyInTime(solver.deadline, () => compress(steps, solver));
   if (!steps || !compression) return { verdict: "MAYBE", loops: [] };
   const { program } = compression;
@@ -96,7 +96,7 @@ export function decideTermination(given: Program, settings: TerminationSettings,
 }
 
 /** After a call returns, the caller goes on with what is known of the callee's answers. */
-function transitionSystem(program: Program, solver: Solver): Program {
+function asLinear(program: Program, solver: Solver): Program {
   if (isLinear(program)) return program;
   if (program.hasIndependentCalls) return linearised(program, new Map());
   const callees = program.clauses.flatMap(({ calls }) => calls.slice(0, -1).map((call) => call.predicate));

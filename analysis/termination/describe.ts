@@ -1,6 +1,6 @@
 import { content, mapNumbers, type Term } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import type { Wording } from "../source-terms.js";
+import type { Phrasing } from "../phrasing.js";
 import type { LoopProof, RankingKind } from "./prove.js";
 import type { Ranking } from "./ranking.js";
 
@@ -20,7 +20,7 @@ export interface LoopReport {
 }
 
 /** One report for each head of each cycle. An inner loop's tuple starts with the functions of the loops around it. */
-export function reportLoops(loops: readonly LoopProof[], wording: Wording): LoopReport[] {
+export function reportLoops(loops: readonly LoopProof[], phrasing: Phrasing): LoopReport[] {
   return loops.flatMap((loop) => {
     const heads = [...loop.locations].filter(
       ([name]) => loop.rankings.length === 0 || loop.rankings.some(({ phases }) => phases[0]?.has(name)),
@@ -28,20 +28,17 @@ export function reportLoops(loops: readonly LoopProof[], wording: Wording): Loop
     return heads.map(([name, { origin, invariant }], index): LoopReport => {
       const rankings = loop.rankings.filter(({ phases }) => phases[0]?.has(name));
       const parts = rankings.map((ranking) => {
-        const phases = shortened(ranking, name).map((term) => wording.term(origin, term));
+        const phases = shortened(ranking, name).map((term) => phrasing.term(origin, term));
         return phases.length > 1 ? `<${phases.join(", ")}>` : phases.join();
       });
-      const kind = rankings.some(({ phases }) => phases.length > 1)
-        ? "multiphase"
-        : parts.length > 1
-          ? "lexicographic"
-          : "linear";
+      const linearKind = parts.length > 1 ? "lexicographic" : "linear";
+      const kind = rankings.some(({ phases }) => phases.length > 1) ? "multiphase" : linearKind;
       return {
-        location: wording.location(origin),
-        line: wording.lineOf(origin),
-        invariant: wording.formula(origin, wording.visible(origin, invariant)),
+        location: phrasing.location(origin),
+        line: phrasing.lineOf(origin),
+        invariant: phrasing.formula(origin, phrasing.visible(origin, invariant)),
         ...(parts.length > 0 ? { kind, ranking: parts.length > 1 ? `(${parts.join(", ")})` : parts.join() } : {}),
-        inner: index === heads.length - 1 ? reportLoops(loop.inner, wording) : [],
+        inner: index === heads.length - 1 ? reportLoops(loop.inner, phrasing) : [],
         isProved: !loop.open.some(({ from }) => from === name),
       };
     });
@@ -63,8 +60,10 @@ function shortened({ phases }: Ranking, location: string): Term[] {
 
 export function describeLoops(loops: readonly LoopReport[], indentation = ""): string[] {
   return loops.flatMap(({ location, invariant, kind, ranking, inner, isProved }) => {
-    const found = ranking === undefined ? [] : [`${kind === "linear" ? "" : `${kind} `}ranking function ${ranking}`];
-    const rest = inner.length > 0 ? ["refined into"] : isProved ? [] : ["no ranking function found"];
+    const named = kind === "linear" ? "ranking function" : `${kind} ranking function`;
+    const found = ranking === undefined ? [] : [`${named} ${ranking}`];
+    const unproved = isProved ? [] : ["no ranking function found"];
+    const rest = inner.length > 0 ? ["refined into"] : unproved;
     const verdict = [...found, ...rest].join(isProved ? ", and the other paths are " : ", but for some paths ");
     return [
       `${indentation}${location}${invariant === "true" ? "" : `, where ${invariant}`}: ${verdict || "no path goes round twice"}`,

@@ -7,8 +7,9 @@ import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/invariant.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
-import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./cycle-cases.js";
-import { counterexamplesTo, type Ranking, rankByFarkas, rankByGuard, type Targets } from "./ranking.js";
+import { rankByFarkas } from "./farkas.js";
+import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";
+import { counterexamplesTo, type Ranking, rankByGuard, type Targets } from "./ranking.js";
 
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";
@@ -22,12 +23,12 @@ export interface Location {
 /** A cycle of a refined program, with the rankings that are tried in turn on what is left of it. */
 export interface LoopProof {
   readonly locations: ReadonlyMap<string, Location>;
-  readonly transitions: readonly Transition[];
+  readonly paths: readonly Path[];
   readonly rankings: readonly Ranking[];
-  /** The loops that its other transitions were refined into. */
+  /** The loops that its other paths were refined into. */
   readonly inner: readonly LoopProof[];
-  /** Transitions for which nothing was found. */
-  readonly open: readonly Transition[];
+  /** Paths for which nothing was found. */
+  readonly open: readonly Path[];
 }
 
 export interface Attempt {
@@ -57,11 +58,11 @@ export function attemptProof(
   const refined = refineForProof(given, level, solver);
   const { program, source, thresholds } = refined;
   const invariants = convexCallInvariants(program, solver, { thresholds });
-  const { transitions, gaps } = transitionsOf(program, invariants, solver);
+  const { paths, gaps } = pathsOf(program, invariants, solver);
   const origin = (name: string): string => originOf(refined.originOf(name));
   const [loops, below]: [LoopProof[], Attempt[]] = [[], []];
   let isComplete = true;
-  for (const cycle of cyclesAmong(transitions)) {
+  for (const cycle of cyclesAmong(paths)) {
     const { rankings, stuck } = rankAll(program, cycle, strategy, solver);
     const further =
       stuck.length > 0 && later.length > 0
@@ -72,7 +73,7 @@ export function attemptProof(
       locationsOf(cycle).map((name) => [name, { origin: origin(name), invariant: present(invariants.get(name)) }]),
     );
     const open = further?.isComplete ? [] : stuck;
-    loops.push({ locations, transitions: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
+    loops.push({ locations, paths: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
     isComplete &&= open.length === 0;
     if (!isComplete && !strategy.isThorough) break;
   }
@@ -91,47 +92,42 @@ export function attemptProof(
 
 function rankAll(
   program: Program,
-  cycle: readonly Transition[],
+  cycle: readonly Path[],
   { ranking: kind, maxPhases }: Strategy,
   solver: Solver,
-): { rankings: Ranking[]; stuck: Transition[] } {
-  const [rankings, stuck]: [Ranking[], Transition[]] = [[], []];
+): { rankings: Ranking[]; stuck: Path[] } {
+  const [rankings, stuck]: [Ranking[], Path[]] = [[], []];
   const pending = [cycle];
-  for (const transitions of pending) {
+  for (const paths of pending) {
     const targets: Targets =
       kind === "linear"
-        ? locationsOf(transitions).map((head) => transitions.filter(({ from }) => from === head))
-        : transitions.map((transition) => [transition]);
-    let ranking = rankByGuard(program, transitions, targets, solver);
+        ? locationsOf(paths).map((head) => paths.filter(({ from }) => from === head))
+        : paths.map((path) => [path]);
+    let ranking = rankByGuard(program, paths, targets, solver);
     // One function for the whole loop says more than a tuple.
-    if (
-      ranking &&
-      ranking.others.length > 0 &&
-      kind !== "linear" &&
-      cyclesAmong(ranking.others).length > 0 &&
-      locationsOf(transitions).length === 1
-    )
-      ranking = rankByFarkas(program, transitions, [transitions], 1, solver) ?? ranking;
+    const wouldBeTuple = ranking !== undefined && kind !== "linear" && cyclesAmong(ranking.others).length > 0;
+    if (wouldBeTuple && locationsOf(paths).length === 1)
+      ranking = rankByFarkas(program, paths, [paths], 1, solver) ?? ranking;
     for (let depth = 1; !ranking && depth <= (kind === "multiphase" ? maxPhases : 1); depth++)
-      ranking = rankByFarkas(program, transitions, targets, depth, solver);
+      ranking = rankByFarkas(program, paths, targets, depth, solver);
     if (ranking && kind === "linear") ranking = wholeLoopsOnly(ranking, targets);
     if (ranking) {
       rankings.push(ranking);
       pending.push(...cyclesAmong(ranking.others));
-    } else stuck.push(...transitions);
+    } else stuck.push(...paths);
   }
   return { rankings, stuck };
 }
 
 /** Ranking some paths of a loop, and the others later, would be lexicographic. */
 function wholeLoopsOnly({ phases, ranked, others }: Ranking, loops: Targets): Ranking {
-  const whole = loops.filter((loop) => loop.every((transition) => ranked.includes(transition))).flat();
-  return { phases, ranked: whole, others: [...others, ...ranked.filter((transition) => !whole.includes(transition))] };
+  const whole = loops.filter((loop) => loop.every((path) => ranked.includes(path))).flat();
+  return { phases, ranked: whole, others: [...others, ...ranked.filter((path) => !whole.includes(path))] };
 }
 
-/** An endless run would end up among these transitions, and could enter them anywhere. */
-function remainder(program: Program, transitions: readonly Transition[]): Program {
-  const clauses = transitions.map(({ clause, constraint }): Clause => ({ ...clause, constraint }));
-  const entries = locationsOf(transitions).map((predicate) => ({ predicate, constraint: TRUE }));
+/** An endless run would end up among these paths, and could enter them anywhere. */
+function remainder(program: Program, paths: readonly Path[]): Program {
+  const clauses = paths.map(({ clause, constraint }): Clause => ({ ...clause, constraint }));
+  const entries = locationsOf(paths).map((predicate) => ({ predicate, constraint: TRUE }));
   return pruned({ ...program, clauses, entries });
 }

@@ -12,26 +12,26 @@ import { constant, substituteTerm, variable } from "../../logic/term.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/invariant.js";
-import { findRun, type Run } from "../bounded-runs.js";
+import { type BoundedRun, findRun } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
-import { cyclesAmong, locationsOf, type Transition, transitionsOf } from "./cycle-cases.js";
+import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";
 
 /** A set of states that a run can stay in for ever, and a run that arrives in it. */
 export interface Recurrence {
   readonly states: Interpretation;
-  readonly run: Run;
-  /** The clauses by which it stays. */
-  readonly clauses: readonly Clause[];
+  readonly run: BoundedRun;
 }
 
 const MAX_CYCLES = 60;
+/** On the way to a recurrent set, beyond one step for each location. */
+const MAX_STEPS_IN_LOOPS = 14;
 /** Sets tried for one cycle, and strengthenings in a row. */
 const MAX_TRIALS = 24;
 const MAX_STRENGTHENINGS = 4;
 /** Z3 gives up early on a guess, as the next may be better. */
 const RESOURCE_LIMIT = 400_000;
 
-/** Looks for a cycle of `length` exact transitions that can be repeated for ever from some reachable state. */
+/** Looks for a cycle of `length` exact paths that can be repeated for ever from some reachable state. */
 export function findRepeatingCycle(
   program: Program,
   invariants: Interpretation,
@@ -39,27 +39,32 @@ export function findRepeatingCycle(
   solver: Solver,
 ): Recurrence | undefined {
   const smt = new Smt(program.theory, solver.deadline, RESOURCE_LIMIT);
-  const exact = transitionsOf(program, invariants, solver).transitions.filter(({ clause }) => clause.exact);
-  for (const cycle of cyclesAmong(exact).flatMap((transitions) => closedWalks(program, transitions, length, solver))) {
+  for (const cycle of exactCycles(program, invariants, solver).flatMap((paths) =>
+    closedWalks(program, paths, length, solver),
+  )) {
     const alone = { ...program, clauses: [cycle] };
     for (const guess of guessesFor(program, cycle, solver)) {
       const states = new Map([[cycle.head, guess]]);
       const run =
         canAlwaysGoOn(alone, states, smt) && reach(program, [{ predicate: cycle.head, constraint: guess }], smt);
-      if (run) return { states, run, clauses: [cycle] };
+      if (run) return { states, run };
     }
   }
   return undefined;
 }
 
-function reach(program: Program, goals: readonly Fact[], smt: Smt): Run | undefined {
+function exactCycles(program: Program, invariants: Interpretation, solver: Solver): Path[][] {
+  return cyclesAmong(pathsOf(program, invariants, solver).paths.filter(({ clause }) => clause.exact));
+}
+
+function reach(program: Program, goals: readonly Fact[], smt: Smt): BoundedRun | undefined {
   const size = program.predicates.size;
-  return findRun(program, goals, [0, size], smt) ?? findRun(program, goals, [size + 1, size + 14], smt);
+  return findRun(program, goals, [0, size], smt) ?? findRun(program, goals, [size + 1, size + MAX_STEPS_IN_LOOPS], smt);
 }
 
 /** Each as one clause from a location back to itself. */
-function closedWalks(program: Program, transitions: readonly Transition[], length: number, solver: Solver): Clause[] {
-  const steps = transitions.map(({ clause, constraint }): Clause => ({ ...clause, constraint }));
+function closedWalks(program: Program, paths: readonly Path[], length: number, solver: Solver): Clause[] {
+  const steps = paths.map(({ clause, constraint }): Clause => ({ ...clause, constraint }));
   const leaving = groupBy(steps, (step) => step.head);
   const targetOf = (walk: Clause): string => present(walk.calls[0]).predicate;
   let walks = steps;
@@ -117,8 +122,8 @@ export function findTrap(
   solver: Solver,
 ): Recurrence | undefined {
   const smt = new Smt(program.theory, solver.deadline, RESOURCE_LIMIT);
-  const exact = transitionsOf(program, invariants, solver).transitions.filter(({ clause }) => clause.exact);
-  for (const cycle of program.theory === "int" ? cyclesAmong(exact) : []) {
+  if (program.theory !== "int") return undefined;
+  for (const cycle of exactCycles(program, invariants, solver)) {
     const anywhere = locationsOf(cycle).map((predicate) => ({ predicate, constraint: TRUE }));
     const long = findRun(program, anywhere, [rounds, rounds + program.predicates.size], smt);
     // Halfway, the run has settled, and is known to go on for a while.
@@ -149,7 +154,7 @@ export function findTrap(
         [0, halfway],
         smt,
       );
-      if (run) return { states, run, clauses };
+      if (run) return { states, run };
     }
   }
   return undefined;

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { availableParallelism, constants } from "node:os";
-import { deadlineOf } from "../../pipeline/shared/options.js";
+import { deadlineOf } from "../../pipeline/input/options.js";
 import { formatDiagnostic, InputError, UsageError } from "../../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
 import { STANDARD_INPUT } from "../files/read.js";

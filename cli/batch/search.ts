@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { extname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { PROGRAM_EXTENSIONS } from "../../pipeline/input/read.js";
+import { PROGRAM_EXTENSIONS } from "../../pipeline/input/formats.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { realFolder } from "../files/links.js";
 import { fileError, statusOf } from "../files/read.js";

@@ -1,7 +1,7 @@
 import { Option } from "commander";
-import { formatOf } from "../../pipeline/input/read.js";
+import { formatOf } from "../../pipeline/input/formats.js";
 import { OUTPUT_FORMATS } from "../../pipeline/output/write.js";
-import type { RefineOptions, RefineResult } from "../../pipeline/refine.js";
+import type { RefineOptions, RefineResult } from "../../pipeline/refinement/interface.js";
 import type { CommandSpec, Outcome } from "../command.js";
 import { libraryOptions, OPTIONS, toOption } from "../options.js";
 

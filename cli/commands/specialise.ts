@@ -1,6 +1,6 @@
 import { Option } from "commander";
+import type { Size, SpecialiseResult } from "../../pipeline/algorithm/result.js";
 import { CLAUSE_FORMATS } from "../../pipeline/output/write.js";
-import type { Size, SpecialiseResult } from "../../pipeline/specialise.js";
 import type { CommandSpec, Outcome } from "../command.js";
 import { libraryOptions, numeric, OPTIONS, toOption } from "../options.js";
 

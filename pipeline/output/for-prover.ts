@@ -20,8 +20,9 @@ import { isAssertion, isFailure } from "../../frontend/program/call-graph.js";
 import { Solver } from "../../logic/solver/solver.js";
 import { diagnose, refusal } from "../../syntax/diagnostic.js";
 import { isLarge } from "../../syntax/types.js";
-import type { Input } from "../input/read.js";
-import type { ProverFormat, Written } from "./write.js";
+import type { Input } from "../input/input.js";
+import type { ProverFormat } from "./write.js";
+import type { Written } from "./written.js";
 
 /** A program with arrays has the same cause on most of its lines. */
 const MAX_PLACES = 3;

@@ -3,9 +3,9 @@ import { callsIn } from "../../chc/step.js";
 import { hidesEntries, writeProlog } from "../../formats/prolog/write.js";
 import { hasQuery, withOneQuery } from "../../formats/smtlib/one-query.js";
 import { writeSmtLib } from "../../formats/smtlib/write.js";
-import { diagnose } from "../../syntax/diagnostic.js";
-import type { Input } from "../input/read.js";
-import type { Written } from "./write.js";
+import type { CInput, Input } from "../input/input.js";
+import { hasNoAssertion, NO_ASSERTION, noteOn } from "../input/input.js";
+import type { Written } from "./written.js";
 
 /** Horn clauses, with a note for each way in which they differ from the program. */
 export function writeClauses(format: "chc" | "smt2", program: Program, input: Input): Written {
@@ -15,12 +15,12 @@ export function writeClauses(format: "chc" | "smt2", program: Program, input: In
   ];
   return {
     output: format === "chc" ? writeProlog(program) : writeSmtLib(withOneQuery(program), { isAnnotated: true }),
-    diagnostics: notes.map((note) => diagnose("note", input.source, undefined, note)),
+    diagnostics: notes.map((note) => noteOn(input, note)),
   };
 }
 
 /** `c` is the function whose steps the clauses are. */
-export function lossesInProlog(program: Program, c?: Pick<NonNullable<Input["c"]>, "function" | "runsMore">): string[] {
+export function lossesInProlog(program: Program, c?: Pick<CInput, "function" | "runsMore">): string[] {
   const notes: string[] = [];
   const makesCalls = callsIn(program).some(({ role }) => role === "other" || role === "assert");
   if (c && (c.runsMore || makesCalls))
@@ -35,8 +35,7 @@ function lossesInSmtLib(program: Program, input: Input): string[] {
   const notes: string[] = [];
   if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'sat' carries over");
-  const places = input.c?.places;
-  if (places?.failures.size === 0 && places.unseen.size === 0) notes.push("there is no assertion that could fail");
+  if (hasNoAssertion(input)) notes.push(NO_ASSERTION);
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;

@@ -1,11 +1,7 @@
 import type { Program } from "../../chc/program.js";
-import { type Diagnostic, UsageError } from "../../syntax/diagnostic.js";
-import type { Input, View } from "../input/read.js";
-
-export interface Written {
-  readonly output: string;
-  readonly diagnostics: readonly Diagnostic[];
-}
+import { UsageError } from "../../syntax/diagnostic.js";
+import type { Input, View } from "../input/input.js";
+import type { Written } from "./written.js";
 
 interface Writer {
   readonly extension: string;

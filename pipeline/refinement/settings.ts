@@ -1,18 +1,20 @@
 import type { Program } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { loadSolver } from "../../logic/solver/solver.js";
+import type { Run } from "../../report/derivations.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { UsageError } from "../../syntax/diagnostic.js";
-import { generatorOf, givenProperties, withGenerated } from "../properties.js";
-import type { FunctionReport, RefineOptions } from "../refine.js";
-import { DEFAULT_MAX_GROWTH } from "../shared/options.js";
-import { describeRun } from "../shared/trace.js";
+import { generatorOf, givenProperties, withGenerated } from "../algorithm/properties.js";
+import { describeIterations } from "../algorithm/trace.js";
+import type { CInput } from "../input/input.js";
+import { DEFAULT_MAX_GROWTH } from "../input/options.js";
+import type { RefineOptions } from "./interface.js";
 
 /** What the options of `refine` mean for one program. */
 export async function refinementSettings(
   program: Program,
   options: RefineOptions,
-  c: Parameters<typeof givenProperties>[2],
+  c: Pick<CInput, "condition"> | undefined,
   deadline: Deadline,
 ): Promise<RefinementSettings> {
   const { splits = "paying", maxGrowth = DEFAULT_MAX_GROWTH, trace } = options;
@@ -36,15 +38,10 @@ export async function refinementSettings(
     abstraction: options.abstract,
     minimise: options.minimise,
     deadline,
-    observe: trace && ((properties, run) => trace(describeRun(program, properties, run))),
+    observe: trace && ((properties, run) => trace(describeIterations(program, properties, run))),
   };
 }
 
-export function clauseReport(name: string, before: Program, after: Program): FunctionReport {
-  const isSame = after.clauses.length === before.clauses.length && after.predicates.size === before.predicates.size;
-  return {
-    name,
-    status: isSame ? "unchanged" : "refined",
-    summary: `${before.clauses.length} clauses became ${after.clauses.length}`,
-  };
+export function recordingIn(runs: Run[]): RefinementSettings["observe"] {
+  return (properties, run) => runs.push({ ...run, properties });
 }

@@ -1,5 +1,6 @@
 import { applyEdits, spanOf } from "../../backend/text.js";
 import { loopsOf } from "../../chc/graph.js";
+import type { Flow } from "../../chc/step.js";
 import { successorsOf } from "../../chc/step.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
 import { mergeBounds } from "../../logic/bounds.js";
@@ -8,83 +9,87 @@ import { conjuncts } from "../../logic/formula.js";
 import type { Store } from "../../simplifier/constants.js";
 import { simplificationsOf } from "../../simplifier/passes.js";
 import { bugWarning, type Diagnostic, diagnose, isBug } from "../../syntax/diagnostic.js";
-import type { TranslationUnit } from "../../syntax/tree.js";
+import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { assumptionOf } from "../input/conditions.js";
 import { readUnit, tryLowering } from "../input/functions.js";
-import { assumptionOf } from "../input/read-c.js";
-import type { RefineOptions, RefineResult } from "../refine.js";
+import type { FunctionReport, RefineOptions, RefineResult } from "./interface.js";
+import type { JobOptions, RefineJob } from "./job.js";
 import { faultsOf, type Rewrite } from "./net.js";
 
 /** Each pass can open the way for another, as unrolling an outer loop does for an inner one. */
 const MAX_PASSES = 24;
 
-/** Simplifies the refined text in passes, each of which reads the text afresh. `again` refines it once more. */
-export async function simplify(
-  refined: RefineResult,
-  options: RefineOptions,
-  deadline: Deadline,
-  again: (text: string) => Promise<string>,
-): Promise<RefineResult> {
-  const wanted = new Set(
-    refined.functions.filter((report) => report.status !== "skipped").map((report) => report.name),
-  );
+type RefineC = (text: string, options: JobOptions, deadline: Deadline) => Promise<RefineResult>;
+
+/** Simplifies the refined text in passes, each of which reads it afresh. When they find no more, it is refined again. */
+export async function simplify(job: RefineJob, refined: RefineResult, refineC: RefineC): Promise<RefineResult> {
+  const { options, deadline } = job;
+  const onlyRefining = { ...options, simplify: false, props: undefined, property: undefined, trace: undefined };
+  const again = { ...onlyRefining, function: job.isWhole ? undefined : job.functions[0]?.name };
+  const wanted = new Set(refined.functions.filter(({ status }) => status !== "skipped").map(({ name }) => name));
   const simplified = new Set<string>();
   const bugs: Diagnostic[] = [];
-  /** A place in the text of some pass would mean nothing to the user. */
-  const giveUp = (name: string, { place: _, ...warning }: Diagnostic): void => {
-    wanted.delete(name);
-    bugs.push(warning);
-  };
-  const rewriteOf = (unit: TranslationUnit, lowered: LoweredFunction): Rewrite[] => {
+
+  let { output } = refined;
+  for (let passes = 0, isRefined = true; passes < MAX_PASSES && !deadline.hasPassed; passes++) {
+    const { rewrites, faults } = onePass(readUnit(output, options), wanted, job);
+    // A place in the text of some pass would mean nothing to the user.
+    for (const [{ name }, { place: _, ...warning }] of faults) {
+      wanted.delete(name);
+      bugs.push(warning);
+    }
+    for (const { definition } of rewrites) simplified.add(definition.name);
+    const edits = rewrites.flatMap((rewrite) => rewrite.edits);
+    if (edits.length === 0 && isRefined) break;
+    isRefined = edits.length === 0;
+    output = isRefined ? (await refineC(output, again, deadline)).output : applyEdits(output, edits);
+  }
+
+  const unit = readUnit(output, options);
+  const flows = new Map(lowerEach(unit, wanted).map(({ flow }) => [flow.definition.name, flow]));
+  const functions = refined.functions.map((report) =>
+    simplified.has(report.name) ? recounted(report, flows.get(report.name)) : report,
+  );
+  const unchecked = "--check covers the refinement, not what --simplify did after it";
+  const notes = options.check && simplified.size > 0 ? [diagnose("note", unit.source, undefined, unchecked)] : [];
+  return { output, functions, diagnostics: [...refined.diagnostics, ...bugs, ...notes] };
+}
+
+/** The rewrites that get through the net, and a warning for each function on which the pass went wrong. */
+function onePass(
+  unit: TranslationUnit,
+  wanted: ReadonlySet<string>,
+  { options, deadline }: RefineJob,
+): { rewrites: Rewrite[]; faults: Map<FunctionDefinition, Diagnostic> } {
+  const rewrites: Rewrite[] = [];
+  const faults = new Map<FunctionDefinition, Diagnostic>();
+  for (const lowered of lowerEach(unit, wanted)) {
     const { definition } = lowered.flow;
     try {
       const assumed = assumedValues(unit, lowered, options);
       const edits = strictlyInTime(deadline, () => simplificationsOf(unit, lowered.flow, assumed)) ?? [];
-      return edits.length > 0 ? [{ definition, edits: edits.map((edit) => ({ ...edit, marks: [] })) }] : [];
+      if (edits.length > 0) rewrites.push({ definition, edits: edits.map((edit) => ({ ...edit, marks: [] })) });
     } catch (error) {
       if (!isBug(error)) throw error;
-      giveUp(definition.name, bugWarning(unit.source, spanOf(unit, definition).start, error));
-      return [];
+      faults.set(definition, bugWarning(unit.source, spanOf(unit, definition).start, error));
     }
-  };
-  const lowerAll = (unit: TranslationUnit): LoweredFunction[] =>
-    unit.functions.flatMap((found) => {
-      const lowered = wanted.has(found.name) ? tryLowering(unit, found, { purpose: "rebuilding" }) : undefined;
-      return lowered && "flow" in lowered ? [lowered] : [];
-    });
-  let { output } = refined;
-  for (let passes = 0, isRefined = true; passes < MAX_PASSES && !deadline.hasPassed; passes++) {
-    const unit = readUnit(output, options);
-    const rewrites = lowerAll(unit).flatMap((lowered) => rewriteOf(unit, lowered));
-    for (const [{ name }, fault] of faultsOf(unit, rewrites, options)) giveUp(name, fault);
-    const kept = rewrites.filter(({ definition }) => wanted.has(definition.name));
-    for (const { definition } of kept) simplified.add(definition.name);
-    if (kept.length === 0 && isRefined) break;
-    isRefined = kept.length === 0;
-    output = isRefined
-      ? await again(output)
-      : applyEdits(
-          output,
-          kept.flatMap(({ edits }) => edits),
-        );
   }
+  for (const [definition, fault] of faultsOf(unit, rewrites, options)) faults.set(definition, fault);
+  return { rewrites: rewrites.filter(({ definition }) => !faults.has(definition)), faults };
+}
 
-  const unit = readUnit(output, options);
-  const flows = new Map(lowerAll(unit).map(({ flow }) => [flow.definition.name, flow]));
-  const functions = refined.functions.map((report) => {
-    const flow = flows.get(report.name);
-    if (!flow || !report.loops || !simplified.has(report.name)) return report;
-    const loops = { before: report.loops.before, after: loopsOf([flow.start], successorsOf).length };
-    const summary = `simplified; ${loops.before} loop${loops.before === 1 ? "" : "s"} became ${loops.after}`;
-    return { ...report, status: "refined" as const, summary, loops };
-  });
-  const unchecked = diagnose(
-    "note",
-    unit.source,
-    undefined,
-    "--check covers the refinement, not what --simplify did after it",
-  );
-  const notes = options.check && simplified.size > 0 ? [unchecked] : [];
-  return { output, functions, diagnostics: [...refined.diagnostics, ...bugs, ...notes] };
+function lowerEach(unit: TranslationUnit, wanted: ReadonlySet<string>): LoweredFunction[] {
+  return unit.functions
+    .filter(({ name }) => wanted.has(name))
+    .map((found) => tryLowering(unit, found, { purpose: "rebuilding" }))
+    .filter((lowered) => "flow" in lowered);
+}
+
+function recounted(report: FunctionReport, flow: Flow | undefined): FunctionReport {
+  if (!flow || !report.loops) return report;
+  const loops = { before: report.loops.before, after: loopsOf([flow.start], successorsOf).length };
+  const summary = `simplified; ${loops.before} loop${loops.before === 1 ? "" : "s"} became ${loops.after}`;
+  return { ...report, status: "refined", summary, loops };
 }
 
 /** The inputs that `--assume` gives one value. */

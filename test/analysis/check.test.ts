@@ -9,7 +9,7 @@ import { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { CheckError } from "../../pipeline/index.js";
 import { readUnit, tryLowering } from "../../pipeline/input/functions.js";
-import { refineFunction } from "../../pipeline/refinement/c-function.js";
+import { refineFunction } from "../../pipeline/refinement/choose-versions.js";
 import { reread } from "../../pipeline/refinement/net.js";
 import { specialiseWithinBudget } from "../../specialiser/budget.js";
 import { fold } from "../../specialiser/fold.js";

@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { loopsOf } from "../../chc/graph.js";
 import { calleesOf } from "../../chc/program.js";
 import { convert, InputError, refine, specialise, UsageError } from "../../pipeline/index.js";
-import { formatOf, readProgram } from "../../pipeline/input/read.js";
+import { formatOf } from "../../pipeline/input/formats.js";
+import { readProgram } from "../../pipeline/input/read.js";
 import { koat, randomSystem } from "./random-system.js";
 import { stepsFrom, worstCost } from "./runs.mjs";
 

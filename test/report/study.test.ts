@@ -4,7 +4,7 @@ import { Deadline } from "../../logic/deadline.js";
 import { and, not, or } from "../../logic/formula.js";
 import { loadSolver } from "../../logic/solver/solver.js";
 import { refine } from "../../pipeline/index.js";
-import { studyC } from "../../pipeline/report.js";
+import { studyC } from "../../pipeline/study/studies.js";
 import { PRELUDE, randomFunction } from "../random-program.js";
 import { example } from "./inputs.js";
 

@@ -9,8 +9,10 @@ import { project } from "../logic/solver/project.js";
 import { Solver } from "../logic/solver/solver.js";
 import type { Term, Variable } from "../logic/term.js";
 
+const MAX_CONJUNCTS_TO_SHORTEN = 40;
+
 /** Says things about a program in the terms of its source: C's names and lines, or the predicates of clauses. */
-export class Wording {
+export class Phrasing {
   private readonly notation: Notation;
   private readonly solver: Solver;
 
@@ -57,7 +59,7 @@ export class Wording {
   formula(predicate: string, formula: Formula): string {
     const shorter = or(
       disjuncts(formula).map((one) =>
-        conjuncts(one).length > 40 ? one : withoutRedundancy(mergeBounds(one), this.solver),
+        conjuncts(one).length > MAX_CONJUNCTS_TO_SHORTEN ? one : withoutRedundancy(mergeBounds(one), this.solver),
       ),
     );
     return printFormula(shorter, { ...this.notation, truth: ["false", "true"] }, (variable) =>

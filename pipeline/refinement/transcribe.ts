@@ -1,13 +1,12 @@
 import { fromFunction } from "../../formats/c-integer/from-function.js";
 import { JUMP_HELPER } from "../../formats/c-integer/remove-jumps.js";
 import { writeCInteger } from "../../formats/c-integer/write.js";
-import type { Deadline } from "../../logic/deadline.js";
 import { readUnit, runsMore, selectOneFunction } from "../input/functions.js";
-import type { InputOptions } from "../input/read.js";
+import type { InputOptions } from "../input/input.js";
 import { checkCOptions } from "../input/read-c.js";
-import type { RefineOptions, RefineResult } from "../refine.js";
-import { refineC } from "../refinement/c-file.js";
-import type { Written } from "./write.js";
+import type { Written } from "../output/written.js";
+import type { RefineOptions, RefineResult } from "./interface.js";
+import type { JobOptions } from "./job.js";
 
 /** C to `c-integer` statement by statement. Nothing where it takes the clauses to say what a statement does. */
 export function transcribe(text: string, options: InputOptions): (Written & { function: string }) | undefined {
@@ -19,21 +18,16 @@ export function transcribe(text: string, options: InputOptions): (Written & { fu
   return program && { output: writeCInteger(program), diagnostics: unit.diagnostics, function: found.name };
 }
 
-/** Refines the function as C, and transcribes the result. */
+/** Has the function refined as C, and transcribes the result. */
 export async function refineAndTranscribe(
   text: string,
   options: RefineOptions,
-  deadline: Deadline,
+  refineC: (options: JobOptions) => Promise<RefineResult>,
 ): Promise<RefineResult | undefined> {
   const plain = transcribe(text, options);
   if (!plain) return undefined;
   const attempt = async (avoidsJumps: boolean): Promise<RefineResult | undefined> => {
-    const refined = await refineC(
-      text,
-      "c",
-      { ...options, function: plain.function, avoidsJumps, builds: "one" },
-      deadline,
-    );
+    const refined = await refineC({ ...options, function: plain.function, avoidsJumps, builds: "one" });
     const written = transcribe(refined.output, options);
     return written && { ...refined, output: written.output };
   };

@@ -1,0 +1,34 @@
+import type { Splits } from "../../specialiser/refine/choose.js";
+import type { Diagnostic } from "../../syntax/diagnostic.js";
+import type { AlgorithmOptions } from "../algorithm/options.js";
+import type { InputOptions } from "../input/input.js";
+import type { OutputFormat } from "../output/write.js";
+
+export interface RefineOptions extends InputOptions, AlgorithmOptions {
+  /** By default the format of the input. */
+  readonly to?: OutputFormat;
+  readonly splits?: Splits;
+  /** The size budget, as a multiple of the input's size. */
+  readonly maxGrowth?: number;
+  /** Refuse a file with a parse error, instead of leaving that function as written. */
+  readonly strict?: boolean;
+  /** For C output: also fold constants, unroll loops with a small known count, and drop dead assignments. */
+  readonly simplify?: boolean;
+}
+
+export interface FunctionReport {
+  /** For clauses, the entry. */
+  readonly name: string;
+  /** `skipped` is for want of support, and `unchanged` for want of gain. */
+  readonly status: "refined" | "unchanged" | "skipped";
+  /** Such as "1 loop became 2". */
+  readonly summary: string;
+  /** For C output, unless the function was skipped. */
+  readonly loops?: { readonly before: number; readonly after: number };
+}
+
+export interface RefineResult {
+  readonly output: string;
+  readonly functions: readonly FunctionReport[];
+  readonly diagnostics: readonly Diagnostic[];
+}

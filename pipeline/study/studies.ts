@@ -1,0 +1,54 @@
+import type { Deadline } from "../../logic/deadline.js";
+import type { Run } from "../../report/derivations.js";
+import { listOriginal } from "../../report/listings.js";
+import type { Study } from "../../report/study.js";
+import { analyse } from "../../report/study.js";
+import { studyFunction } from "../../report/study-function.js";
+import type { Diagnostic } from "../../syntax/diagnostic.js";
+import { formatOf } from "../input/formats.js";
+import { nameOfInput } from "../input/input.js";
+import { readProgram } from "../input/read.js";
+import { clauseFormat, WRITERS } from "../output/write.js";
+import { restructure } from "../refine.js";
+import { clauseReport, refineInput } from "../refinement/clauses.js";
+import type { FunctionReport, RefineOptions } from "../refinement/interface.js";
+import { parseJob } from "../refinement/job.js";
+import { assemble } from "../refinement/outcomes.js";
+import { recordingIn } from "../refinement/settings.js";
+
+interface Studied {
+  readonly studies: readonly Study[];
+  readonly refinedC?: string;
+  readonly functions: readonly FunctionReport[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Refines a C file, and keeps what each function went through. */
+export async function studyC(text: string, options: RefineOptions, deadline: Deadline): Promise<Studied> {
+  const job = parseJob(text, "c", { ...options, keepsWorkings: true }, deadline);
+  const outcomes = await restructure(job);
+  const { output, functions, diagnostics } = assemble(job, outcomes);
+  const edited = { file: job.unit.source.file, text: output, edits: outcomes.flatMap(({ edits }) => edits) };
+  const assuming = options.assume === undefined ? "" : `, assuming ${options.assume}`;
+  const studies = outcomes.map(({ found, report: { name, status, summary }, diagnostics: notes, workings }) => {
+    const shown = workings
+      ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
+      : { code: { before: listOriginal(job.unit, found, undefined) } };
+    return { name, status, summary: summary + assuming, notes, ...shown };
+  });
+  return { studies, refinedC: output, functions, diagnostics };
+}
+
+export async function studyClauses(text: string, options: RefineOptions, deadline: Deadline): Promise<Studied> {
+  const format = clauseFormat(formatOf(text, options));
+  const input = await readProgram(text, options, WRITERS[format].view);
+  const runs: Run[] = [];
+  const { entries, solver, notes } = await refineInput(input, format, options, deadline, recordingIn(runs));
+  const analysis = analyse({ program: input.program, entries, runs }, solver);
+  const outline = clauseReport(nameOfInput(input), input.program, analysis.refined);
+  return {
+    studies: [{ ...outline, notes, analysis }],
+    functions: [outline],
+    diagnostics: [...input.diagnostics, ...notes],
+  };
+}
