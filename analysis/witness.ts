@@ -9,7 +9,7 @@ import { spellValueIn, valueIn } from "../logic/z3/model.js";
 import type { Question, Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/invariant.js";
 import { rangeOf } from "../syntax/types.js";
-import type { Phrasing } from "./phrasing.js";
+import type { Describer } from "./describer.js";
 
 export interface InputValue {
   /** A parameter, a variable without an initialiser, or the text of a call. */
@@ -35,8 +35,13 @@ const MAX_STEPS = 20_000;
 const SMALL_INPUTS = [16n, 1n << 15n];
 
 /** Has Z3 find values for a run over exact steps, from an entry and, if it is unfinished, into one of the goals. */
-export function witnessOf(phrasing: Phrasing, root: Derivation, goals: readonly Fact[], smt: Smt): Witness | undefined {
-  const { program } = phrasing;
+export function witnessOf(
+  describer: Describer,
+  root: Derivation,
+  goals: readonly Fact[],
+  smt: Smt,
+): Witness | undefined {
+  const { program } = describer;
   const trace = traceOf(program, root, MAX_STEPS);
   const [first, last] = [trace?.uses[0], trace?.uses.at(-1)];
   if (!trace || !first || !last || trace.uses.some((use) => !use.clause.exact)) return undefined;
@@ -51,7 +56,7 @@ export function witnessOf(phrasing: Phrasing, root: Derivation, goals: readonly 
     goals.length > 0 ? among(goals, last.clause.calls[0]?.predicate, last.calls[0]) : TRUE,
   ];
 
-  const taken = inputsOf(trace, phrasing);
+  const taken = inputsOf(trace, describer);
   const question = { formulas: [...trace.formulas, ...ends], nonLinear: trace.nonLinear };
   const solution = solveWithSmallInputs(question, taken, smt);
   if (!solution) return undefined;
@@ -98,14 +103,14 @@ function solveWithSmallInputs(
 /** The parameters of C's first function, and then what the steps take in, over the variables of the trace. */
 function inputsOf(
   { uses }: Trace,
-  phrasing: Phrasing,
+  describer: Describer,
 ): (Omit<InputValue, "value"> & Pick<Intake, "term" | "when" | "type">)[] {
-  const { program, places } = phrasing;
+  const { program, places } = describer;
   if (!places) return [];
   const parameters = (uses.find((use) => use.clause.head === START)?.head ?? []).flatMap((term, index) => {
     const parameter = present(parametersOf(program, START)[index]);
     const type = places.typeOf(parameter);
-    const name = phrasing.name(START, parameter);
+    const name = describer.name(START, parameter);
     return type ? [{ name, kind: "parameter", term, when: TRUE, type } as const] : [];
   });
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
@@ -123,12 +128,12 @@ function inputsOf(
 }
 
 /** "a = 1, b = 2" for C, and "p(1,2)" for clauses. */
-export function describeState(phrasing: Phrasing, { predicate, values }: Witness["states"][number]): string {
-  const within = phrasing.places?.predicates.get(predicate)?.function;
+export function describeState(describer: Describer, { predicate, values }: Witness["states"][number]): string {
+  const within = describer.places?.predicates.get(predicate)?.function;
   if (within === undefined) return values.length === 0 ? predicate : `${predicate}(${values.join(",")})`;
-  return parametersOf(phrasing.program, predicate)
+  return parametersOf(describer.program, predicate)
     .flatMap((name, index) =>
-      phrasing.places?.nameOf(name, within) ? [`${phrasing.name(predicate, name)} = ${values[index]}`] : [],
+      describer.places?.nameOf(name, within) ? [`${describer.name(predicate, name)} = ${values[index]}`] : [],
     )
     .join(", ");
 }

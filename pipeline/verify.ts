@@ -1,4 +1,4 @@
-import { Phrasing } from "../analysis/phrasing.js";
+import { Describer } from "../analysis/describer.js";
 import { decideSafety } from "../analysis/safety/decide.js";
 import { witnessOf } from "../analysis/witness.js";
 import { compress } from "../chc/compress.js";
@@ -19,20 +19,22 @@ export async function verify(text: string, options: VerifyOptions = {}): Promise
     return { verdict: "unknown", output: `unknown\n${started.reason}\n`, diagnostics: started.diagnostics };
   const { input, solver } = started;
   const program = withLinearFacts(safetyProblem(input));
-  const phrasing = new Phrasing(program, input.c?.places);
+  const describer = new Describer(program, input.c?.places);
   const { deadline } = solver;
   // The limits of `int` slow the analysis down, so they are only added once a run needs an input beyond them.
   for (const problem of [program, withLimits(program, input.c?.limits ?? new Map())]) {
     const compression = strictlyInTime(deadline, () => compress(problem, solver));
     if (!compression) return unknownResult(input, "time ran out");
     const safety = decideSafety(compression.program, safetySettings(options, input), solver);
-    if (safety.verdict === "safe") return safeResult(input, compression.program, safety.model, phrasing, solver);
+    if (safety.verdict === "safe") return safeResult(input, compression.program, safety.model, describer, solver);
     if (safety.verdict === "unknown") return undecidedResult(input, safety.isInexact, solver);
 
     const smt = new Smt(program.theory, deadline);
-    const witness = strictlyInTime(deadline, () => witnessOf(phrasing, compression.expand(safety.derivation), [], smt));
+    const witness = strictlyInTime(deadline, () =>
+      witnessOf(describer, compression.expand(safety.derivation), [], smt),
+    );
     if (!witness) break;
-    if (witness.fitsTypes) return unsafeResult(input, witness, phrasing);
+    if (witness.fitsTypes) return unsafeResult(input, witness, describer);
   }
   return unknownResult(
     input,

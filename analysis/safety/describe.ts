@@ -5,7 +5,7 @@ import { inTime } from "../../logic/deadline.js";
 import { FALSE, normalise, not, TRUE } from "../../logic/formula.js";
 import { simplest } from "../../logic/solver/cases.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import type { Phrasing } from "../phrasing.js";
+import type { Describer } from "../describer.js";
 import { describeInputs, describeState, type Witness } from "../witness.js";
 
 export interface Invariant {
@@ -19,28 +19,33 @@ export interface Invariant {
 const SHOWN_STATES = 20;
 
 /** For C, a predicate holds where a failure lies ahead, so the invariant is its negation. */
-export function invariantsOf(program: Program, model: Interpretation, phrasing: Phrasing, solver: Solver): Invariant[] {
-  const heads = phrasing.places
+export function invariantsOf(
+  program: Program,
+  model: Interpretation,
+  describer: Describer,
+  solver: Solver,
+): Invariant[] {
+  const heads = describer.places
     ? traverse([FAILURE], (name) => calleesOf(program, name)).backEdgeTargets
     : program.predicates.keys();
   return [...heads]
     .filter((name) => name !== FAILURE)
     .map((name) => {
-      const place = phrasing.places?.predicates.get(name);
+      const place = describer.places?.predicates.get(name);
       const answers = model.get(name) ?? FALSE;
       const formula = normalise(place && !place.isSummary ? not(answers) : answers, program.theory);
       const short = inTime(() => simplest(formula, TRUE, solver.withTimeShare(0.2, 1))) ?? formula;
-      const location = phrasing.location(name) + (place?.isSummary ? ", if it returns" : "");
-      return { location, line: phrasing.lineOf(name), invariant: phrasing.formula(name, short) };
+      const location = describer.location(name) + (place?.isSummary ? ", if it returns" : "");
+      return { location, line: describer.lineOf(name), invariant: describer.formula(name, short) };
     })
     .sort((first, second) => (first.line ?? 0) - (second.line ?? 0));
 }
 
-export function describeFailingRun(witness: Witness, phrasing: Phrasing): string[] {
-  const { places } = phrasing;
+export function describeFailingRun(witness: Witness, describer: Describer): string[] {
+  const { places } = describer;
   const lines = witness.states.flatMap((state) => {
     const place = places?.predicates.get(state.predicate);
-    const values = describeState(phrasing, state);
+    const values = describeState(describer, state);
     if (places && (!place || place.isFunctionStart)) return [];
     return [place ? `  line ${place.line}${values ? `: ${values}` : ""}` : `  ${values}`];
   });

@@ -1,6 +1,6 @@
 import { content, mapNumbers, type Term } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import type { Phrasing } from "../phrasing.js";
+import type { Describer } from "../describer.js";
 import type { LoopProof, RankingKind } from "./prove.js";
 import type { Ranking } from "./ranking.js";
 
@@ -20,7 +20,7 @@ export interface LoopReport {
 }
 
 /** One report for each head of each cycle. An inner loop's tuple starts with the functions of the loops around it. */
-export function reportLoops(loops: readonly LoopProof[], phrasing: Phrasing): LoopReport[] {
+export function reportLoops(loops: readonly LoopProof[], describer: Describer): LoopReport[] {
   return loops.flatMap((loop) => {
     const heads = [...loop.locations].filter(
       ([name]) => loop.rankings.length === 0 || loop.rankings.some(({ phases }) => phases[0]?.has(name)),
@@ -28,17 +28,17 @@ export function reportLoops(loops: readonly LoopProof[], phrasing: Phrasing): Lo
     return heads.map(([name, { origin, invariant }], index): LoopReport => {
       const rankings = loop.rankings.filter(({ phases }) => phases[0]?.has(name));
       const parts = rankings.map((ranking) => {
-        const phases = shortened(ranking, name).map((term) => phrasing.term(origin, term));
+        const phases = shortened(ranking, name).map((term) => describer.term(origin, term));
         return phases.length > 1 ? `<${phases.join(", ")}>` : phases.join();
       });
       const linearKind = parts.length > 1 ? "lexicographic" : "linear";
       const kind = rankings.some(({ phases }) => phases.length > 1) ? "multiphase" : linearKind;
       return {
-        location: phrasing.location(origin),
-        line: phrasing.lineOf(origin),
-        invariant: phrasing.formula(origin, phrasing.visible(origin, invariant)),
+        location: describer.location(origin),
+        line: describer.lineOf(origin),
+        invariant: describer.formula(origin, describer.visible(origin, invariant)),
         ...(parts.length > 0 ? { kind, ranking: parts.length > 1 ? `(${parts.join(", ")})` : parts.join() } : {}),
-        inner: index === heads.length - 1 ? reportLoops(loop.inner, phrasing) : [],
+        inner: index === heads.length - 1 ? reportLoops(loop.inner, describer) : [],
         isProved: !loop.open.some(({ from }) => from === name),
       };
     });

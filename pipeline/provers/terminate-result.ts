@@ -1,4 +1,4 @@
-import { Phrasing } from "../../analysis/phrasing.js";
+import { Describer } from "../../analysis/describer.js";
 import type { Termination } from "../../analysis/termination/decide.js";
 import { describeLoops, type LoopReport, reportLoops } from "../../analysis/termination/describe.js";
 import type { LoopProof } from "../../analysis/termination/prove.js";
@@ -38,7 +38,7 @@ export function describeProof(found: Exclude<Termination, { verdict: "NO" }>, in
   const unseen = new Set([...(input.c?.places?.unseen.keys() ?? [])].flat());
   const isReal = ({ paths }: LoopProof): boolean =>
     paths.some(({ clause }) => !clause.steps.some((step) => unseen.has(step)));
-  const loops = reportLoops(found.loops.filter(isReal), new Phrasing(input.program, input.c?.places));
+  const loops = reportLoops(found.loops.filter(isReal), new Describer(input.program, input.c?.places));
   if (found.verdict === "YES") {
     const none = "no run goes round any loop for long enough to need a ranking function";
     return terminationAnswer("YES", loops.length > 0 ? describeLoops(loops) : [none], { loops });
@@ -53,25 +53,25 @@ export function describeEndlessRun(
   { program, c }: Input,
   solver: Solver,
 ): Answer {
-  const phrasing = new Phrasing(program, c?.places);
+  const describer = new Describer(program, c?.places);
   const goals = [...recurrence.states].map(([predicate, constraint]) => ({ predicate, constraint }));
   const { derivation, states } = recurrence.run;
   const smt = new Smt(program.theory, solver.deadline);
   const witness =
-    derivation && inTime(() => witnessOf(new Phrasing(steps, c?.places), compression.expand(derivation), goals, smt));
+    derivation && inTime(() => witnessOf(new Describer(steps, c?.places), compression.expand(derivation), goals, smt));
   if (derivation && !witness?.fitsTypes)
     return terminationAnswer("MAYBE", ["a run seems endless, but Z3 did not confirm the way to it"]);
   const arrival = witness?.states.at(-1) ?? { ...present(states[0]), values: present(states[0]).values.map(String) };
   const recurrentSet = goals.map(({ predicate, constraint }) => ({
-    location: phrasing.location(predicate),
-    line: phrasing.lineOf(predicate),
-    states: phrasing.formula(predicate, constraint),
+    location: describer.location(predicate),
+    line: describer.lineOf(predicate),
+    states: describer.formula(predicate, constraint),
   }));
-  const state = describeState(phrasing, arrival);
+  const state = describeState(describer, arrival);
   const lines = [
     ...(witness ? describeInputs(witness) : []),
     c
-      ? `this reaches the ${phrasing.location(arrival.predicate)}${state ? ` with ${state}` : ""}`
+      ? `this reaches the ${describer.location(arrival.predicate)}${state ? ` with ${state}` : ""}`
       : `this reaches ${state}`,
     "from each state of this recurrent set, the run can go on to another:",
     ...recurrentSet.map(({ location, states: formula }) => `  ${location}: ${formula}`),

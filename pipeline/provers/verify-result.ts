@@ -1,4 +1,4 @@
-import type { Phrasing } from "../../analysis/phrasing.js";
+import type { Describer } from "../../analysis/describer.js";
 import { describeFailingRun, type Invariant, invariantsOf } from "../../analysis/safety/describe.js";
 import type { InputValue, Witness } from "../../analysis/witness.js";
 import type { Interpretation } from "../../chc/interpretation.js";
@@ -42,10 +42,10 @@ export function safeResult(
   input: Input,
   compressed: Program,
   model: Interpretation,
-  phrasing: Phrasing,
+  describer: Describer,
   solver: Solver,
 ): VerifyResult {
-  const invariants = invariantsOf(compressed, model, phrasing, solver);
+  const invariants = invariantsOf(compressed, model, describer, solver);
   const proved = new Map([...compressed.predicates.keys()].map((name) => [name, model.get(name) ?? FALSE]));
   const lines = input.modelSorts
     ? writeModel(safetyProblem(input), proved, input.modelSorts, solver.deadline)
@@ -53,8 +53,8 @@ export function safeResult(
   return resultOf(input, "safe", lines, { invariants });
 }
 
-export function unsafeResult(input: Input, witness: Witness, phrasing: Phrasing): VerifyResult {
-  return resultOf(input, "unsafe", describeFailingRun(witness, phrasing), { inputs: witness.inputs });
+export function unsafeResult(input: Input, witness: Witness, describer: Describer): VerifyResult {
+  return resultOf(input, "unsafe", describeFailingRun(witness, describer), { inputs: witness.inputs });
 }
 
 /** The search ended without a proof or an exact run. */

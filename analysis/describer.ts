@@ -12,7 +12,7 @@ import type { Term, Variable } from "../logic/term.js";
 const MAX_CONJUNCTS_TO_SHORTEN = 40;
 
 /** Says things about a program in the terms of its source: C's names and lines, or the predicates of clauses. */
-export class Phrasing {
+export class Describer {
   private readonly notation: Notation;
   private readonly solver: Solver;
 
