@@ -9,6 +9,7 @@ import {
   isJunction,
   junction,
   TRUE,
+  truth,
 } from "./formula.js";
 import { leadsNegative, scale } from "./term.js";
 
@@ -48,7 +49,7 @@ export class Bounds {
     if (!isComparison(formula)) {
       if (this.others.has(formula.key)) return true;
       const rest = isJunction(formula) ? this.reduce(formula) : formula;
-      return rest === TRUE ? true : rest === FALSE ? false : undefined;
+      return rest === TRUE || rest === FALSE ? rest === TRUE : undefined;
     }
     const interval = this.intervals.get(formula.direction);
     if (!interval) return undefined;
@@ -64,7 +65,7 @@ export class Bounds {
   reduce(formula: Formula): Formula {
     if (!isJunction(formula)) {
       const known = this.decide(formula);
-      return known === undefined ? formula : known ? TRUE : FALSE;
+      return known === undefined ? formula : truth(known);
     }
     const parts = formula.parts.map((part) => this.reduce(part));
     return parts.every((part, index) => part === formula.parts[index]) ? formula : junction(formula.kind, parts);

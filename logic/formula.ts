@@ -126,7 +126,8 @@ export function junction(kind: Junction["kind"], given: readonly Formula[]): For
     else parts.push(part);
   }
   const distinct = withoutRepeats(parts);
-  return distinct.length > 1 ? new LazyJunction(kind, distinct) : (distinct[0] ?? (kind === "and" ? TRUE : FALSE));
+  if (distinct.length > 1) return new LazyJunction(kind, distinct);
+  return distinct[0] ?? truth(kind === "and");
 }
 
 /** Below this many parts, comparing each pair is quicker than a map. */
@@ -236,15 +237,14 @@ function tighten(atom: Atom): Formula {
 /** The disjunctive normal form, or nothing if it has more than `limit` cases. */
 export function casesOf(formula: Formula, limit: number): Atom[][] | undefined {
   if (!isJunction(formula)) return [[formula]];
-  let cases: Atom[][] = formula.kind === "and" ? [[]] : [];
+  const isAnd = formula.kind === "and";
+  let cases: Atom[][] = isAnd ? [[]] : [];
   for (const part of formula.parts) {
     const inner = casesOf(part, limit);
     if (!inner) return undefined;
-    if ((formula.kind === "and" ? cases.length * inner.length : cases.length + inner.length) > limit) return undefined;
-    cases =
-      formula.kind === "and"
-        ? cases.flatMap((left) => inner.map((right) => [...left, ...right]))
-        : [...cases, ...inner];
+    const count = isAnd ? cases.length * inner.length : cases.length + inner.length;
+    if (count > limit) return undefined;
+    cases = isAnd ? cases.flatMap((left) => inner.map((right) => [...left, ...right])) : [...cases, ...inner];
   }
   return cases;
 }

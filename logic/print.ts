@@ -1,4 +1,6 @@
+import type { Congruence, Junction } from "./formula.js";
 import { type Comparison, comparison, type Formula, isJunction } from "./formula.js";
+import { abs } from "./integers.js";
 import { leadsNegative, offset, scale, type Term, type Variable } from "./term.js";
 
 /** How a language spells linear arithmetic. */
@@ -27,70 +29,73 @@ type NameOf = (name: Variable) => string;
 
 export function printTerm(term: Term, { space }: Notation, nameOf: NameOf = String): string {
   const summands = term.monomials.map(({ variable, coefficient }) => {
-    const size = coefficient < 0n ? -coefficient : coefficient;
-    return {
-      negative: coefficient < 0n,
-      text: size === 1n ? nameOf(variable) : `${size}${space}*${space}${nameOf(variable)}`,
-    };
+    const factor = abs(coefficient) === 1n ? "" : `${abs(coefficient)}${space}*${space}`;
+    return { negative: coefficient < 0n, text: factor + nameOf(variable) };
   });
   if (term.constant !== 0n || summands.length === 0) {
-    summands.push({ negative: term.constant < 0n, text: `${term.constant < 0n ? -term.constant : term.constant}` });
+    summands.push({ negative: term.constant < 0n, text: `${abs(term.constant)}` });
   }
   // "-y + m" => "m - y"
-  const lead = Math.max(
-    0,
-    summands.findIndex((summand) => !summand.negative),
-  );
-  return [...summands.splice(lead, 1), ...summands]
-    .map(({ negative, text }, index) =>
-      index === 0 ? `${negative ? "-" : ""}${text}` : `${space}${negative ? "-" : "+"}${space}${text}`,
-    )
+  const firstPositive = summands.findIndex((summand) => !summand.negative);
+  if (firstPositive > 0) summands.unshift(...summands.splice(firstPositive, 1));
+  return summands
+    .map(({ negative, text }, index) => {
+      if (index === 0) return negative ? `-${text}` : text;
+      return `${space}${negative ? "-" : "+"}${space}${text}`;
+    })
     .join("");
 }
 
 export function printFormula(formula: Formula, notation: Notation, nameOf: NameOf = String): string {
-  const { relations, space } = notation;
   switch (formula.kind) {
     case "and":
-    case "or": {
-      if (formula.parts.length === 0) return notation.truth[formula.kind === "and" ? 1 : 0];
-      const print = (part: Formula): string => printFormula(part, notation, nameOf);
-      const parts = formula.kind === "or" && notation.isReadable ? withDisequalities(formula.parts) : formula.parts;
-      const isBare = (part: Formula): boolean =>
-        !isJunction(part) ||
-        (!!notation.isReadable && part.kind === "or" && withDisequalities(part.parts).length === 1);
-      return parts
-        .map((part) =>
-          "isNot" in part
-            ? printComparison(part.isNot, { ...notation, relations: { ...relations, "=": relations["!="] } }, nameOf)
-            : isBare(part)
-              ? print(part)
-              : `(${print(part)})`,
-        )
-        .join(notation[formula.kind]);
-    }
+    case "or":
+      return printJunction(formula, notation, nameOf);
     case "multiple":
-    case "nonmultiple": {
-      const term = printTerm(formula.term, notation, nameOf);
-      const relation = relations[formula.kind === "multiple" ? "=" : "!="];
-      return `${/^\w+$/.test(term) ? term : `(${term})`}${notation.remainder}${formula.modulus}${space}${relation}${space}0`;
-    }
+    case "nonmultiple":
+      return printCongruence(formula, notation, nameOf);
     default:
       return printComparison(formula, notation, nameOf);
   }
 }
 
-function withDisequalities(parts: readonly Formula[]): (Formula | { readonly isNot: Comparison })[] {
+function printJunction(junction: Junction, notation: Notation, nameOf: NameOf): string {
+  if (junction.parts.length === 0) return notation.truth[junction.kind === "and" ? 1 : 0];
+  const partsOf = ({ kind, parts }: Junction): readonly (Formula | Disequality)[] =>
+    kind === "or" && notation.isReadable ? withDisequalities(parts) : parts;
+  const printPart = (part: Formula | Disequality): string => {
+    if ("isNot" in part) {
+      const relations = { ...notation.relations, "=": notation.relations["!="] };
+      return printComparison(part.isNot, { ...notation, relations }, nameOf);
+    }
+    const text = printFormula(part, notation, nameOf);
+    return isJunction(part) && partsOf(part).length !== 1 ? `(${text})` : text;
+  };
+  return partsOf(junction).map(printPart).join(notation[junction.kind]);
+}
+
+function printCongruence({ kind, term, modulus }: Congruence, notation: Notation, nameOf: NameOf): string {
+  const { relations, remainder, space } = notation;
+  const text = printTerm(term, notation, nameOf);
+  const dividend = /^\w+$/.test(text) ? text : `(${text})`;
+  return `${dividend}${remainder}${modulus}${space}${relations[kind === "multiple" ? "=" : "!="]}${space}0`;
+}
+
+interface Disequality {
+  readonly isNot: Comparison;
+}
+
+/** Among the parts of a disjunction over the integers: "t >= 1", "t <= -1" => "t != 0" */
+function withDisequalities(parts: readonly Formula[]): (Formula | Disequality)[] {
   const paired = new Set<string>();
-  return parts.flatMap((part): (Formula | { readonly isNot: Comparison })[] => {
+  return parts.flatMap((part): (Formula | Disequality)[] => {
     if (paired.has(part.key)) return [];
     if (part.kind !== ">=") return [part];
-    const [equation, other] = [
-      comparison("=", offset(part.term, 1n)),
-      comparison(">=", offset(scale(part.term, -1n), -2n)),
-    ];
-    if (equation.kind !== "=" || !parts.some(({ key }) => key === other.key)) return [part];
-    paired.add(other.key);
+    const difference = offset(part.term, 1n);
+    const equation = comparison("=", difference);
+    const otherSide = comparison(">=", offset(scale(difference, -1n), -1n));
+    if (equation.kind !== "=" || !parts.some(({ key }) => key === otherSide.key)) return [part];
+    paired.add(otherSide.key);
     return [{ isNot: equation }];
   });
 }
@@ -110,14 +115,10 @@ export function sidesOf(atom: Comparison): { left: Term; relation: Comparison["k
 
 function printComparison(atom: Comparison, notation: Notation, nameOf: NameOf): string {
   const isStrict = notation.isReadable && atom.kind === ">=" && atom.term.constant === -1n;
-  const {
-    left,
-    relation: kind,
-    right,
-  } = sidesOf(isStrict ? { ...atom, kind: ">", term: offset(atom.term, 1n) } : atom);
-  const relation = notation.relations[kind];
+  const shown: Comparison = isStrict ? { ...atom, kind: ">", term: offset(atom.term, 1n) } : atom;
+  const { left, relation, right } = sidesOf(shown);
   const rightText = printTerm(right, notation, nameOf);
   // Prolog would read "=-" as one operator.
   const gap = notation.space || (rightText.startsWith("-") ? " " : "");
-  return `${printTerm(left, notation, nameOf)}${notation.space}${relation}${gap}${rightText}`;
+  return `${printTerm(left, notation, nameOf)}${notation.space}${notation.relations[relation]}${gap}${rightText}`;
 }

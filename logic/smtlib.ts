@@ -1,11 +1,12 @@
 import type { Formula, Theory } from "./formula.js";
+import { abs } from "./integers.js";
 import { sidesOf } from "./print.js";
 import type { NonLinear, Term, Variable } from "./term.js";
 
-export type SymbolOf = (name: Variable) => string;
+type SymbolOf = (name: Variable) => string;
 
 function numberToSmt(value: bigint, theory: Theory): string {
-  const digits = `${value < 0n ? -value : value}${theory === "real" ? ".0" : ""}`;
+  const digits = `${abs(value)}${theory === "real" ? ".0" : ""}`;
   return value < 0n ? `(- ${digits})` : digits;
 }
 
@@ -21,7 +22,7 @@ export function formulaToSmt(formula: Formula, theory: Theory, symbolOf: SymbolO
   switch (formula.kind) {
     case "and":
     case "or":
-      if (formula.parts.length === 0) return formula.key;
+      if (formula.parts.length === 0) return formula.kind === "and" ? "true" : "false";
       return `(${formula.kind} ${formula.parts.map((part) => formulaToSmt(part, theory, symbolOf)).join(" ")})`;
     case "multiple":
     case "nonmultiple": {

@@ -3,7 +3,7 @@ import { gcd } from "./integers.js";
 /** A name without white space. Names that start with `%` are the logic's own. */
 export type Variable = string;
 
-export interface Monomial {
+interface Monomial {
   readonly variable: Variable;
   readonly coefficient: bigint;
 }

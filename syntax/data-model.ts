@@ -1,4 +1,4 @@
-import { type IntegerType, integer, type Type } from "./types.js";
+import { type IntegerType, integer, type Layout, type Type } from "./types.js";
 
 export type DataModelName = "lp64" | "ilp32" | "unbounded";
 
@@ -32,14 +32,13 @@ export function dataModelOf(name: DataModelName = "lp64"): DataModel {
 export function spellInteger({ bits, signed }: IntegerType, { pointerBits }: DataModel): string {
   if (bits === 1) return "_Bool";
   if (bits === 8) return signed ? "signed char" : "unsigned char";
-  const name = bits === 16 ? "short" : bits === 32 ? "int" : bits === pointerBits ? "long" : "long long";
+  const widths = [
+    { name: "short", bits: 16 },
+    { name: "int", bits: 32 },
+    { name: "long", bits: pointerBits },
+  ];
+  const name = widths.find((width) => width.bits === bits)?.name ?? "long long";
   return signed ? name : `unsigned ${name}`;
-}
-
-/** In bytes. */
-export interface Layout {
-  readonly size: bigint;
-  readonly alignment: bigint;
 }
 
 export function layoutOf(type: Type, model: DataModel): Layout | undefined {
@@ -58,7 +57,7 @@ function isVolatile(type: Type): boolean {
 }
 
 /** Of a struct or a union with these members, and no bit-field or attribute. */
-export function layOut(members: readonly Type[], isUnion: boolean, model: DataModel): Layout | undefined {
+export function layoutOfRecord(members: readonly Type[], isUnion: boolean, model: DataModel): Layout | undefined {
   const roundUp = (bytes: bigint, unit: bigint): bigint => ((bytes + unit - 1n) / unit) * unit;
   let [size, alignment] = [0n, 1n];
   for (const member of members) {

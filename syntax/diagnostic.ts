@@ -70,10 +70,10 @@ function lineStarts(source: Source): number[] {
 
 export function locate(source: Source, offset: number): NonNullable<Diagnostic["place"]> {
   const starts = lineStarts(source);
-  const low = Math.max(0, countBefore(starts, (start) => start <= offset) - 1);
-  const start = starts[low] ?? 0;
-  const lineText = source.text.slice(start, starts[low + 1]).replace(/\r?\n?$/, "");
-  return { line: low + 1, column: offset - start + 1, lineText };
+  const lineIndex = Math.max(0, countBefore(starts, (start) => start <= offset) - 1);
+  const start = starts[lineIndex] ?? 0;
+  const lineText = source.text.slice(start, starts[lineIndex + 1]).replace(/\r?\n?$/, "");
+  return { line: lineIndex + 1, column: offset - start + 1, lineText };
 }
 
 export function diagnose(

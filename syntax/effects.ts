@@ -49,14 +49,16 @@ export function effectsOf(
       const target = withoutParentheses(expression.target);
       if (target.kind === "variable") writes.add(target.variable);
       else writesMemory = true;
-      const isNamed =
-        target.kind === "variable"
-          ? target.type.kind !== "unknown" || !isExposed(target.variable)
-          : target.kind === "memory" && target.within;
-      clobbers ||= !isNamed;
+      clobbers ||= !isNamedStorage(target);
     }
   }
   return { mentions, writes, mayAssign, readsMemory, writesMemory, clobbers, pure };
+}
+
+/** Whether a store into the target stays within a variable that the target names. */
+function isNamedStorage(target: Expression): boolean {
+  if (target.kind === "variable") return target.type.kind !== "unknown" || !isExposed(target.variable);
+  return target.kind === "memory" && target.within !== undefined;
 }
 
 export function isPure(expression: Expression): boolean {

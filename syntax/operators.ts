@@ -31,9 +31,29 @@ export function isRelation(operator: string): operator is Relation {
   return Object.hasOwn(OPPOSITE, operator);
 }
 
-export function relationHolds(relation: Relation, left: bigint, right: bigint): boolean {
-  return relation === "!=" ? left !== right : relation.includes(left < right ? "<" : left > right ? ">" : "=");
+export function isShift(operator: string): operator is "<<" | ">>" {
+  return operator === "<<" || operator === ">>";
 }
+
+export function relationHolds(relation: Relation, left: bigint, right: bigint): boolean {
+  switch (relation) {
+    case "<":
+      return left < right;
+    case "<=":
+      return left <= right;
+    case ">":
+      return left > right;
+    case ">=":
+      return left >= right;
+    case "==":
+      return left === right;
+    case "!=":
+      return left !== right;
+  }
+}
+
+/** The width of the widest type. */
+const MAX_BITS = 64n;
 
 /** On unbounded integers. Nothing where C gives no value at any width. */
 export function applyOperator(operator: BinaryOperator, left: bigint, right: bigint): bigint | undefined {
@@ -50,7 +70,8 @@ export function applyOperator(operator: BinaryOperator, left: bigint, right: big
       return right === 0n ? undefined : left % right;
     case "<<":
     case ">>":
-      return right < 0n || right >= 64n ? undefined : operator === "<<" ? left << right : left >> right;
+      if (right < 0n || right >= MAX_BITS) return undefined;
+      return operator === "<<" ? left << right : left >> right;
     case "&":
       return left & right;
     case "|":

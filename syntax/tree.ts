@@ -98,10 +98,13 @@ export interface Declarator extends Extent {
   readonly lengths: readonly Expression[];
 }
 
-export type Statement = Extent & {
-  parent?: Statement;
-} /** Without braces where it only joins labels to the statement that they mark. */ & (
-    | { readonly kind: "block"; readonly items: readonly Statement[]; readonly braced: boolean }
+export type Statement = Extent & { parent?: Statement } & (
+    | {
+        readonly kind: "block";
+        readonly items: readonly Statement[];
+        /** False where it only joins labels to the statement that they mark. */
+        readonly braced: boolean;
+      }
     | { readonly kind: "empty" | "break" | "continue" }
     | { readonly kind: "expression"; readonly expression: Expression }
     | {
@@ -233,15 +236,9 @@ export function expressionsOf(statement: Statement): Expression[] {
       initialiser ? [...lengths, initialiser] : lengths,
     );
   }
-  const own =
-    "condition" in statement
-      ? statement.condition
-      : "expression" in statement
-        ? statement.expression
-        : "value" in statement
-          ? statement.value
-          : undefined;
-  return own ? [own] : [];
+  if ("condition" in statement) return statement.condition ? [statement.condition] : [];
+  if ("value" in statement) return statement.value ? [statement.value] : [];
+  return "expression" in statement ? [statement.expression] : [];
 }
 
 /** The expressions and all those in them, with those of `({ … })`. */
@@ -275,8 +272,8 @@ export function linkParents(root: Statement): void {
 /** The loop or `switch` that a `break`, `continue` or `case` belongs to. */
 export function enclosingTarget(statement: Statement): Statement | undefined {
   for (let outer = statement.parent; outer; outer = outer.parent) {
-    if (outer.kind === "switch" ? statement.kind !== "continue" : isLoop(outer) && statement.kind !== "case")
-      return outer;
+    if (outer.kind === "switch" && statement.kind !== "continue") return outer;
+    if (isLoop(outer) && statement.kind !== "case") return outer;
   }
   return undefined;
 }

@@ -1,7 +1,6 @@
 import { atLeast, between, type Formula, TRUE } from "../logic/formula.js";
 import { abs, floorModulo } from "../logic/integers.js";
 import { type Term, ZERO } from "../logic/term.js";
-import type { Layout } from "./data-model.js";
 
 interface Qualifiers {
   readonly volatile?: boolean;
@@ -15,6 +14,12 @@ export interface IntegerType extends Qualifiers {
   readonly signed: boolean;
   /** Under the data model `unbounded`: it holds any integer, and its width only gives its size. */
   readonly mathematical?: boolean;
+}
+
+/** In bytes. */
+export interface Layout {
+  readonly size: bigint;
+  readonly alignment: bigint;
 }
 
 /** Shared by all mentions of a struct or a union, as its members may come later. */

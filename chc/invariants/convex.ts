@@ -1,4 +1,4 @@
-import { convexJoin, widen } from "../../logic/convex/convex.js";
+import { convexJoin, widen } from "../../logic/convex/domain.js";
 import {
   and,
   atomsOf,

@@ -1,4 +1,4 @@
-import { type DataModel, layOut } from "../../syntax/data-model.js";
+import { type DataModel, layoutOfRecord } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import type { Expression } from "../../syntax/tree.js";
@@ -124,7 +124,7 @@ function readMembers(reader: Reader, node: Node, definition: RecordDefinition): 
       if (name !== undefined) definition.fields.set(tokenAt(reader, name).text, isObscure ? UNKNOWN : type);
     }
   }
-  if (reader.hasPlainLayouts) definition.layout = layOut(members, keyword === "union", reader.model);
+  if (reader.hasPlainLayouts) definition.layout = layoutOfRecord(members, keyword === "union", reader.model);
 }
 
 /** As in GCC and clang, an enum is unsigned unless it has a negative value. */

@@ -1,5 +1,6 @@
 import { type Atom, comparison, congruence, type Formula } from "../formula.js";
 import { abs, gcd } from "../integers.js";
+import type { Variable } from "../term.js";
 import { combine, dot, termFrom, unitVectors, type Vector, vectorOf } from "./vectors.js";
 
 /**
@@ -17,10 +18,13 @@ export function latticeHull(conjunctions: readonly (readonly Atom[])[]): Formula
       basis = restrict(basis, vectorOf(atom.term, names), "modulus" in atom ? atom.modulus : 0n);
     return basis;
   });
+  return constraintsOf(points, names);
+}
 
-  // Brings the points to diagonal form by changing them and the coordinates, which `forms` keeps track of.
+/** Brings the points to diagonal form by changing them and the coordinates, which `forms` keeps track of. */
+function constraintsOf(points: readonly Vector[], names: readonly Variable[]): Formula[] {
   const constraints: Formula[] = [];
-  let [basis, forms] = [points, unitVectors(size)];
+  let [basis, forms] = [points, unitVectors(names.length + 1)];
   for (let form = forms.shift(); form; form = forms.shift()) {
     let pivot: Vector | undefined;
     for (let before: Vector | undefined; before !== form; ) {

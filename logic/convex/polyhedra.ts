@@ -14,13 +14,16 @@ const MAX_RAYS = 160;
 export function convexHull(polyhedra: readonly (readonly Comparison[])[]): Formula[] | undefined {
   const names = [...new Set(polyhedra.flat().flatMap((atom) => atom.variables))].sort();
   const size = names.length + 1;
+  // The first coordinate scales the constant. A generator is a point where it is positive, and else a direction.
+  const scaleIsNotNegative = unitVectors(size).slice(0, 1);
   const generators: Cone[] = [];
   for (const atoms of polyhedra) {
     const vectors = (isEquation: boolean): Vector[] =>
       atoms.filter((atom) => (atom.kind === "=") === isEquation).map((atom) => vectorOf(atom.term, names));
-    const cone = dual({ lines: vectors(true), rays: [...unitVectors(size).slice(0, 1), ...vectors(false)] }, size);
+    const cone = dual({ lines: vectors(true), rays: [...scaleIsNotNegative, ...vectors(false)] }, size);
     if (!cone) return undefined;
-    if (cone.rays.some(([scale = 0n]) => scale > 0n)) generators.push(cone);
+    const hasPoint = cone.rays.some(([scale = 0n]) => scale > 0n);
+    if (hasPoint) generators.push(cone);
   }
   const hull = dual(
     { lines: generators.flatMap((cone) => cone.lines), rays: generators.flatMap((cone) => cone.rays) },
@@ -61,7 +64,8 @@ function dual(given: Cone, size: number): Cone | undefined {
         const shared = upper.tight & lower.tight;
         if (measured.some((other) => other !== upper && other !== lower && (other.tight & shared) === shared)) continue;
         const vector = primitive(combine(upper.height, lower.vector, -lower.height, upper.vector));
-        if (rays.push({ vector, tight: shared | bit }) > MAX_RAYS) return undefined;
+        rays.push({ vector, tight: shared | bit });
+        if (rays.length > MAX_RAYS) return undefined;
       }
     }
   }

@@ -3,7 +3,10 @@ import { and, conjuncts, disjuncts, type Formula, isJunction, normalise, not, or
 import { halves, withoutRedundancy } from "./join.js";
 import type { Solver } from "./solver.js";
 
+/** Each case costs questions to the solver, and each choice multiplies them. */
 const MAX_CASES = 24;
+/** Simplifying compares each case with all the others. */
+const MAX_SIMPLIFIED_CASES = 2 * MAX_CASES;
 
 /** The feasible cases of a formula. Past a limit, the choices that remain stay in them. */
 export function feasibleCases(formula: Formula, solver: Solver): Formula[] {
@@ -24,7 +27,7 @@ export function feasibleCases(formula: Formula, solver: Solver): Formula[] {
 export function simplest(formula: Formula, context: Formula, solver: Solver): Formula {
   let cases = disjuncts(formula).flatMap((one) => feasibleCases(one, solver));
   cases = cases.filter((one) => solver.maybeSatisfiable(and([context, one])));
-  if (cases.length > 2 * MAX_CASES || cases.some((one) => conjuncts(one).some(isJunction))) return formula;
+  if (cases.length > MAX_SIMPLIFIED_CASES || cases.some((one) => conjuncts(one).some(isJunction))) return formula;
   const isCovered = (one: Formula, by: readonly Formula[]): boolean =>
     !solver.maybeSatisfiable(and([context, one, not(or(by))]));
   // Each case grows as far as it stays within the whole, and then the cases that others cover go.

@@ -48,9 +48,10 @@ function splitCases(given: readonly Formula[], search: Search): Answer {
   const parts = bounds.parts();
   if (bounds.contradictory) return "unsat";
   if (search.remaining-- <= 0) return "unknown";
-  const atoms = parts.flatMap((part, index) =>
-    isJunction(part) ? [] : isComparison(part) ? [part] : linearise(part, index),
-  );
+  const atoms = parts.flatMap((part, index) => {
+    if (isJunction(part)) return [];
+    return isComparison(part) ? [part] : linearise(part, index);
+  });
   const answer = decideComparisons(atoms, search, 0);
   // The last choice is the goal's, if it has one, and so the likeliest to be in conflict.
   const choice = parts.findLast((part): part is Junction => part.kind === "or");

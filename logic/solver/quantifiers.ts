@@ -71,30 +71,47 @@ function casesFor(
   const isPlain = (bounds: Occurrences): boolean =>
     (theory === "real" || isExactOverIntegers(bounds)) &&
     !congruences.some(({ variables }) => variables.includes(bounds.name));
-  const without = (name: Variable): Formula[] => parts.filter((part) => !part.variables.includes(name));
   const plain = cheapest(bounded.filter(isPlain));
-  if (plain) return [and([...without(plain.name), ...combineBounds(plain, theory)])];
+  if (plain) return [and([...without(plain.name, parts), ...combineBounds(plain, theory)])];
 
   const [name = ""] = [...bounded.map((bounds) => bounds.name), ...and(congruences).variables.filter(isHidden)];
   const { lower = [], upper = [] } = bounded.find((bounds) => bounds.name === name) ?? {};
   const periodic = congruences.filter(({ variables }) => variables.includes(name));
-  const period = periodic.reduce((multiple, { modulus }) => (multiple * modulus) / gcd(multiple, modulus), 1n);
-  if (lower.length > 0 && upper.length > 0) {
-    const [below, above] = [nearBounds(lower, name, period), nearBounds(upper, name, period)];
-    const equations = below && above ? (below.length <= above.length ? below : above) : (below ?? above);
-    return equations?.map((equation) => and([equation, ...parts]));
-  }
-  // It can go as far as it likes in one direction, so only its remainder matters.
-  const [only, other] = periodic;
-  if (only?.kind === "multiple" && !other) {
+  if (lower.length === 0 || upper.length === 0) return casesByRemainder(name, periodic, without(name, parts));
+  const period = periodOf(periodic);
+  const equations = shorter(nearBounds(lower, name, period), nearBounds(upper, name, period));
+  return equations?.map((equation) => and([equation, ...parts]));
+}
+
+/** For a variable that can go as far as it likes in one direction, so that only its remainder matters. */
+function casesByRemainder(
+  name: Variable,
+  periodic: readonly Congruence[],
+  others: readonly Formula[],
+): Formula[] | undefined {
+  const [only, second] = periodic;
+  if (only?.kind === "multiple" && !second) {
     const coefficient = coefficientOf(only.term, name);
     const term = addScaled(only.term, -coefficient, variable(name));
-    return [and([...without(name), congruence("multiple", term, gcd(coefficient, only.modulus))])];
+    return [and([...others, congruence("multiple", term, gcd(coefficient, only.modulus))])];
   }
+  const period = periodOf(periodic);
   if (period > MAX_CASES) return undefined;
-  return upTo(period).map((rest) =>
-    and([comparison("=", offset(variable(name), -rest)), ...without(name), ...periodic]),
-  );
+  return upTo(period).map((rest) => and([comparison("=", offset(variable(name), -rest)), ...others, ...periodic]));
+}
+
+function without(name: Variable, parts: readonly Formula[]): Formula[] {
+  return parts.filter((part) => !part.variables.includes(name));
+}
+
+/** The least common multiple of the moduli. */
+function periodOf(congruences: readonly Congruence[]): bigint {
+  return congruences.reduce((multiple, { modulus }) => (multiple * modulus) / gcd(multiple, modulus), 1n);
+}
+
+function shorter(first: Formula[] | undefined, second: Formula[] | undefined): Formula[] | undefined {
+  if (!first || !second) return first ?? second;
+  return first.length <= second.length ? first : second;
 }
 
 /** Cooper's method: the solution that is nearest to the bounds of one side lies within a period of one of them. */

@@ -35,7 +35,7 @@ const CODE_MEGABYTES = 32;
 /** Z3's memory has this fixed size. */
 const MEMORY_KIBIBYTES = 2 * 2 ** 20;
 
-/** Starts `z3-worker.ts`. It never keeps the process alive. */
+/** Starts `worker.ts`. It never keeps the process alive. */
 export function startThread(settings: Settings): Z3Thread {
   // Far enough below this, the mere start of a thread would end the process.
   if ((addressLimitInKibibytes() ?? Infinity) <= MEMORY_KIBIBYTES) throw new Error(memoryShortage());
@@ -43,7 +43,7 @@ export function startThread(settings: Settings): Z3Thread {
   // A thread without its file would only say so in an event, which a caller that waits for it never sees.
   statSync(file);
   const { port1, port2 } = new MessageChannel();
-  const cell = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
+  const cell = (): Int32Array => new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   const cells = { replies: cell(), isRelay: cell() };
   const worker = new Worker(file, {
     workerData: { port: port2, ...cells, ...settings } satisfies Channel & Settings,

@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { workerData } from "node:worker_threads";
 import { FRUGAL_ENVIRONMENT, FRUGAL_FLAGS } from "./address-space.js";
-import { loadZ3 } from "./module.js";
+import { loadZ3 } from "./load.js";
 import { type Channel, causeOf, memoryShortage, type Reply, type Request, type Settings } from "./thread.js";
 
 // Z3 runs here because it does not always honour its own time limits, and a thread can be ended.

@@ -35,7 +35,7 @@ export function startZ3(): Running {
 /** Waits until Z3 can take a request, and says whether that was in time. Throws `Z3Error` if it never will. */
 export function awaitZ3(seconds: number): boolean {
   const end = performance.now() + 1000 * seconds;
-  if (running?.state === "asked" && takeReply(running, Math.min(seconds, PATIENCE_SECONDS)) === undefined) stop();
+  endAbandonedRequest(Math.min(seconds, PATIENCE_SECONDS));
   // Z3's process can also be killed between two requests.
   if (running?.state === "ready" && receiveMessageOnPort(running.port)) stop();
   // A caller that was interrupted may have taken the first reply without noting it.
@@ -87,10 +87,15 @@ function awaitReply({ port, replies }: Running, seconds: number): Reply | undefi
   }
 }
 
-/** Runs only once the caller is done, and ends a request that was given up. */
+/** Runs only once the caller is done. */
 function cleanUp(): void {
   isCleanUpDue = false;
-  if (running?.state === "asked" && takeReply(running, 0) === undefined) stop();
+  endAbandonedRequest(0);
+}
+
+/** Drops the reply that nobody waits for, or if it does not come in time, the thread. */
+function endAbandonedRequest(seconds: number): void {
+  if (running?.state === "asked" && takeReply(running, seconds) === undefined) stop();
 }
 
 function stop(): void {

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { convexJoin, widen } from "../../logic/convex/convex.js";
-import { and, comparison, congruence, equal, normalise, not, or, substitute, TRUE } from "../../logic/formula.js";
-import { linearFacts } from "../../logic/non-linear.js";
-import { C_NOTATION, printFormula } from "../../logic/print.js";
-import { simplest } from "../../logic/solver/cases.js";
-import { Solver } from "../../logic/solver/solver.js";
-import { addScaled, constant, variable } from "../../logic/term.js";
-import { Smt } from "../../logic/z3/smt.js";
+import { convexJoin, widen } from "../../../logic/convex/domain.js";
+import { and, comparison, congruence, equal, normalise, not, or, substitute, TRUE } from "../../../logic/formula.js";
+import { linearFacts } from "../../../logic/non-linear.js";
+import { C_NOTATION, printFormula } from "../../../logic/print.js";
+import { simplest } from "../../../logic/solver/cases.js";
+import { Solver } from "../../../logic/solver/solver.js";
+import { addScaled, constant, variable } from "../../../logic/term.js";
+import { Smt } from "../../../logic/z3/smt.js";
 
 const [x, y, z] = ["x", "y", "z"].map(variable);
 const [solver, smt] = [new Solver("int"), new Smt("int")];

@@ -20,18 +20,12 @@ export function convexJoin(formulas: readonly Formula[], solver: Solver): Formul
 function joinTwo(left: Formula, right: Formula, solver: Solver): Formula {
   const sides = [left, right].map((side) => conjuncts(side).filter((part): part is Atom => !isJunction(part)));
   const [first = [], second = []] = sides;
-  if (left === FALSE || right === FALSE) return left === FALSE && right === FALSE ? FALSE : and([...first, ...second]);
+  if (left === FALSE && right === FALSE) return FALSE;
+  if (left === FALSE || right === FALSE) return and([...first, ...second]);
   if (solver.assuming(right).entails(and(first))) return and(first);
 
   // What the two agree on, and shares no variable with the rest, stays out of the costly part.
-  const keys = sides.map((atoms) => new Set(atoms.map((atom) => atom.key)));
-  const all = sides.flat();
-  const open = new Set(all.flatMap((atom) => (keys.every((set) => set.has(atom.key)) ? [] : atom.variables)));
-  const isOpen = (atom: Atom): boolean => atom.variables.some((name) => open.has(name));
-  for (let before = -1; before !== open.size; ) {
-    before = open.size;
-    for (const atom of all.filter(isOpen)) for (const name of atom.variables) open.add(name);
-  }
+  const isOpen = touchesDifference(sides);
   const parts = sides.map((atoms) => atoms.filter(isOpen));
   const comparisons = parts.map((atoms) => atoms.filter(isComparison));
   const hull =
@@ -42,6 +36,19 @@ function joinTwo(left: Formula, right: Formula, solver: Solver): Formula {
   const shared = join(parts.map(and), solver);
   const joined = mergeBounds(normalise(and([shared, ...found]), solver.theory));
   return and([...first.filter((atom) => !isOpen(atom)), withoutRedundantInequalities(joined, solver)]);
+}
+
+/** A test for the atoms that not all sides have, and for those that are tied to them by shared variables. */
+function touchesDifference(sides: readonly (readonly Atom[])[]): (atom: Atom) => boolean {
+  const keys = sides.map((atoms) => new Set(atoms.map((atom) => atom.key)));
+  const all = sides.flat();
+  const open = new Set(all.flatMap((atom) => (keys.every((set) => set.has(atom.key)) ? [] : atom.variables)));
+  const isOpen = (atom: Atom): boolean => atom.variables.some((name) => open.has(name));
+  for (let before = -1; before !== open.size; ) {
+    before = open.size;
+    for (const atom of all.filter(isOpen)) for (const name of atom.variables) open.add(name);
+  }
+  return isOpen;
 }
 
 function isModest(formula: Formula): boolean {

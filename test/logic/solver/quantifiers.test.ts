@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { and, comparison, congruence, or } from "../../logic/formula.js";
-import { formulaToSmt } from "../../logic/smtlib.js";
-import { eliminateExactly } from "../../logic/solver/quantifiers.js";
-import { addScaled, constant, variable } from "../../logic/term.js";
-import { chooser } from "../formats/random-system.js";
-import { z3 } from "../z3-command.js";
+import { and, comparison, congruence, or } from "../../../logic/formula.js";
+import { formulaToSmt } from "../../../logic/smtlib.js";
+import { eliminateExactly } from "../../../logic/solver/quantifiers.js";
+import { addScaled, constant, variable } from "../../../logic/term.js";
+import { chooser } from "../../formats/random-system.js";
+import { z3 } from "../../z3-command.js";
 
 const isHidden = (name) => name === "h" || name === "k";
 

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { preprocess } from "../../frontend/preprocess/preprocess.js";
-import { STANDARD_HEADERS } from "../../frontend/preprocess/standard-headers.js";
+import { preprocess } from "../../../frontend/preprocess/preprocess.js";
+import { STANDARD_HEADERS } from "../../../frontend/preprocess/standard-headers.js";
 
 const compiler = (text, ...flags) =>
   execFileSync("cc", ["-w", "-E", "-P", ...flags, "-xc", "-"], { input: text, encoding: "utf8" });

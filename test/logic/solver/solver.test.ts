@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { and, atLeast, comparison, congruence, equal, greater, normalise, not, or } from "../../logic/formula.js";
-import { C_NOTATION, printFormula } from "../../logic/print.js";
-import { formulaToSmt } from "../../logic/smtlib.js";
-import { join } from "../../logic/solver/join.js";
-import { project } from "../../logic/solver/project.js";
-import { loadSolver, Solver } from "../../logic/solver/solver.js";
-import { addScaled, constant, offset, scale, variable } from "../../logic/term.js";
-import { runZ3 } from "../../logic/z3/z3.js";
+import { and, atLeast, comparison, congruence, equal, greater, normalise, not, or } from "../../../logic/formula.js";
+import { C_NOTATION, printFormula } from "../../../logic/print.js";
+import { formulaToSmt } from "../../../logic/smtlib.js";
+import { join } from "../../../logic/solver/join.js";
+import { project } from "../../../logic/solver/project.js";
+import { loadSolver, Solver } from "../../../logic/solver/solver.js";
+import { addScaled, constant, offset, scale, variable } from "../../../logic/term.js";
+import { runZ3 } from "../../../logic/z3/z3.js";
 
 const NAMES = ["a", "b", "c", "d"];
 const [a, b, c] = NAMES.map(variable);
