@@ -1,4 +1,4 @@
-import { applyOperator, relationHolds } from "../syntax/operators.js";
+import { applyOperator, isShift, relationHolds } from "../syntax/operators.js";
 import type { BinaryOperator, Expression } from "../syntax/tree.js";
 import { commonType, convertConstant, type IntegerType, isUnbounded } from "../syntax/types.js";
 
@@ -17,11 +17,10 @@ export function foldOperator(
   right: bigint,
   type: IntegerType,
 ): bigint | undefined {
-  const isShift = operator === "<<" || operator === ">>";
-  const exact = isShift && right >= type.bits ? undefined : applyOperator(operator, left, right);
+  const exact = isShift(operator) && right >= type.bits ? undefined : applyOperator(operator, left, right);
   if (exact === undefined) return undefined;
   // Compilers define "1 << 31", though the standard does not.
-  return isUnbounded(type) && !isShift ? exact : convertConstant(exact, type);
+  return isUnbounded(type) && !isShift(operator) ? exact : convertConstant(exact, type);
 }
 
 function unconverted(expression: Expression, type: IntegerType): bigint | undefined {
@@ -38,7 +37,8 @@ function unconverted(expression: Expression, type: IntegerType): bigint | undefi
     }
     case "conditional": {
       const [condition, left, right] = [expression.condition, expression.left, expression.right].map(constantValue);
-      return condition === undefined ? undefined : condition !== 0n ? left : right;
+      if (condition === undefined) return undefined;
+      return condition !== 0n ? left : right;
     }
     case "binary":
     case "comparison":
@@ -49,13 +49,8 @@ function unconverted(expression: Expression, type: IntegerType): bigint | undefi
       if (expression.kind === "logical")
         return BigInt(expression.operator === "&&" ? left !== 0n && right !== 0n : left !== 0n || right !== 0n);
       if (expression.kind === "binary") {
-        const isShift = expression.operator === "<<" || expression.operator === ">>";
-        return foldOperator(
-          expression.operator,
-          convertConstant(left, type),
-          isShift ? right : convertConstant(right, type),
-          type,
-        );
+        const second = isShift(expression.operator) ? right : convertConstant(right, type);
+        return foldOperator(expression.operator, convertConstant(left, type), second, type);
       }
       const common = commonType(expression.left.type, expression.right.type) as IntegerType;
       return BigInt(relationHolds(expression.operator, convertConstant(left, common), convertConstant(right, common)));

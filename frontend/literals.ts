@@ -18,11 +18,21 @@ export function integerLiteral(text: string, model: DataModel): Literal | undefi
   const parts = integerParts(text);
   if (!parts) return undefined;
   const { value, isDecimal, suffix } = parts;
-  const least = suffix.includes("ll") ? 64 : suffix.includes("l") ? model.long.bits : 32;
-  const signs = suffix.includes("u") ? [false] : isDecimal ? [true] : [true, false];
-  const types = [least, 64].flatMap((bits) => signs.map((signed) => model.integer(bits, signed)));
+  const widths = [leastBits(suffix, model), 64];
+  const types = widths.flatMap((bits) => signsOf(suffix, isDecimal).map((signed) => model.integer(bits, signed)));
   const type = types.find((candidate) => value <= maximumOf(candidate)) ?? types.findLast((one) => one.mathematical);
   return type && { value, type };
+}
+
+function leastBits(suffix: string, model: DataModel): number {
+  if (suffix.includes("ll")) return 64;
+  return suffix.includes("l") ? model.long.bits : model.int.bits;
+}
+
+/** Whether a literal's type may be signed, or not, in the order that C tries them. */
+function signsOf(suffix: string, isDecimal: boolean): boolean[] {
+  if (suffix.includes("u")) return [false];
+  return isDecimal ? [true] : [true, false];
 }
 
 /** An expression with that value and type. The lowest value of a type has no literal. */
@@ -51,10 +61,15 @@ const ESCAPES: Readonly<Record<string, number>> = {
 
 /** Nothing for a wide, multi-character or non-ASCII constant, whose value is the compiler's choice. */
 export function characterValue(text: string): bigint | undefined {
+  const code = characterCode(text);
+  return code === undefined ? undefined : convertConstant(BigInt(code), CHAR);
+}
+
+function characterCode(text: string): number | undefined {
   const [, plain, octal, hexadecimal, escaped] =
     /^'(?:([\t -[\]-~])|\\([0-7]{1,3})|\\x([\da-fA-F]{1,2})|\\(.))'$/.exec(text) ?? [];
-  const code =
-    plain?.charCodeAt(0) ??
-    (octal ? Number.parseInt(octal, 8) : hexadecimal ? Number.parseInt(hexadecimal, 16) : ESCAPES[escaped ?? ""]);
-  return code === undefined ? undefined : convertConstant(BigInt(code), CHAR);
+  if (plain) return plain.charCodeAt(0);
+  if (octal) return Number.parseInt(octal, 8);
+  if (hexadecimal) return Number.parseInt(hexadecimal, 16);
+  return ESCAPES[escaped ?? ""];
 }

@@ -2,6 +2,7 @@ import type { DataModel } from "../syntax/data-model.js";
 import type { CallRole } from "../syntax/tree.js";
 import {
   BOOL,
+  emptyRecord,
   FLOATING,
   type IntegerType,
   maximumOf,
@@ -50,7 +51,7 @@ const WIDTHS = [8, 16, 32, 64];
 function typesOf({ integer, long, size }: DataModel): Map<string, Type> {
   return new Map([
     ...typed(BOOL, "bool"),
-    ...typed({ kind: "record", definition: { fields: new Map() } }, "FILE"),
+    ...typed(emptyRecord(), "FILE"),
     ...typed(size, "size_t uintptr_t"),
     ...typed(long, "ssize_t ptrdiff_t intptr_t"),
     // With 32 bits, their width is a setting.

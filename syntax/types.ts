@@ -55,6 +55,16 @@ export function pointerTo(target: Type): Type {
   return { kind: "pointer", target };
 }
 
+/** A struct or a union whose members are not known yet. */
+export function emptyRecord(): Type {
+  return { kind: "record", definition: { fields: new Map() } };
+}
+
+/** An array as a value is a pointer to its first element. */
+export function decayed(type: Type): Type {
+  return type.kind === "array" ? pointerTo(type.target) : type;
+}
+
 export function minimumOf({ bits, signed }: IntegerType): bigint {
   return signed ? -(1n << BigInt(bits - 1)) : 0n;
 }

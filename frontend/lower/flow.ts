@@ -13,7 +13,7 @@ import {
   withoutParentheses,
 } from "../../syntax/tree.js";
 import { isSameInteger, promote } from "../../syntax/types.js";
-import { Unsupported } from "../parse/scope.js";
+import { Unsupported } from "../unsupported.js";
 
 /** The control-flow graph of a function: one point per statement and per operand of `&&` and `||`. */
 export function buildFlow(tokens: readonly Token[], definition: FunctionDefinition, prefix = ""): Flow {

@@ -10,7 +10,7 @@ import {
   type Statement,
   statementsIn,
 } from "../../syntax/tree.js";
-import { Unsupported } from "../parse/scope.js";
+import { Unsupported } from "../unsupported.js";
 
 /** Makes one `macro` statement of each stretch of code whose parts have no text of their own. It changes the tree. */
 export function hideMacros(tokens: readonly Token[], { body }: FunctionDefinition): void {

@@ -1,13 +1,7 @@
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import type { Token, Word } from "../../syntax/token.js";
-
-export const CLOSERS: ReadonlyMap<string, string> = new Map([
-  ["(", ")"],
-  ["[", "]"],
-  ["{", "}"],
-]);
-const CLOSING = new Set(CLOSERS.values());
+import type { Token } from "../../syntax/token.js";
+import { CLOSERS, CLOSING } from "../brackets.js";
 
 /** What a PDF or a word processor puts in the place of C: the characters, their name, and what to write. */
 const LOOK_ALIKES: readonly (readonly [string, string, string])[] = [
@@ -36,8 +30,8 @@ export function checkTokens(source: Source, tokens: readonly Token[]): void {
       const fault = describeStray(token.text);
       if (fault) throw refusal(source, at, fault);
     } else if (CLOSERS.has(token.text)) {
-      if (open.push(token) > MAX_NESTING)
-        throw refusal(source, at, `brackets nest deeper than the limit of ${MAX_NESTING}`);
+      open.push(token);
+      if (open.length > MAX_NESTING) throw refusal(source, at, `brackets nest deeper than the limit of ${MAX_NESTING}`);
     } else if (CLOSING.has(token.text)) {
       const opener = open.pop();
       if (!opener) throw refusal(source, at, `this '${token.text}' closes nothing`);
@@ -58,18 +52,7 @@ function describeStray(text: string): string | undefined {
   const code = `U+${(text.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0")}`;
   const shown = /[\p{C}\p{Z}]/u.test(text) ? code : `'${text}' (${code})`;
   const known = LOOK_ALIKES.find(([characters]) => characters.includes(text));
-  return known
-    ? `${shown} is ${known[1]}, which is not C; write ${known[2]} instead`
-    : `the character ${shown} is not C`;
-}
-
-/** The index of the bracket that closes the one at `index`. */
-export function closerOf(tokens: readonly Word[], index: number): number {
-  let depth = 0;
-  for (let at = index; at < tokens.length; at++) {
-    const text = tokens[at]?.text ?? "";
-    if (CLOSERS.has(text)) depth++;
-    else if (CLOSING.has(text) && --depth === 0) return at;
-  }
-  return tokens.length - 1;
+  if (!known) return `the character ${shown} is not C`;
+  const [, name, replacement] = known;
+  return `${shown} is ${name}, which is not C; write ${replacement} instead`;
 }

@@ -1,5 +1,5 @@
 import type { Attribute, Token } from "../../syntax/token.js";
-import { CLOSERS, closerOf } from "./check-tokens.js";
+import { CLOSERS, closerOf, depthChange } from "../brackets.js";
 
 const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ["__const", "const"],
@@ -8,6 +8,8 @@ const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ["__volatile__", "volatile"],
   ["__signed", "signed"],
   ["__signed__", "signed"],
+  // Another thread may change it at any time.
+  ["_Atomic", "volatile"],
 ]);
 /** Words that the grammar need not see, and those that it need not see with the brackets after them. */
 const DROPPED =
@@ -22,14 +24,39 @@ const EXTENSION = /^_|^(inline|restrict|static_assert|asm|typeof(_unqual)?|va_ar
 
 /** Takes GNU, C11 and C23 extensions out of the grammar's way. Their text stays within the span of a neighbouring token. */
 export function absorbExtensions(tokens: readonly Token[]): Token[] {
-  const result: Token[] = [];
-  let dropped: Token[] = [];
-  let attributes: Attribute[] = [];
-  const keep = (token: Token): void => {
+  const output = new KeptTokens();
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index] as Token;
+    if (token.text === "[" && tokens[index + 1]?.text === "[") {
+      const stretch = tokens.slice(index, closerOf(tokens, index) + 1);
+      output.drop(stretch, readAttributes(stretch.slice(2, -2)));
+      index += stretch.length - 1;
+    } else if (token.kind === "name" && EXTENSION.test(token.text)) index = absorbWord(tokens, index, output);
+    else output.keep(token);
+  }
+  return output.tokens;
+}
+
+/** Each token that is kept takes on the text, the problems and the attributes of those dropped just before it. */
+class KeptTokens {
+  readonly tokens: Token[] = [];
+  private dropped: Token[] = [];
+  private attributes: Attribute[] = [];
+
+  drop(stretch: readonly Token[], attributes: readonly Attribute[]): void {
+    this.dropped = this.dropped.concat(stretch);
+    this.attributes = this.attributes.concat(attributes);
+  }
+
+  keep(token: Token): void {
+    const { dropped, attributes } = this;
     const [first] = dropped;
-    if (!first) return void result.push(token);
+    if (!first) {
+      this.tokens.push(token);
+      return;
+    }
     const named = attributes.flatMap(({ operands }) => operands.filter((text) => /^[\p{L}_$]/u.test(text)));
-    result.push({
+    this.tokens.push({
       ...token,
       start: first.start,
       opens: first.opens,
@@ -38,59 +65,44 @@ export function absorbExtensions(tokens: readonly Token[]): Token[] {
       attributes,
       hiddenNames: named.length > 0 ? [...named, ...(token.hiddenNames ?? [])] : token.hiddenNames,
     });
-    [dropped, attributes] = [[], []];
-  };
-  const drop = (stretch: readonly Token[], found: readonly Attribute[]): void => {
-    [dropped, attributes] = [dropped.concat(stretch), attributes.concat(found)];
-  };
-  for (let index = 0; index < tokens.length; index++) {
-    const token = tokens[index] as Token;
-    const { text } = token;
-    if (text === "[" && tokens[index + 1]?.text === "[") {
-      const stretch = tokens.slice(index, closerOf(tokens, index) + 1);
-      drop(stretch, readAttributes(stretch.slice(2, -2)));
-      index += stretch.length - 1;
-      continue;
-    }
-    if (token.kind !== "name" || !EXTENSION.test(text)) {
-      keep(token);
-      continue;
-    }
-    let open = index + 1;
-    while (ASSEMBLY.test(text) && /^(_*volatile_*|goto|_*inline_*)$/.test(tokens[open]?.text ?? "")) open++;
-    const isApplied =
-      tokens[open]?.text === "(" &&
-      [DROPPED_WITH_OPERANDS, ASSEMBLY, TYPE_OPERATORS, TYPED_CALLS].some((pattern) => pattern.test(text));
-    if (!isApplied) {
-      if (DROPPED.test(text)) drop([token], readAttributes([token]));
-      else keep({ ...token, text: text === "_Atomic" ? "volatile" : (SYNONYMS.get(text) ?? text) });
-      continue;
-    }
-    const close = closerOf(tokens, open);
-    const closer = tokens[close] as Token;
-    const operands = tokens.slice(open + 1, close);
-    const problem = token.problem ?? operands.find((other) => other.problem)?.problem ?? problemOf(text, operands);
-    const hiddenNames = namesIn(operands);
-    if (TYPE_OPERATORS.test(text)) keep({ ...token, end: closer.end, closes: closer.closes, problem, hiddenNames });
-    else if (TYPED_CALLS.test(text)) {
-      for (const part of [{ ...token, hiddenNames, problem }, tokens[open] as Token, closer]) keep(part);
-    } else {
-      // After a declarator's name, `asm("label")` only names its symbol.
-      const isLabel = open === index + 1 && operands.every((other) => other.kind === "string");
-      const isStatement = ASSEMBLY.test(text) && (!isLabel || startsStatement(result));
-      drop(
-        [
-          { ...token, problem: isStatement ? "inline assembly is not supported" : problem },
-          ...tokens.slice(index + 1, close + 1),
-        ],
-        /^__(attribute|declspec)/.test(text)
-          ? readAttributes(operands[0]?.text === "(" ? operands.slice(1, -1) : operands)
-          : readAttributes([token, ...tokens.slice(open, close + 1)]),
-      );
-    }
-    index = close;
+    this.dropped = [];
+    this.attributes = [];
   }
-  return result;
+}
+
+/** A word that may be an extension, with its operands if it takes any. Gives the index of the last token it used. */
+function absorbWord(tokens: readonly Token[], index: number, output: KeptTokens): number {
+  const token = tokens[index] as Token;
+  const { text } = token;
+  let open = index + 1;
+  while (ASSEMBLY.test(text) && /^(_*volatile_*|goto|_*inline_*)$/.test(tokens[open]?.text ?? "")) open++;
+  const isApplied =
+    tokens[open]?.text === "(" &&
+    [DROPPED_WITH_OPERANDS, ASSEMBLY, TYPE_OPERATORS, TYPED_CALLS].some((pattern) => pattern.test(text));
+  if (!isApplied) {
+    if (DROPPED.test(text)) output.drop([token], readAttributes([token]));
+    else output.keep({ ...token, text: SYNONYMS.get(text) ?? text });
+    return index;
+  }
+  const close = closerOf(tokens, open);
+  const closer = tokens[close] as Token;
+  const operands = tokens.slice(open + 1, close);
+  const problem = token.problem ?? operands.find((other) => other.problem)?.problem ?? problemOf(text, operands);
+  const hiddenNames = namesIn(operands);
+  if (TYPE_OPERATORS.test(text)) {
+    output.keep({ ...token, end: closer.end, closes: closer.closes, problem, hiddenNames });
+  } else if (TYPED_CALLS.test(text)) {
+    for (const part of [{ ...token, hiddenNames, problem }, tokens[open] as Token, closer]) output.keep(part);
+  } else {
+    // After a declarator's name, `asm("label")` only names its symbol.
+    const isLabel = open === index + 1 && operands.every((other) => other.kind === "string");
+    const isStatement = ASSEMBLY.test(text) && (!isLabel || startsStatement(output.tokens));
+    const head = { ...token, problem: isStatement ? "inline assembly is not supported" : problem };
+    const listed = operands[0]?.text === "(" ? operands.slice(1, -1) : operands;
+    const attributes = /^__(attribute|declspec)/.test(text) ? listed : [token, ...tokens.slice(open, close + 1)];
+    output.drop([head, ...tokens.slice(index + 1, close + 1)], readAttributes(attributes));
+  }
+  return close;
 }
 
 /** Whether a statement can start after these tokens. */
@@ -100,7 +112,7 @@ function startsStatement(before: readonly Token[]): boolean {
   let at = before.length - 1;
   for (let depth = 1; depth > 0 && at > 0; ) {
     const text = before[--at]?.text;
-    depth += text === ")" ? 1 : text === "(" ? -1 : 0;
+    depth -= depthChange(text);
   }
   return /^(if|while|for|switch)$/.test(before[at - 1]?.text ?? "");
 }

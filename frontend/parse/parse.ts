@@ -4,40 +4,29 @@ import { bugWarning, type Diagnostic, diagnose, isBug, refusal, type Source } fr
 import { checkInput } from "../../syntax/input.js";
 import { present } from "../../syntax/invariant.js";
 import type { Extent, Token } from "../../syntax/token.js";
-import {
-  type Builds,
-  type FunctionDefinition,
-  linkParents,
-  type SkippedFunction,
-  type Statement,
-  type TranslationUnit,
-} from "../../syntax/tree.js";
+import type { Builds, FunctionDefinition, SkippedFunction, TranslationUnit } from "../../syntax/tree.js";
 import { UNKNOWN } from "../../syntax/types.js";
+import { isIdentifier } from "../keywords.js";
 import {
   dependsOnCondition,
   type Preprocessed,
   type PreprocessorOptions,
   preprocess,
 } from "../preprocess/preprocess.js";
+import { type Item, isStatement, splitFile } from "../split-file.js";
 import { standardLibraryOf } from "../standard-library.js";
+import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
 import { checkTokens } from "./check-tokens.js";
 import { absorbExtensions } from "./extensions.js";
-import { readDeclaration, readFunction } from "./read-declarations.js";
-import { readExpression } from "./read-expressions.js";
-import { readBareSpecifier, readItems, readStatement, TooDeep } from "./read-statements.js";
-import { type Reader, Scope, Unsupported } from "./scope.js";
-import { type Item, isStatement, splitFile } from "./split-file.js";
-import { child, type Hints, isIdentifier, type Node, parseTokens } from "./tree-sitter.js";
+import type { FileContext } from "./read-item.js";
+import { ParseError, readItem, SNIPPET_NAME } from "./read-item.js";
+import { TooDeep } from "./read-statements.js";
+import { Scope } from "./scope.js";
 import { findUnseenCode, linkedByPragmas } from "./unseen-code.js";
 
-const SNIPPET_NAME = "snippet";
-/** A hint can uncover another misparse, but seldom more than once. */
-const MAX_PARSES = 8;
 /** So many declarations that do not parse, with none that does, show that a file is not C. */
 const MAX_LEADING_FAILURES = 50;
-
-class ParseError extends Unsupported {}
 
 export interface ParseSettings {
   readonly builds: Builds;
@@ -54,66 +43,27 @@ export interface ParseSettings {
 /** Reads a C file into our own tree, with macros, scopes and types resolved. */
 export function parseC(source: Source, options: PreprocessorOptions, settings: ParseSettings): TranslationUnit {
   checkInput(source);
-  const preprocessed = preprocess(source, options, settings.builds);
-  const { comments, directives, lastLineDependence } = preprocessed;
-  checkTokens(source, preprocessed.tokens);
-  const tokens = absorbExtensions(preprocessed.tokens);
+  const raw = preprocess(source, options, settings.builds);
+  checkTokens(source, raw.tokens);
+  const preprocessed = { ...raw, tokens: absorbExtensions(raw.tokens) };
+  const { tokens, comments, directives, lastLineDependence } = preprocessed;
   if (tokens.length === 0 && directives.length === 0) throw refusal(source, 0, "there is no C in this file");
 
-  const { items, snippet } = withSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
+  const file = withSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
+  const { items } = file;
   const definedFunctions = new Set(items.flatMap((item) => item.functionName ?? []));
-  const context = contextOf({ ...preprocessed, tokens }, definedFunctions, options, settings);
-  const functions: (FunctionDefinition | SkippedFunction)[] = [];
-  const unread: Item[] = [];
-  const diagnostics: Diagnostic[] = [];
-  let understood = 0;
-  for (const item of items) {
-    const { first, last, functionName: name } = item;
-    const { inHeader, start } = present(tokens[first]);
-    const withBody = !inHeader && (settings.only?.has(name ?? "") ?? true);
-    try {
-      checkReadable({ ...preprocessed, tokens }, item, settings);
-      const definition = readItem(context, item, item === snippet, withBody);
-      if (definition) functions.push(definition);
-      else if (name !== undefined) unread.push(item);
-      understood++;
-    } catch (error) {
-      if (!isBug(error)) throw error;
-      const offset = error instanceof Unsupported ? tokens[error.token]?.start : start;
-      if (error instanceof TooDeep) throw refusal(source, offset, error.message);
-      const diagnostic =
-        error instanceof Unsupported
-          ? diagnose(error instanceof ParseError ? "warning" : "note", source, offset, error.message)
-          : bugWarning(source, offset, error);
-      unread.push(item);
-      if (name === undefined) forgetNames(context, item);
-      if (!(error instanceof ParseError) || (name !== undefined && item !== snippet)) understood++;
-      if (inHeader) continue;
-      if (name !== undefined) functions.push({ name, diagnostic, first, last });
-      else if (diagnostic.severity === "warning") diagnostics.push(diagnostic);
-      if (understood === 0 && diagnostics.length >= MAX_LEADING_FAILURES) break;
-    }
-  }
-  const [failure] = diagnostics;
-  if (understood === 0 && failure && !snippet)
-    throw refusal(source, tokens[0]?.start, `there is no C in this file: ${failure.message}`);
+  const context = contextOf(preprocessed, definedFunctions, options, settings);
+  const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, settings);
   const { model, builds, meanings, redeclarations, functionAttributes } = context;
-  const unseen = findUnseenCode({
-    ...preprocessed,
-    source,
-    tokens,
-    items,
-    unread,
-    definedFunctions,
-    functionAttributes,
-  });
-  const trivia = { comments, directives, lastLineDependence };
+  const unseen = findUnseenCode({ ...preprocessed, source, items, unread, definedFunctions, functionAttributes });
   return {
     source,
     model,
     builds,
     tokens,
-    ...trivia,
+    comments,
+    directives,
+    lastLineDependence,
     functions,
     definedFunctions,
     unseen,
@@ -123,7 +73,60 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   };
 }
 
-type FileContext = Omit<Reader, "scope" | "hints" | "expressionDepth" | "statementDepth" | "expression" | "statement">;
+interface SplitFile {
+  readonly items: readonly Item[];
+  /** The last item, if it is bare statements. */
+  readonly snippet?: Item;
+}
+
+/** An item that cannot be read costs only itself. `unread` are those that get no tree. */
+function readItems(
+  source: Source,
+  preprocessed: Preprocessed,
+  { items, snippet }: SplitFile,
+  context: FileContext,
+  settings: ParseSettings,
+): Pick<TranslationUnit, "functions" | "diagnostics"> & { readonly unread: readonly Item[] } {
+  const { tokens } = preprocessed;
+  const functions: (FunctionDefinition | SkippedFunction)[] = [];
+  const unread: Item[] = [];
+  const diagnostics: Diagnostic[] = [];
+  let looksLikeC = false;
+  for (const item of items) {
+    const { first, last, functionName: name } = item;
+    const { inHeader } = present(tokens[first]);
+    const withBody = !inHeader && (settings.only?.has(name ?? "") ?? true);
+    try {
+      checkReadable(preprocessed, item, settings);
+      const definition = readItem(context, item, item === snippet, withBody);
+      if (definition) functions.push(definition);
+      else if (name !== undefined) unread.push(item);
+      looksLikeC = true;
+    } catch (error) {
+      const diagnostic = diagnoseFailure(source, tokens, item, error);
+      unread.push(item);
+      if (name === undefined) forgetNames(context, item);
+      if (!(error instanceof ParseError) || (name !== undefined && item !== snippet)) looksLikeC = true;
+      if (inHeader) continue;
+      if (name !== undefined) functions.push({ name, diagnostic, first, last });
+      else if (diagnostic.severity === "warning") diagnostics.push(diagnostic);
+      if (!looksLikeC && diagnostics.length >= MAX_LEADING_FAILURES) break;
+    }
+  }
+  const [failure] = diagnostics;
+  if (!looksLikeC && failure && !snippet)
+    throw refusal(source, tokens[0]?.start, `there is no C in this file: ${failure.message}`);
+  return { functions, unread, diagnostics };
+}
+
+/** Why an item is skipped. An error that refuses the whole file is thrown on. */
+function diagnoseFailure(source: Source, tokens: readonly Token[], item: Item, error: unknown): Diagnostic {
+  if (!isBug(error)) throw error;
+  if (!(error instanceof Unsupported)) return bugWarning(source, tokens[item.first]?.start, error);
+  const offset = tokens[error.token]?.start;
+  if (error instanceof TooDeep) throw refusal(source, offset, error.message);
+  return diagnose(error instanceof ParseError ? "warning" : "note", source, offset, error.message);
+}
 
 function contextOf(
   { tokens, missingHeader, pragmas, skipped }: Preprocessed,
@@ -184,7 +187,7 @@ function checkReadable(
 }
 
 /** In a file with statements and no function, everything after the headers is one snippet. */
-function withSnippet(tokens: readonly Token[], items: Item[], isForced: boolean): { items: Item[]; snippet?: Item } {
+function withSnippet(tokens: readonly Token[], items: Item[], isForced: boolean): SplitFile {
   const own = items.filter((item) => !tokens[item.first]?.inHeader);
   const start = own.findLastIndex((item) => item.functionName !== undefined) + 1;
   const rest = own.slice(start);
@@ -203,74 +206,4 @@ function forgetNames({ file, tokens, obscured }: FileContext, { first, last }: E
     if (binding?.kind === "variable") binding.variable.type = UNKNOWN;
     obscured.add(text);
   }
-}
-
-/** Parses again for as long as the scopes show that the grammar took a name for the wrong kind. */
-function readItem(
-  context: FileContext,
-  item: Item,
-  isSnippet: boolean,
-  withBody: boolean,
-): FunctionDefinition | undefined {
-  const hints: Hints = new Map();
-  for (let parses = 0; parses < MAX_PARSES; parses++) {
-    for (let at = item.first; parses > 0 && at <= item.last; at++) {
-      context.meanings.delete(at);
-      context.redeclarations.delete(at);
-    }
-    const root = parseTokens(context.tokens, item, hints, isSnippet);
-    if (typeof root === "number") throw new ParseError(root, `syntax error near '${context.tokens[root]?.text}'`);
-    const scope = isSnippet ? new Scope(context.file) : context.file;
-    const reader: Reader = {
-      ...context,
-      scope,
-      hints,
-      ...(isSnippet ? { snippet: { scope, variables: [], callWrites: [] } } : {}),
-      expressionDepth: 0,
-      statementDepth: 0,
-      expression: (node) => readExpression(reader, node),
-      statement: (node) => readStatement(reader, node),
-    };
-    const hintsBefore = hints.size;
-    try {
-      const definition = readRoot(reader, root, withBody);
-      if (hints.size === hintsBefore) return definition;
-    } catch (error) {
-      if (!(error instanceof Unsupported) || hints.size === hintsBefore) throw error;
-    }
-  }
-  throw new Unsupported(item.first, "the parser cannot tell types from values here");
-}
-
-function readRoot(reader: Reader, root: Node, withBody: boolean): FunctionDefinition | undefined {
-  const { first, last } = root;
-  const [node] = root.children;
-  if (!node || (node.type === "expression_statement" && first === last)) return undefined;
-  if (reader.snippet) {
-    const body: Statement = {
-      kind: "block",
-      items: readItems(reader, present(child(node, "body")).children),
-      braced: false,
-      first,
-      last,
-    };
-    linkParents(body);
-    for (const written of reader.snippet.callWrites) written.push(...reader.snippet.variables);
-    return {
-      name: SNIPPET_NAME,
-      returns: UNKNOWN,
-      parameters: reader.snippet.variables,
-      body,
-      isSnippet: true,
-      first,
-      last,
-    };
-  }
-  if (root.children.length > 1)
-    throw new ParseError(present(root.children[1]).first, "syntax error: a ';' is missing before this");
-  if (node.type === "function_definition") return readFunction(reader, node, withBody);
-  if (node.type === "declaration") readDeclaration(reader, node);
-  else if (/^(struct|union|enum)_specifier$/.test(node.type)) readBareSpecifier(reader, node);
-  else throw new ParseError(first, "syntax error: this is neither a declaration nor a function");
-  return undefined;
 }

@@ -1,5 +1,7 @@
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
+import type { Extent } from "../../syntax/token.js";
+import type { StatementOf } from "../../syntax/tree.js";
 import {
   type CVariable,
   type Declarator,
@@ -8,15 +10,18 @@ import {
   linkParents,
   type Statement,
 } from "../../syntax/tree.js";
-import { pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
+import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
+import { isIdentifier } from "../keywords.js";
 import { roleOf } from "../standard-library.js";
+import { Unsupported } from "../unsupported.js";
 import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
 import { type Declared, readDeclarator, readSpecifiers } from "./read-types.js";
-import { declareName, inNewScope, type Reader, tokenAt, Unsupported } from "./scope.js";
-import { child, isIdentifier, type Node } from "./tree-sitter.js";
+import type { Reader } from "./reader.js";
+import { declareName, inNewScope, opaque, tokenAt } from "./reader.js";
+import { child, type Node } from "./tree-sitter.js";
 
 /** declaration: specifiers (declarator ("=" initialiser)?),* ";" */
-export function readDeclaration(reader: Reader, node: Node): Statement {
+export function readDeclaration(reader: Reader, node: Node): StatementOf<"declaration"> {
   const { first, last } = node;
   const { type: base, words, declaresTag } = readSpecifiers(reader, node);
   if (attributesIn(reader.tokens, first, last).some(({ name }) => name === "cleanup"))
@@ -27,55 +32,56 @@ export function readDeclaration(reader: Reader, node: Node): Statement {
   for (const part of parts) {
     const named = part.type === "init_declarator" ? present(child(part, "declarator")) : part;
     const declared = readDeclarator(reader, named, base);
-    if (declared.name === undefined) continue;
-    const name = tokenAt(reader, declared.name).text;
+    const { name: nameAt, lengths } = declared;
+    if (nameAt === undefined) continue;
     const type = isObscure && declared.type.kind !== "function" ? UNKNOWN : declared.type;
-    if (words.has("static") && declared.lengths.some(hasSideEffect))
+    if (words.has("static") && lengths.some(hasSideEffect))
       throw new Unsupported(first, "the type of this static variable has a side effect");
     if (words.has("typedef")) {
-      if (declared.lengths.length > 0 && reader.scope !== reader.file)
+      if (lengths.length > 0 && reader.scope !== reader.file)
         throw new Unsupported(first, "a typedef of a variable-length array is not supported");
-      declareName(reader, declared.name, { kind: "type", type });
+      declareName(reader, nameAt, { kind: "type", type });
     } else if (type.kind === "function") {
-      // Inside the parameter list, the attribute is about a parameter.
-      const own = [...attributesIn(reader.tokens, first, declared.name), ...attributesIn(reader.tokens, last, last)];
-      const halts = parts.length === 1 && own.some((attribute) => /^(noreturn|_Noreturn)$/.test(attribute.name));
+      const name = tokenAt(reader, nameAt).text;
+      const halts = parts.length === 1 && saysNoReturn(reader, node, nameAt);
       noteAttributes(reader, name, first, last);
-      declareName(reader, declared.name, {
-        kind: "function",
-        type,
-        halts,
-        parameter: filteredType(reader, name, declared),
-      });
+      declareName(reader, nameAt, { kind: "function", type, halts, parameter: filteredType(reader, name, declared) });
     } else {
-      const isGlobal = reader.scope === reader.file || words.has("extern");
-      const variable = isGlobal
-        ? globalVariable(reader, name, type, declared.name)
-        : localVariable(name, type, declared.name, words.has("static"));
-      declareName(reader, declared.name, { kind: "variable", variable });
+      const variable = declareVariable(reader, nameAt, type, words);
       const value = child(part, "value");
       const initialiser = value && reader.expression(value);
       variable.initialiser ??= initialiser;
       if (!words.has("extern")) variable.isDefined = true;
-      if (isGlobal && words.has("static")) variable.isInternal = true;
-      if (!isGlobal)
+      if (variable.storage !== "global")
         declarators.push({
           variable,
           initialiser,
-          lengths: declared.lengths,
+          lengths,
           first: part.first,
           last: part.last,
           lastOfName: named.last,
         });
+      else if (words.has("static")) variable.isInternal = true;
     }
   }
-  return {
-    kind: "declaration",
-    declarators,
-    declaresOthers: declaresTag || declarators.length < Math.max(1, parts.length),
-    first,
-    last,
-  };
+  const declaresOthers = declaresTag || declarators.length < Math.max(1, parts.length);
+  return { kind: "declaration", declarators, declaresOthers, first, last };
+}
+
+function saysNoReturn({ tokens }: Reader, { first, last }: Extent, nameAt: number): boolean {
+  // Inside the parameter list, the attribute is about a parameter.
+  const own = [...attributesIn(tokens, first, nameAt), ...attributesIn(tokens, last, last)];
+  return own.some(({ name }) => /^(noreturn|_Noreturn)$/.test(name));
+}
+
+function declareVariable(reader: Reader, nameAt: number, type: Type, words: ReadonlySet<string>): CVariable {
+  const name = tokenAt(reader, nameAt).text;
+  const isGlobal = reader.scope === reader.file || words.has("extern");
+  const variable = isGlobal
+    ? globalVariable(reader, name, type, nameAt)
+    : localVariable(name, type, nameAt, words.has("static"));
+  declareName(reader, nameAt, { kind: "variable", variable });
+  return variable;
 }
 
 function noteAttributes(reader: Reader, name: string, first: number, last: number): void {
@@ -110,11 +116,8 @@ function globalVariable(reader: Reader, name: string, declared: Type, declaredAt
 
 /** function-definition: specifiers declarator declaration* block */
 export function readFunction(reader: Reader, node: Node, withBody: boolean): FunctionDefinition | undefined {
-  const {
-    type,
-    name: nameAt,
-    parameters: list,
-  } = readDeclarator(reader, child(node, "declarator"), readSpecifiers(reader, node).type);
+  const base = readSpecifiers(reader, node).type;
+  const { type, name: nameAt, parameters: list } = readDeclarator(reader, child(node, "declarator"), base);
   if (nameAt === undefined || type.kind !== "function")
     throw new Unsupported(node.first, "this is not a function's declarator");
   const name = tokenAt(reader, nameAt).text;
@@ -125,32 +128,33 @@ export function readFunction(reader: Reader, node: Node, withBody: boolean): Fun
   const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
   if (strange) throw new Unsupported(nameAt, `the attribute ${strange.name} is not supported`);
   const read = (): FunctionDefinition => {
-    const lengths: Expression[] = [];
-    const parameters = (list?.children ?? []).flatMap((parameter) => readParameter(reader, parameter, lengths) ?? []);
-    // K&R definitions give the types after the list.
-    for (const declaration of node.children.filter((part) => part.type === "declaration")) {
-      const typed = readDeclaration(reader, declaration);
-      for (const { variable, lengths: own } of typed.kind === "declaration" ? typed.declarators : []) {
-        variable.type = adjusted(variable.type);
-        parameters[parameters.findIndex((parameter) => parameter.name === variable.name)] = variable;
-        lengths.push(...own);
-      }
-    }
+    const { parameters, lengths } = readParameters(reader, node, list);
     const body = reader.statement(block);
     linkParents(body);
     const { first, last } = node;
-    return {
-      name,
-      returns: type.returns,
-      parameters,
-      prologue: prologueOf(lengths),
-      body,
-      isSnippet: false,
-      first,
-      last,
-    };
+    const prologue = prologueOf(lengths);
+    return { name, returns: type.returns, parameters, prologue, body, isSnippet: false, first, last };
   };
   return inNewScope(reader, read, true);
+}
+
+/** With the lengths of their arrays. */
+function readParameters(
+  reader: Reader,
+  definition: Node,
+  list: Node | undefined,
+): { parameters: CVariable[]; lengths: Expression[] } {
+  const lengths: Expression[] = [];
+  const parameters = (list?.children ?? []).flatMap((parameter) => readParameter(reader, parameter, lengths) ?? []);
+  // K&R definitions give the types after the list.
+  for (const declaration of definition.children.filter((part) => part.type === "declaration")) {
+    for (const { variable, lengths: own } of readDeclaration(reader, declaration).declarators) {
+      variable.type = adjusted(variable.type);
+      parameters[parameters.findIndex((parameter) => parameter.name === variable.name)] = variable;
+      lengths.push(...own);
+    }
+  }
+  return { parameters, lengths };
 }
 
 /** In "f(int n, int a[n++])", the length is evaluated when `f` starts. */
@@ -158,11 +162,7 @@ function prologueOf(lengths: readonly Expression[]): Statement | undefined {
   const operands = lengths.filter(hasSideEffect).sort((a, b) => a.first - b.first);
   if (operands.length === 0) return undefined;
   const extent = { first: present(operands[0]).first, last: present(operands.at(-1)).last };
-  return {
-    kind: "expression",
-    expression: { kind: "opaque", what: "value", operands, type: VOID, ...extent },
-    ...extent,
-  };
+  return { kind: "expression", expression: opaque(extent, "value", VOID, operands), ...extent };
 }
 
 /** Adds the lengths of the parameter's arrays to `lengths`. */
@@ -184,5 +184,5 @@ function readParameter(reader: Reader, node: Node, lengths: Expression[]): CVari
 }
 
 function adjusted(type: Type): Type {
-  return type.kind === "array" ? pointerTo(type.target) : type.kind === "function" ? pointerTo(type) : type;
+  return type.kind === "function" ? pointerTo(type) : decayed(type);
 }

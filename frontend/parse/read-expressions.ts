@@ -1,7 +1,8 @@
 import { type DataModel, layoutOf } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
-import { isRelation } from "../../syntax/operators.js";
+import { isRelation, isShift } from "../../syntax/operators.js";
+import type { ExpressionOf } from "../../syntax/tree.js";
 import {
   type BinaryOperator,
   type CVariable,
@@ -14,6 +15,7 @@ import {
 } from "../../syntax/tree.js";
 import {
   commonType,
+  decayed,
   FLOATING,
   isVariablyModified,
   pointerTo,
@@ -22,9 +24,11 @@ import {
   UNKNOWN,
 } from "../../syntax/types.js";
 import { characterValue, integerLiteral, isFloatingLiteral } from "../literals.js";
+import { Unsupported } from "../unsupported.js";
 import { readCall, readName } from "./read-names.js";
 import { readTypeDescriptor } from "./read-types.js";
-import { type Reader, tokenAt, Unsupported } from "./scope.js";
+import type { Reader } from "./reader.js";
+import { opaque, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** Every later pass recurses over expressions, and `a + b + c + …` nests without brackets. */
@@ -33,202 +37,221 @@ const MAX_EXPRESSION_DEPTH = 500;
 export function readExpression(reader: Reader, node: Node): Expression {
   if (++reader.expressionDepth > MAX_EXPRESSION_DEPTH)
     throw new Unsupported(node.first, `an expression is more than ${MAX_EXPRESSION_DEPTH} operators deep`);
-  const expression = convert(reader, node);
+  const expression = readByKind(reader, node);
   reader.expressionDepth--;
   return expression;
 }
 
-function convert(reader: Reader, node: Node): Expression {
-  const { first, last } = node;
-  const { model } = reader;
-  const part = (field: string): Expression => readExpression(reader, present(child(node, field), field));
-  const textAt = (index: number): string => tokenAt(reader, index).text;
-  const opaque = (type: Type, operands: Expression[] = []): Expression => ({
-    kind: "opaque",
-    what: "value",
-    operands,
-    type,
-    first,
-    last,
-  });
+function readByKind(reader: Reader, node: Node): Expression {
   switch (node.type) {
     case "identifier":
     case "null":
-      return readName(reader, first);
-    case "number_literal": {
-      const code = characterValue(textAt(first));
-      const literal = code === undefined ? integerLiteral(textAt(first), model) : { value: code, type: model.int };
-      return literal
-        ? { kind: "constant", ...literal, first, last }
-        : opaque(isFloatingLiteral(textAt(first)) ? FLOATING : UNKNOWN);
-    }
+      return readName(reader, node.first);
+    case "number_literal":
+      return readNumber(reader, node);
     case "string_literal":
     case "concatenated_string":
-      return opaque({
-        kind: "array",
-        target: reader.tokens.slice(first, last + 1).every(({ text }) => text.startsWith('"'))
-          ? model.integer(8, true)
-          : UNKNOWN,
-      });
-    case "parenthesized_expression": {
-      const inner = present(node.children[0]);
-      if (inner.type === "compound_statement") return readStatementExpression(reader, node, inner);
-      const operand = readExpression(reader, inner);
-      return { kind: "parentheses", operand, type: operand.type, first, last };
-    }
-    case "unary_expression": {
-      const [operator, operand] = [textAt(first) as "-" | "+" | "~" | "!", part("argument")];
-      return {
-        kind: "unary",
-        operator,
-        operand,
-        type: operator === "!" ? model.int : promote(operand.type),
-        first,
-        last,
-      };
-    }
-    case "binary_expression": {
-      const [left, right] = [part("left"), part("right")];
-      const operator = textAt(left.last + 1);
-      if (operator === "&&" || operator === "||")
-        return { kind: "logical", operator, left, right, type: model.int, first, last };
-      if (isRelation(operator)) return { kind: "comparison", operator, left, right, type: model.int, first, last };
-      return {
-        kind: "binary",
-        operator: operator as BinaryOperator,
-        left,
-        right,
-        type: resultType(operator, left.type, right.type, model),
-        first,
-        last,
-      };
-    }
-    case "comma_expression": {
-      const [left, right] = [part("left"), part("right")];
-      return { kind: "comma", left, right, type: decayed(right.type), first, last };
-    }
-    case "conditional_expression": {
-      if (!child(node, "consequence")) throw new Unsupported(first, "'?:' without a middle operand is not supported");
-      const [condition, left, right] = [part("condition"), part("consequence"), part("alternative")];
-      const type = [left, right].some((operand) => "target" in operand.type)
-        ? pointerTo(UNKNOWN)
-        : commonType(left.type, right.type);
-      return { kind: "conditional", condition, left, right, type, first, last };
-    }
-    case "assignment_expression": {
-      const [target, value] = [part("left"), part("right")];
-      const operator = (textAt(target.last + 1).slice(0, -1) || undefined) as BinaryOperator | undefined;
-      return { kind: "assignment", operator, target: checkedTarget(target), value, type: target.type, first, last };
-    }
-    case "update_expression": {
-      const argument = present(child(node, "argument"));
-      const postfix = argument.first === first;
-      // The grammar reads "-x++" as "(-x)++".
-      if (postfix && argument.type === "unary_expression") {
-        const inner = present(child(argument, "argument"));
-        return convert(reader, {
-          ...argument,
-          last,
-          children: [{ ...node, field: "argument", first: inner.first, children: [inner] }],
-        });
-      }
-      const [target, at] = [checkedTarget(part("argument")), postfix ? last : first];
-      const value: Expression = { kind: "constant", value: 1n, type: model.int, first: at, last: at };
-      return {
-        kind: "assignment",
-        operator: textAt(at) === "++" ? "+" : "-",
-        target,
-        value,
-        postfix,
-        type: target.type,
-        first,
-        last,
-      };
-    }
-    case "cast_expression": {
-      const type = typeOperand(reader, node);
-      const name = tokenAt(reader, first + 1);
-      const isUnresolved =
-        textAt(first + 2) === ")" &&
-        type.kind === "unknown" &&
-        !reader.scope.find(name.text, name.branch) &&
-        !reader.library.types.has(name.text);
-      if (isUnresolved && /^[-+*&(]/.test(textAt(first + 3))) {
-        if (!reader.snippet)
-          throw new Unsupported(first + 1, `${name.text} is not declared, so this could be a cast or not`);
-        reader.hints.set(first + 1, "value");
-      }
-      return { kind: "cast", operand: part("value"), type, first, last };
-    }
-    case "sizeof_expression": {
-      if (child(node, "value")?.type === "cast_expression")
-        throw new Unsupported(first, "this sizeof is ambiguous to the parser");
-      const operand = child(node, "value") && part("value");
-      const type = operand?.type ?? typeOperand(reader, node);
-      // A length that is a `const` variable looks fixed to us, and is not.
-      if (operand && type.kind === "array" && hasSideEffect(operand))
-        throw new Unsupported(first, "sizeof may evaluate this array");
-      const value = layoutOf(type, model)?.size;
-      if (value !== undefined) return { kind: "constant", value, type: model.size, first, last };
-      return {
-        kind: "opaque",
-        what: isVariablyModified(type) || type.kind === "unknown" ? "unresolved" : "value",
-        operands: [],
-        type: model.size,
-        first,
-        last,
-      };
-    }
-    case "pointer_expression": {
-      const operand = part("argument");
-      if (textAt(first) === "*")
-        return { kind: "memory", operands: [operand], within: undefined, type: targetOf(operand.type), first, last };
-      const variable = storageOf(operand);
-      if (variable) variable.addressTaken = true;
-      return { kind: "address", operand, type: pointerTo(operand.type), first, last };
-    }
-    case "subscript_expression": {
-      const operands = [part("argument"), part("index")];
-      const base = operands.find((operand) => "target" in operand.type);
-      const within = base?.type.kind === "array" ? storageOf(base) : undefined;
-      return { kind: "memory", operands, within, type: targetOf(base?.type ?? UNKNOWN), first, last };
-    }
-    case "field_expression": {
-      const operand = part("argument");
-      const isDirect = textAt(last - 1) === ".";
-      const record = isDirect ? operand.type : targetOf(operand.type);
-      const type =
-        (record.kind === "record" && !record.volatile && record.definition.fields.get(textAt(last))) || UNKNOWN;
-      return {
-        kind: "memory",
-        operands: [operand],
-        within: isDirect ? storageOf(operand) : undefined,
-        type,
-        first,
-        last,
-      };
-    }
+      return readString(reader, node);
+    case "parenthesized_expression":
+      return readParentheses(reader, node);
+    case "unary_expression":
+      return readUnary(reader, node);
+    case "binary_expression":
+      return readBinary(reader, node);
+    case "comma_expression":
+      return readComma(reader, node);
+    case "conditional_expression":
+      return readConditional(reader, node);
+    case "assignment_expression":
+      return readAssignment(reader, node);
+    case "update_expression":
+      return readUpdate(reader, node);
+    case "cast_expression":
+      return readCast(reader, node);
+    case "sizeof_expression":
+      return readSizeof(reader, node);
+    case "pointer_expression":
+      return readPointerOperation(reader, node);
+    case "subscript_expression":
+      return readSubscript(reader, node);
+    case "field_expression":
+      return readMember(reader, node);
     case "call_expression":
       return readCall(reader, node);
-    case "compound_literal_expression":
-      return {
-        kind: "opaque",
-        what: "compound literal",
-        operands: [part("value")],
-        type: typeOperand(reader, node),
-        first,
-        last,
-      };
+    case "compound_literal_expression": {
+      const value = readPart(reader, node, "value");
+      return opaque(node, "compound literal", typeOperand(reader, node), [value]);
+    }
     case "initializer_list":
-      return opaque(
-        UNKNOWN,
-        node.children.map((item) =>
-          readExpression(reader, item.type === "initializer_pair" ? present(child(item, "value")) : item),
-        ),
-      );
+      return readInitialiserList(reader, node);
     default:
-      throw new Unsupported(first, `${node.type.replaceAll("_", " ")} is not supported here`);
+      throw new Unsupported(node.first, `${node.type.replaceAll("_", " ")} is not supported here`);
   }
+}
+
+function readPart(reader: Reader, node: Node, field: string): Expression {
+  return readExpression(reader, present(child(node, field), field));
+}
+
+function textAt(reader: Reader, index: number): string {
+  return tokenAt(reader, index).text;
+}
+
+/** The grammar sees a character constant as a number too. */
+function readNumber(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const text = textAt(reader, first);
+  const code = characterValue(text);
+  const literal = code === undefined ? integerLiteral(text, reader.model) : { value: code, type: reader.model.int };
+  if (literal) return { kind: "constant", ...literal, first, last };
+  return opaque(node, "value", isFloatingLiteral(text) ? FLOATING : UNKNOWN);
+}
+
+function readString({ tokens, model }: Reader, node: Node): Expression {
+  const isPlain = tokens.slice(node.first, node.last + 1).every(({ text }) => text.startsWith('"'));
+  return opaque(node, "value", { kind: "array", target: isPlain ? model.integer(8, true) : UNKNOWN });
+}
+
+/** "(" (expression | block) ")" */
+function readParentheses(reader: Reader, node: Node): Expression {
+  const inner = present(node.children[0]);
+  if (inner.type === "compound_statement") return readStatementExpression(reader, node, inner);
+  const operand = readExpression(reader, inner);
+  return { kind: "parentheses", operand, type: operand.type, first: node.first, last: node.last };
+}
+
+function readUnary(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const operator = textAt(reader, first) as ExpressionOf<"unary">["operator"];
+  const operand = readPart(reader, node, "argument");
+  const type = operator === "!" ? reader.model.int : promote(operand.type);
+  return { kind: "unary", operator, operand, type, first, last };
+}
+
+function readBinary(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const { model } = reader;
+  const [left, right] = [readPart(reader, node, "left"), readPart(reader, node, "right")];
+  const operator = textAt(reader, left.last + 1);
+  if (operator === "&&" || operator === "||")
+    return { kind: "logical", operator, left, right, type: model.int, first, last };
+  if (isRelation(operator)) return { kind: "comparison", operator, left, right, type: model.int, first, last };
+  const type = resultType(operator, left.type, right.type, model);
+  return { kind: "binary", operator: operator as BinaryOperator, left, right, type, first, last };
+}
+
+function readComma(reader: Reader, node: Node): Expression {
+  const [left, right] = [readPart(reader, node, "left"), readPart(reader, node, "right")];
+  return { kind: "comma", left, right, type: decayed(right.type), first: node.first, last: node.last };
+}
+
+function readConditional(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  if (!child(node, "consequence")) throw new Unsupported(first, "'?:' without a middle operand is not supported");
+  const condition = readPart(reader, node, "condition");
+  const [left, right] = [readPart(reader, node, "consequence"), readPart(reader, node, "alternative")];
+  const isPointer = "target" in left.type || "target" in right.type;
+  const type = isPointer ? pointerTo(UNKNOWN) : commonType(left.type, right.type);
+  return { kind: "conditional", condition, left, right, type, first, last };
+}
+
+function readAssignment(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const [target, value] = [readPart(reader, node, "left"), readPart(reader, node, "right")];
+  // "+=" => "+"
+  const operator = (textAt(reader, target.last + 1).slice(0, -1) || undefined) as BinaryOperator | undefined;
+  return { kind: "assignment", operator, target: checkedTarget(target), value, type: target.type, first, last };
+}
+
+/** "++" or "--", before or after its operand. */
+function readUpdate(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const argument = present(child(node, "argument"));
+  const postfix = argument.first === first;
+  // The grammar reads "-x++" as "(-x)++".
+  if (postfix && argument.type === "unary_expression") {
+    const inner = present(child(argument, "argument"));
+    const update = { ...node, field: "argument", first: inner.first, children: [inner] };
+    return readUnary(reader, { ...argument, last, children: [update] });
+  }
+  const target = checkedTarget(readPart(reader, node, "argument"));
+  const at = postfix ? last : first;
+  const operator = textAt(reader, at) === "++" ? "+" : "-";
+  const value: Expression = { kind: "constant", value: 1n, type: reader.model.int, first: at, last: at };
+  return { kind: "assignment", operator, target, value, postfix, type: target.type, first, last };
+}
+
+/** "(" type ")" expression */
+function readCast(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const type = typeOperand(reader, node);
+  const name = tokenAt(reader, first + 1);
+  const isUnresolved =
+    textAt(reader, first + 2) === ")" &&
+    type.kind === "unknown" &&
+    !reader.scope.find(name.text, name.branch) &&
+    !reader.library.types.has(name.text);
+  if (isUnresolved && /^[-+*&(]/.test(textAt(reader, first + 3))) {
+    if (!reader.snippet)
+      throw new Unsupported(first + 1, `${name.text} is not declared, so this could be a cast or not`);
+    reader.hints.set(first + 1, "value");
+  }
+  return { kind: "cast", operand: readPart(reader, node, "value"), type, first, last };
+}
+
+/** "sizeof" (expression | "(" type ")") */
+function readSizeof(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const { model } = reader;
+  const given = child(node, "value");
+  if (given?.type === "cast_expression") throw new Unsupported(first, "this sizeof is ambiguous to the parser");
+  const operand = given && readExpression(reader, given);
+  const type = operand?.type ?? typeOperand(reader, node);
+  // A length that is a `const` variable looks fixed to us, and is not.
+  if (operand && type.kind === "array" && hasSideEffect(operand))
+    throw new Unsupported(first, "sizeof may evaluate this array");
+  const value = layoutOf(type, model)?.size;
+  if (value !== undefined) return { kind: "constant", value, type: model.size, first, last };
+  return opaque(node, isVariablyModified(type) || type.kind === "unknown" ? "unresolved" : "value", model.size);
+}
+
+/** ("*" | "&") expression */
+function readPointerOperation(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const operand = readPart(reader, node, "argument");
+  if (textAt(reader, first) === "*")
+    return { kind: "memory", operands: [operand], within: undefined, type: targetOf(operand.type), first, last };
+  const variable = storageOf(operand);
+  if (variable) variable.addressTaken = true;
+  return { kind: "address", operand, type: pointerTo(operand.type), first, last };
+}
+
+/** C allows "i[a]" for "a[i]". */
+function readSubscript(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const operands = [readPart(reader, node, "argument"), readPart(reader, node, "index")];
+  const base = operands.find((operand) => "target" in operand.type);
+  const within = base?.type.kind === "array" ? storageOf(base) : undefined;
+  return { kind: "memory", operands, within, type: targetOf(base?.type ?? UNKNOWN), first, last };
+}
+
+/** expression ("." | "->") name */
+function readMember(reader: Reader, node: Node): Expression {
+  const { first, last } = node;
+  const operand = readPart(reader, node, "argument");
+  const isDirect = textAt(reader, last - 1) === ".";
+  const record = isDirect ? operand.type : targetOf(operand.type);
+  const fields = record.kind === "record" && !record.volatile ? record.definition.fields : undefined;
+  const type = fields?.get(textAt(reader, last)) ?? UNKNOWN;
+  const within = isDirect ? storageOf(operand) : undefined;
+  return { kind: "memory", operands: [operand], within, type, first, last };
+}
+
+function readInitialiserList(reader: Reader, node: Node): Expression {
+  const values = node.children.map((item) =>
+    readExpression(reader, item.type === "initializer_pair" ? present(child(item, "value")) : item),
+  );
+  return opaque(node, "value", UNKNOWN, values);
 }
 
 function typeOperand(reader: Reader, node: Node): Type {
@@ -261,20 +284,18 @@ function readStatementExpression(reader: Reader, { first, last }: Node, block: N
 /** The variable in whose own storage an lvalue lies. */
 function storageOf(expression: Expression): CVariable | undefined {
   const inner = withoutParentheses(expression);
-  return inner.kind === "variable" ? inner.variable : inner.kind === "memory" ? inner.within : undefined;
+  if (inner.kind === "variable") return inner.variable;
+  return inner.kind === "memory" ? inner.within : undefined;
 }
 
 function targetOf(type: Type): Type {
   return "target" in type ? type.target : UNKNOWN;
 }
 
-function decayed(type: Type): Type {
-  return type.kind === "array" ? pointerTo(type.target) : type;
-}
-
 function resultType(operator: string, left: Type, right: Type, model: DataModel): Type {
-  if (operator === "<<" || operator === ">>") return right.kind === "integer" ? promote(left) : UNKNOWN;
+  if (isShift(operator)) return right.kind === "integer" ? promote(left) : UNKNOWN;
   const [pointer, other] = "target" in left ? [left, right] : [right, left];
   if (!("target" in pointer)) return commonType(left, right);
-  return other.kind === "integer" ? pointerTo(pointer.target) : "target" in other ? model.long : UNKNOWN;
+  if (other.kind === "integer") return pointerTo(pointer.target);
+  return "target" in other ? model.long : UNKNOWN;
 }

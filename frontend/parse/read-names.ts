@@ -1,11 +1,14 @@
 import { present } from "../../syntax/invariant.js";
+import type { Extent } from "../../syntax/token.js";
 import { isWithinBranch } from "../../syntax/token.js";
 import { type CVariable, type Expression, withoutParentheses } from "../../syntax/tree.js";
-import { pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
+import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "../standard-library.js";
+import { Unsupported } from "../unsupported.js";
 import { strangeAmong } from "./attributes.js";
-import { findName, type Reader, type Snippet, tokenAt, Unsupported } from "./scope.js";
+import type { Reader, Snippet } from "./reader.js";
+import { findName, opaque, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** A name used as a value. */
@@ -13,34 +16,27 @@ export function readName(reader: Reader, index: number): Expression {
   const { text, configurable } = tokenAt(reader, index);
   const { library, snippet } = reader;
   const extent = { first: index, last: index };
-  const opaque = (what: "value" | "unresolved", type: Type): Expression => ({
-    kind: "opaque",
-    what,
-    operands: [],
-    type,
-    ...extent,
-  });
-  if (configurable) return opaque("value", UNKNOWN);
+  if (configurable) return opaque(extent, "value", UNKNOWN);
   const found = findName(reader, index);
   if (found) {
     const { binding, certain } = found;
     if (binding.kind === "type") reader.hints.set(index, "type");
-    if (binding.kind === "type" || binding.kind === "function") return opaque("value", binding.type);
-    if (!certain) return opaque("unresolved", UNKNOWN);
+    if (binding.kind === "type" || binding.kind === "function") return opaque(extent, "value", binding.type);
+    if (!certain) return opaque(extent, "unresolved", UNKNOWN);
     if (binding.kind === "variable") return readVariable(reader, binding.variable, index);
     return binding.value === undefined
-      ? opaque("value", UNKNOWN)
+      ? opaque(extent, "value", UNKNOWN)
       : { kind: "constant", value: binding.value, type: reader.model.int, ...extent };
   }
   if (library.types.has(text)) {
     reader.hints.set(index, "type");
-    return opaque("value", UNKNOWN);
+    return opaque(extent, "value", UNKNOWN);
   }
   const [constant, standard] = [library.constants.get(text), library.values.get(text)];
   if (constant) return { kind: "constant", ...constant, ...extent };
-  if (standard) return opaque(/^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
+  if (standard) return opaque(extent, /^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
   if (text !== "errno") rejectPossibleMacro(reader, index);
-  if (!snippet || text === "errno") return opaque("unresolved", UNKNOWN);
+  if (!snippet || text === "errno") return opaque(extent, "unresolved", UNKNOWN);
   declareInSnippet(reader, snippet, text);
   return readName(reader, index);
 }
@@ -78,6 +74,11 @@ function rejectPossibleMacro(reader: Reader, index: number): void {
   );
 }
 
+export function looksLikeMacro(index: number, name: string): Unsupported {
+  return new Unsupported(index, `${name} is not declared, and looks like a macro; define it with -D`);
+}
+
+/** expression "(" expression,* ")" */
 export function readCall(reader: Reader, node: Node): Expression {
   const { first, last } = node;
   const { library, snippet } = reader;
@@ -87,34 +88,18 @@ export function readCall(reader: Reader, node: Node): Expression {
   const found = callee.first === callee.last ? findName(reader, first) : undefined;
   const binding = found?.binding;
   const isAssert = assertion !== undefined && (assertion.isMacro || !binding);
-  if (isAssert && isCompiledOut && reader.builds === "one")
-    return { kind: "opaque", what: "value", operands: [], type: VOID, first, last };
+  if (isAssert && isCompiledOut && reader.builds === "one") return opaque(node, "value", VOID);
 
   const operands = present(child(node, "arguments")).children.map((argument) => reader.expression(argument));
-  const mayAssign: CVariable[] = [];
-  if (callee.first !== callee.last || (binding ? binding.kind !== "function" : library.types.has(name))) {
-    const pointer = reader.expression(callee);
-    const target = pointer.type.kind === "pointer" ? pointer.type.target : pointer.type;
-    const type = target.kind === "function" ? target.returns : UNKNOWN;
-    snippet?.callWrites.push(mayAssign);
-    return {
-      kind: "call",
-      name: undefined,
-      role: "other",
-      operands: [...operands, pointer],
-      mayAssign,
-      type,
-      first,
-      last,
-    };
-  }
+  const isByName = callee.first === callee.last && (binding ? binding.kind === "function" : !library.types.has(name));
+  if (!isByName) return callThroughPointer(reader, node, reader.expression(callee), operands);
 
-  if (isUnsupportedFunction(name)) throw new Unsupported(first, `${name} is not supported`);
-  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
-  if (strange) throw new Unsupported(first, `${name} has the attribute ${strange.name}, which is not supported`);
+  rejectUnsupportedCallee(reader, first);
   const hasBody = reader.functionsWithBodies.has(name);
   const declaration = binding?.kind === "function" && found?.certain ? binding : undefined;
-  const role = declaration?.halts ? "halt" : hasBody ? "other" : roleOf(name, operands.length);
+  const roleByName = hasBody ? "other" : roleOf(name, operands.length);
+  const role = declaration?.halts ? "halt" : roleByName;
+  const mayAssign: CVariable[] = [];
   if (role === "other" && (hasBody || mayRunUserCode(name, library))) snippet?.callWrites.push(mayAssign);
   const call = { kind: "call", name, role, operands, mayAssign, first, last } as const;
   if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
@@ -130,12 +115,31 @@ export function readCall(reader: Reader, node: Node): Expression {
   if (type) return { ...call, type };
 
   rejectPossibleMacro(reader, first);
-  if (!/[a-z]/.test(name))
-    throw new Unsupported(first, `${name} is not declared, and looks like a macro; define it with -D`);
+  if (!/[a-z]/.test(name)) throw looksLikeMacro(first, name);
   for (const operand of operands.map(withoutParentheses)) {
     if (operand.kind !== "variable") continue;
     operand.variable.isAssigned = true;
     mayAssign.push(operand.variable);
   }
   return { ...call, type: snippet ? reader.model.int : UNKNOWN };
+}
+
+function callThroughPointer(
+  { snippet }: Reader,
+  { first, last }: Extent,
+  pointer: Expression,
+  given: readonly Expression[],
+): Expression {
+  const target = pointer.type.kind === "pointer" ? pointer.type.target : pointer.type;
+  const type = target.kind === "function" ? target.returns : UNKNOWN;
+  const mayAssign: CVariable[] = [];
+  snippet?.callWrites.push(mayAssign);
+  return { kind: "call", name: undefined, role: "other", operands: [...given, pointer], mayAssign, type, first, last };
+}
+
+function rejectUnsupportedCallee(reader: Reader, index: number): void {
+  const name = tokenAt(reader, index).text;
+  if (isUnsupportedFunction(name)) throw new Unsupported(index, `${name} is not supported`);
+  const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
+  if (strange) throw new Unsupported(index, `${name} has the attribute ${strange.name}, which is not supported`);
 }

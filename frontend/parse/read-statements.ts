@@ -1,9 +1,13 @@
 import { MAX_NESTING } from "../../syntax/input.js";
 import { present } from "../../syntax/invariant.js";
 import { type Expression, type Statement, type StatementOf, withoutParentheses } from "../../syntax/tree.js";
+import { emptyRecord } from "../../syntax/types.js";
+import { Unsupported } from "../unsupported.js";
 import { readDeclaration } from "./read-declarations.js";
+import { looksLikeMacro } from "./read-names.js";
 import { readSpecifiers } from "./read-types.js";
-import { inNewScope, type Reader, tokenAt, Unsupported } from "./scope.js";
+import type { Reader } from "./reader.js";
+import { inNewScope, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** Past the limit, the whole file is refused. */
@@ -13,20 +17,18 @@ export function readStatement(reader: Reader, node: Node): Statement {
   // A braced body is two levels here, and one to its author.
   if (++reader.statementDepth > 2 * MAX_NESTING)
     throw new TooDeep(node.first, `statements nest deeper than the limit of ${MAX_NESTING}`);
-  const statement = convert(reader, node);
+  const statement = readByKind(reader, node);
   reader.statementDepth--;
   return statement;
 }
 
-function convert(reader: Reader, node: Node): Statement {
+function readByKind(reader: Reader, node: Node): Statement {
   const { first, last } = node;
-  const body = (): Statement => readStatement(reader, present(child(node, "body")));
-  const operand = (): Expression | undefined => node.children[0] && reader.expression(node.children[0]);
   switch (node.type) {
     case "compound_statement":
       return inNewScope(reader, () => ({
         kind: "block",
-        items: readItems(reader, node.children),
+        items: readBlockItems(reader, node.children),
         braced: true,
         first,
         last,
@@ -34,17 +36,8 @@ function convert(reader: Reader, node: Node): Statement {
     case "labeled_statement":
     case "case_statement":
       return readLabelled(reader, node);
-    case "expression_statement": {
-      const expression = operand();
-      const inner = expression && withoutParentheses(expression);
-      if (inner?.kind === "opaque" && inner.what === "unresolved" && inner.first === inner.last) {
-        throw new Unsupported(
-          first,
-          `${tokenAt(reader, inner.first).text} is not declared, and looks like a macro; define it with -D`,
-        );
-      }
-      return expression ? { kind: "expression", expression, first, last } : { kind: "empty", first, last };
-    }
+    case "expression_statement":
+      return readExpressionStatement(reader, node);
     case "declaration":
       return readDeclaration(reader, node);
     case "struct_specifier":
@@ -55,37 +48,15 @@ function convert(reader: Reader, node: Node): Statement {
     case "if_statement":
       return readIfChain(reader, node);
     case "while_statement":
+      return { kind: "while", condition: readTest(reader, node), body: readBody(reader, node), first, last };
     case "switch_statement":
-      return {
-        kind: node.type === "while_statement" ? "while" : "switch",
-        condition: readCondition(reader, node),
-        body: body(),
-        first,
-        last,
-      };
+      return { kind: "switch", condition: readTest(reader, node), body: readBody(reader, node), first, last };
     case "do_statement":
-      return { kind: "do", body: body(), condition: readCondition(reader, node), first, last };
+      return { kind: "do", body: readBody(reader, node), condition: readTest(reader, node), first, last };
     case "for_statement":
-      return inNewScope(reader, () => {
-        const clause = (part: Node | undefined): Statement | undefined =>
-          part &&
-          (part.type === "declaration"
-            ? readDeclaration(reader, part)
-            : { kind: "expression", expression: reader.expression(part), first: part.first, last: part.last });
-        const initialiser = clause(child(node, "initializer"));
-        const test = child(node, "condition");
-        return {
-          kind: "for",
-          initialiser,
-          condition: test && reader.expression(test),
-          update: clause(child(node, "update")),
-          body: body(),
-          first,
-          last,
-        };
-      });
+      return inNewScope(reader, () => readFor(reader, node));
     case "return_statement":
-      return { kind: "return", value: operand(), first, last };
+      return { kind: "return", value: readOperand(reader, node), first, last };
     case "break_statement":
       return { kind: "break", first, last };
     case "continue_statement":
@@ -97,14 +68,49 @@ function convert(reader: Reader, node: Node): Statement {
       // The grammar also reads "x;" as a declaration of nothing.
       reader.hints.set(first, "value");
       return { kind: "empty", first, last };
+    case "function_definition":
+      throw new Unsupported(first, "a nested function, or a macro that opens a block, is not supported");
     default:
-      throw new Unsupported(
-        first,
-        node.type === "function_definition"
-          ? "a nested function, or a macro that opens a block, is not supported"
-          : `${node.type.replaceAll("_", " ")} is not supported`,
-      );
+      throw new Unsupported(first, `${node.type.replaceAll("_", " ")} is not supported`);
   }
+}
+
+function readBody(reader: Reader, node: Node): Statement {
+  return readStatement(reader, present(child(node, "body")));
+}
+
+function readOperand(reader: Reader, { children: [operand] }: Node): Expression | undefined {
+  return operand && reader.expression(operand);
+}
+
+/** expression? ";" */
+function readExpressionStatement(reader: Reader, node: Node): Statement {
+  const { first, last } = node;
+  const expression = readOperand(reader, node);
+  if (!expression) return { kind: "empty", first, last };
+  const inner = withoutParentheses(expression);
+  if (inner.kind === "opaque" && inner.what === "unresolved" && inner.first === inner.last)
+    throw looksLikeMacro(first, tokenAt(reader, inner.first).text);
+  return { kind: "expression", expression, first, last };
+}
+
+/** "for" "(" (declaration | expression? ";") expression? ";" expression? ")" statement */
+function readFor(reader: Reader, node: Node): Statement {
+  const readClause = (part: Node | undefined): Statement | undefined => {
+    if (!part) return undefined;
+    if (part.type === "declaration") return readDeclaration(reader, part);
+    return { kind: "expression", expression: reader.expression(part), first: part.first, last: part.last };
+  };
+  const test = child(node, "condition");
+  return {
+    kind: "for",
+    initialiser: readClause(child(node, "initializer")),
+    condition: test && reader.expression(test),
+    update: readClause(child(node, "update")),
+    body: readBody(reader, node),
+    first: node.first,
+    last: node.last,
+  };
 }
 
 /** "struct s { … };" and "enum { … };" */
@@ -113,15 +119,11 @@ export function readBareSpecifier(reader: Reader, node: Node): void {
   const tag = name && `${keyword.text} ${tokenAt(reader, name.first).text}`;
   // "struct s;" hides the `struct s` of an outer block.
   if (tag && keyword.text !== "enum" && !reader.scope.own(tag))
-    reader.scope.declare(
-      tag,
-      { kind: "type", type: { kind: "record", definition: { fields: new Map() } } },
-      keyword.branch,
-    );
+    reader.scope.declare(tag, { kind: "type", type: emptyRecord() }, keyword.branch);
   readSpecifiers(reader, { ...node, children: [{ ...node, field: "type" }] });
 }
 
-function readCondition(reader: Reader, node: Node): Expression {
+function readTest(reader: Reader, node: Node): Expression {
   const condition = reader.expression(present(child(node, "condition")));
   if (condition.kind !== "parentheses") throw new Unsupported(condition.first, "a block is not a condition");
   return condition.operand;
@@ -131,10 +133,8 @@ function readCondition(reader: Reader, node: Node): Expression {
 function readIfChain(reader: Reader, head: Node): Statement {
   const arms: StatementOf<"if">[] = [];
   for (let node: Node | undefined = head; node; ) {
-    const [condition, consequence] = [
-      readCondition(reader, node),
-      readStatement(reader, present(child(node, "consequence"))),
-    ];
+    const condition = readTest(reader, node);
+    const consequence = readStatement(reader, present(child(node, "consequence")));
     const rest: Node | undefined = child(node, "alternative")?.children[0];
     const isChained: boolean = rest?.type === "if_statement";
     const arm = {
@@ -154,7 +154,7 @@ function readIfChain(reader: Reader, head: Node): Statement {
 }
 
 /** The grammar nests statements under their labels. Here each label is an item before them. */
-export function readItems(reader: Reader, nodes: readonly Node[]): Statement[] {
+export function readBlockItems(reader: Reader, nodes: readonly Node[]): Statement[] {
   const items: Statement[] = [];
   const stack = nodes.toReversed();
   for (let node = stack.pop(); node; node = stack.pop()) {
@@ -177,7 +177,7 @@ export function readItems(reader: Reader, nodes: readonly Node[]): Statement[] {
 
 /** A labelled statement that is the body of an `if` or a loop. */
 function readLabelled(reader: Reader, node: Node): Statement {
-  const items = readItems(reader, [node]);
+  const items = readBlockItems(reader, [node]);
   // The grammar gives a `case` every statement up to the next one, though only the first is in the body.
   if (items.filter((item) => item.kind !== "case" && item.kind !== "label").length > 1)
     throw new Unsupported(node.first, "a case label as the body of a statement is not supported");

@@ -5,6 +5,7 @@ import type { Expression } from "../../syntax/tree.js";
 import {
   BOOL,
   convertConstant,
+  emptyRecord,
   FLOATING,
   INT,
   isVariablyModified,
@@ -15,11 +16,14 @@ import {
   VOID,
 } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
+import { MODIFIERS, TYPE_WORDS } from "../keywords.js";
+import { Unsupported } from "../unsupported.js";
 import { attributesIn, obscuresType } from "./attributes.js";
-import { declareName, findName, type Reader, tokenAt, Unsupported } from "./scope.js";
-import { child, MODIFIERS, type Node, TYPE_WORDS } from "./tree-sitter.js";
+import type { Reader } from "./reader.js";
+import { declareName, findName, tokenAt } from "./reader.js";
+import { child, type Node } from "./tree-sitter.js";
 
-export interface Specifiers {
+interface Specifiers {
   readonly type: Type;
   /** Such as `static` and `typedef`. */
   readonly words: ReadonlySet<string>;
@@ -33,14 +37,14 @@ export function readSpecifiers(reader: Reader, node: Node): Specifiers {
     .map((part) => tokenAt(reader, part.first).text);
   const specifier = present(child(node, "type"), "a type specifier");
   const declaresTag = child(specifier, "body") !== undefined;
-  const builtin = words.filter((word) => TYPE_WORDS.has(word));
-  const type =
-    builtin.length > 0
-      ? builtinType(builtin, reader.model)
-      : /^(struct|union|enum)_/.test(specifier.type)
-        ? readTagged(reader, specifier)
-        : readTypeName(reader, specifier);
+  const type = specifiedType(reader, specifier, words);
   return { type: qualified(type, words), words: new Set(words.filter((word) => MODIFIERS.has(word))), declaresTag };
+}
+
+function specifiedType(reader: Reader, specifier: Node, words: readonly string[]): Type {
+  const builtin = words.filter((word) => TYPE_WORDS.has(word));
+  if (builtin.length > 0) return builtinType(builtin, reader.model);
+  return /^(struct|union|enum)_/.test(specifier.type) ? readTagged(reader, specifier) : readTypeName(reader, specifier);
 }
 
 function qualified(type: Type, words: readonly string[]): Type {
@@ -55,11 +59,18 @@ function qualified(type: Type, words: readonly string[]): Type {
 function builtinType(words: readonly string[], model: DataModel): Type {
   const has = (word: string): boolean => words.includes(word);
   if (has("__int128")) return UNKNOWN;
-  if (has("void") || has("_Bool")) return has("void") ? VOID : BOOL;
+  if (has("void")) return VOID;
+  if (has("_Bool")) return BOOL;
   if (has("float") || has("double")) return FLOATING;
+  return model.integer(bitsOf(words, model), !has("unsigned"));
+}
+
+function bitsOf(words: readonly string[], model: DataModel): number {
+  if (words.includes("char")) return 8;
+  if (words.includes("short")) return 16;
   const longs = words.filter((word) => word === "long").length;
-  const bits = has("char") ? 8 : has("short") ? 16 : longs > 1 ? 64 : longs === 1 ? model.long.bits : 32;
-  return model.integer(bits, !has("unsigned"));
+  if (longs > 1) return 64;
+  return longs === 1 ? model.long.bits : model.int.bits;
 }
 
 function readTypeName(reader: Reader, node: Node): Type {
@@ -77,9 +88,8 @@ function readTypeName(reader: Reader, node: Node): Type {
   if (found?.binding.kind === "type") reader.hints.set(node.first, "type");
   else if (found || node.type === "macro_type_specifier") reader.hints.set(node.first, "value");
   // Projects define `bool` in many ways.
-  return (
-    (text === "bool" && reader.missingHeader !== undefined ? undefined : reader.library.types.get(text)) ?? UNKNOWN
-  );
+  if (text === "bool" && reader.missingHeader !== undefined) return UNKNOWN;
+  return reader.library.types.get(text) ?? UNKNOWN;
 }
 
 /** (struct | union | enum) name? body? */
@@ -90,12 +100,8 @@ function readTagged(reader: Reader, node: Node): Type {
   const found = tag === undefined || (body && !reader.scope.own(tag)) ? undefined : reader.scope.find(tag, branch);
   const known = found?.binding.kind === "type" ? found.binding.type : undefined;
   if (known && !body) return found?.certain ? known : UNKNOWN;
-  const type: Type =
-    keyword === "enum"
-      ? readEnumerators(reader, node)
-      : known?.kind === "record"
-        ? known
-        : { kind: "record", definition: { fields: new Map() } };
+  const record = known?.kind === "record" ? known : emptyRecord();
+  const type = keyword === "enum" ? readEnumerators(reader, node) : record;
   if (tag !== undefined) reader.scope.declare(tag, { kind: "type", type }, branch);
   if (type.kind === "record" && body) readMembers(reader, node, type.definition);
   return type;
@@ -146,10 +152,8 @@ function readEnumerators(reader: Reader, node: Node): Type {
     obscuresType(reader.tokens, node.first, node.last + 1) ||
     attributesIn(reader.tokens, node.first, node.last + 1).some(({ name }) => name === "packed");
   if (isResized || values.length === 0 || values.includes(undefined)) return UNKNOWN;
-  return reader.model.integer(
-    32,
-    values.some((value) => (value ?? 0n) < 0n),
-  );
+  const isSigned = values.some((value) => (value ?? 0n) < 0n);
+  return reader.model.integer(INT.bits, isSigned);
 }
 
 export interface Declared {
@@ -166,13 +170,7 @@ export function readDeclarator(reader: Reader, declarator: Node | undefined, bas
   const lengths: Expression[] = [];
   let type = base;
   let parameters: Node | undefined;
-  for (
-    let node = declarator;
-    node;
-    node =
-      child(node, "declarator") ??
-      node.children.find((part) => part.field === undefined && /declarator$|identifier$/.test(part.type))
-  ) {
+  for (let node = declarator; node; node = innerDeclarator(node)) {
     if (node.type.endsWith("identifier")) return { type, name: node.first, lengths, parameters };
     if (node.type.endsWith("pointer_declarator")) {
       type = qualified(
@@ -191,6 +189,14 @@ export function readDeclarator(reader: Reader, declarator: Node | undefined, bas
     }
   }
   return { type, name: undefined, lengths, parameters };
+}
+
+/** In brackets, the grammar gives it no field name. */
+function innerDeclarator(node: Node): Node | undefined {
+  return (
+    child(node, "declarator") ??
+    node.children.find((part) => part.field === undefined && /declarator$|identifier$/.test(part.type))
+  );
 }
 
 /** The type in a cast or a `sizeof`. Nothing if naming it runs code or declares something. */

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import type Parser from "tree-sitter";
-import type { Extent, Token, Word } from "../../syntax/token.js";
+import type { Extent, Token } from "../../syntax/token.js";
+import { KEYWORDS, MODIFIERS, TYPE_WORDS } from "../keywords.js";
 
 /** A named node of the grammar. */
 export interface Node extends Extent {
@@ -12,50 +13,12 @@ export interface Node extends Extent {
 /** What the scopes have shown a name to be where the grammar, which has no symbol table, took it for the other. */
 export type Hints = Map<number, "type" | "value">;
 
-export const TYPE_WORDS: ReadonlySet<string> = new Set([
-  "void",
-  "char",
-  "short",
-  "int",
-  "long",
-  "float",
-  "double",
-  "signed",
-  "unsigned",
-  "_Bool",
-  "__int128",
-]);
-export const MODIFIERS: ReadonlySet<string> = new Set([
-  "const",
-  "volatile",
-  "static",
-  "extern",
-  "auto",
-  "register",
-  "typedef",
-]);
-export const STATEMENT_WORDS: ReadonlySet<string> = new Set([
-  "if",
-  "else",
-  "while",
-  "do",
-  "for",
-  "switch",
-  "case",
-  "default",
-  "break",
-  "continue",
-  "return",
-  "goto",
-]);
-const KEYWORDS = new Set([...TYPE_WORDS, ...MODIFIERS, ...STATEMENT_WORDS, "struct", "union", "enum", "sizeof"]);
-
-export function isIdentifier(token: Word | undefined): boolean {
-  return token?.kind === "name" && !KEYWORDS.has(token.text);
-}
-
 /** The binding takes its input in chunks smaller than its buffer. */
 const CHUNK = 16_384;
+
+/** Error recovery can take time that grows with the square of the input, so each parse has a limit. */
+const BASE_MICROSECONDS = 1_000_000;
+const MICROSECONDS_PER_CHARACTER = 20;
 
 let parser: Parser | undefined;
 
@@ -72,7 +35,24 @@ function loadParser(): Parser {
  * each, so that no name or literal can confuse it. A snippet is parsed as the body of a function.
  */
 export function parseTokens(tokens: readonly Token[], extent: Extent, hints: Hints, asSnippet: boolean): Node | number {
-  const { first, last } = extent;
+  const { text, tokenAt } = plainText(tokens, extent, hints, asSnippet);
+  parser ??= loadParser();
+  parser.setTimeoutMicros(BASE_MICROSECONDS + MICROSECONDS_PER_CHARACTER * text.length);
+  const root: Parser.SyntaxNode | undefined = parser.parse((at) => text.slice(at, at + CHUNK))?.rootNode;
+  if (!root) {
+    parser.reset();
+    return extent.first;
+  }
+  return root.hasError ? (tokenAt[firstError(root)] ?? extent.last) : copyTree(root, extent, tokenAt);
+}
+
+/** What the grammar gets to see, and for each of its characters the index of the token. */
+function plainText(
+  tokens: readonly Token[],
+  { first, last }: Extent,
+  hints: Hints,
+  asSnippet: boolean,
+): { text: string; tokenAt: Int32Array } {
   const spellings: string[] = [];
   for (let index = first; index <= last; index++)
     spellings.push(`${spell(tokens, index, hints, !asSnippet && index === firstAfterModifiers(tokens, first))} `);
@@ -84,14 +64,11 @@ export function parseTokens(tokens: readonly Token[], extent: Extent, hints: Hin
     tokenAt.fill(first + index, offset, offset + spelling.length);
     offset += spelling.length;
   }
+  return { text, tokenAt };
+}
 
-  parser ??= loadParser();
-  // Error recovery can take time that grows with the square of the input.
-  parser.setTimeoutMicros(1_000_000 + 20 * text.length);
-  const root: Parser.SyntaxNode | undefined = parser.parse((at) => text.slice(at, at + CHUNK))?.rootNode;
-  if (!root) parser.reset();
-  if (!root || root.hasError) return root ? (tokenAt[firstError(root)] ?? last) : first;
-
+/** The named nodes as plain data, with token indexes for positions. */
+function copyTree(root: Parser.SyntaxNode, { first, last }: Extent, tokenAt: Int32Array): Node {
   const cursor = root.walk();
   const top: Node = { type: "root", field: undefined, first, last, children: [] };
   const ancestors = [top];

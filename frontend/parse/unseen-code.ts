@@ -2,14 +2,14 @@ import { locate, type Source } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/invariant.js";
 import type { Attribute, Token } from "../../syntax/token.js";
 import type { UnseenCode } from "../../syntax/tree.js";
+import { isIdentifier } from "../keywords.js";
 import type { Preprocessed } from "../preprocess/preprocess.js";
+import type { Item } from "../split-file.js";
 import { isFailureName } from "../standard-library.js";
 import { isLinking } from "./attributes.js";
-import type { Item } from "./split-file.js";
-import { isIdentifier } from "./tree-sitter.js";
 
 /** What reading a file has found, and what it had to leave. */
-export interface Findings extends Pick<Preprocessed, "pragmas" | "skipped"> {
+interface Findings extends Pick<Preprocessed, "pragmas" | "skipped"> {
   readonly source: Source;
   readonly tokens: readonly Token[];
   readonly items: readonly Item[];
@@ -57,11 +57,10 @@ export function findUnseenCode(findings: Findings): UnseenCode {
 
 /** The names that a pragma ties to another symbol. */
 export function linkedByPragmas(pragmas: Preprocessed["pragmas"]): string[] {
-  return pragmas.flatMap(({ words: [kind, ...rest] }) =>
-    kind === "redefine_extname" || (kind === "weak" && rest.includes("="))
-      ? rest.slice(0, kind === "weak" ? 1 : 2)
-      : [],
-  );
+  return pragmas.flatMap(({ words: [kind, ...rest] }) => {
+    if (kind === "redefine_extname") return rest.slice(0, 2);
+    return kind === "weak" && rest.includes("=") ? rest.slice(0, 1) : [];
+  });
 }
 
 function hiddenFunctions(findings: Findings): Map<string, string> {

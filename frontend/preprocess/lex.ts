@@ -31,7 +31,8 @@ export function lex(source: Source): { tokens: RawToken[]; comments: Span[] } {
   let [startsLine, followsSpace] = [true, false];
   for (let at = text.startsWith("\ufeff") ? 1 : 0; at < text.length; ) {
     TOKEN.lastIndex = at;
-    const [matched = "", newline, comment, string, character, name, number, punctuation] = TOKEN.exec(text) ?? [];
+    const match = TOKEN.exec(text) ?? [];
+    const [matched = "", newline, comment] = match;
     const start = originalOffset(at);
     const close = comment === "/*" ? text.indexOf("*/", at + 2) : undefined;
     if (close === -1) throw refusal(source, start, "this comment is never closed");
@@ -39,25 +40,23 @@ export function lex(source: Source): { tokens: RawToken[]; comments: Span[] } {
     const end = originalOffset(at - 1) + 1;
     if (comment) comments.push({ start, end });
     if (newline) startsLine = true;
-    if (comment || newline || matched.charCodeAt(0) === 0x20 || "\t\f\v\x1a".includes(matched.charAt(0))) {
+    if (comment || newline || " \t\f\v\x1a".includes(matched.charAt(0))) {
       followsSpace = true;
       continue;
     }
-    const kind = name
-      ? "name"
-      : punctuation
-        ? "punctuation"
-        : number
-          ? "number"
-          : string
-            ? "string"
-            : character
-              ? "character"
-              : "stray";
-    tokens.push({ kind, text: matched, start, end, startsLine, followsSpace });
+    tokens.push({ kind: kindOf(match), text: matched, start, end, startsLine, followsSpace });
     [startsLine, followsSpace] = [false, false];
   }
   return { tokens, comments };
+}
+
+/** By the group of `PATTERNS` that matched. */
+function kindOf([, , , string, character, name, number, punctuation]: readonly string[]): Token["kind"] {
+  if (name) return "name";
+  if (punctuation) return "punctuation";
+  if (number) return "number";
+  if (string) return "string";
+  return character ? "character" : "stray";
 }
 
 /** Maps rising offsets in the text without its backslash continuations to offsets in the text. */

@@ -15,7 +15,7 @@ import {
 import { PREDEFINED_NAMES, predefinedMacros } from "./target-macros.js";
 
 /** What is known of a name that some directive or flag has defined or undefined. */
-export interface MacroState {
+interface MacroState {
   readonly macro: Macro | undefined;
   /** The state is certain only for code in this branch. */
   readonly branch: OpenBranch | undefined;
@@ -40,6 +40,16 @@ function definitionOf(text: string): { name: string; macro: Macro } {
   const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
   return { name: name?.text ?? "", macro: parseMacro(rest) };
 }
+
+/** "5", "(5)" or "(-5)" */
+function isNumber({ parameters, body }: Macro): boolean {
+  if (parameters) return false;
+  const shape = body.map((token) => (token.kind === "number" ? "0" : token.text)).join("");
+  return /^(\(-?0\)|0)$/.test(shape);
+}
+
+/** A branch that no code is in. What holds only there is certain nowhere. */
+const NOWHERE: OpenBranch = { parent: undefined };
 
 /** Which macros are defined, and how sure that is. */
 export class MacroStates {
@@ -83,16 +93,12 @@ export class MacroStates {
   }
 
   record(name: string, macro: Macro | undefined, { branch, isTaken }: Position): void {
-    const isNumber =
-      !macro ||
-      (!macro.parameters &&
-        /^(\(-?0\)|0)$/.test(macro.body.map((token) => (token.kind === "number" ? "0" : token.text)).join("")));
     const before = this.states.get(name);
     // A skipped definition changes nothing here, but would under other flags.
     this.states.set(name, {
       macro: isTaken ? macro : before?.macro,
       branch,
-      alwaysNumber: isNumber && (before?.alwaysNumber ?? true),
+      alwaysNumber: (!macro || isNumber(macro)) && (before?.alwaysNumber ?? true),
     });
   }
 
@@ -109,7 +115,7 @@ export class MacroStates {
     const stack = this.pushed.get(name) ?? [];
     if (stack.length === 0) return;
     const saved = stack.pop();
-    if (branch) this.states.set(name, { macro: undefined, branch: { parent: undefined }, alwaysNumber: false });
+    if (branch) this.states.set(name, { macro: undefined, branch: NOWHERE, alwaysNumber: false });
     else if (saved) this.states.set(name, saved);
     else this.states.delete(name);
   }
@@ -143,7 +149,7 @@ export class MacroStates {
     // Where it replaces the file's own macro only under some flags, its uses are as open as any such macro's.
     const isReplacedOrNot =
       branch !== undefined && this.states.get(name)?.keepsName === undefined && this.states.has(name);
-    if (isReplacedOrNot) this.record(name, UNKNOWN_VALUE, { branch: { parent: undefined }, isTaken });
+    if (isReplacedOrNot) this.record(name, UNKNOWN_VALUE, { branch: NOWHERE, isTaken });
     else this.states.set(name, { macro, branch, alwaysNumber: false, keepsName: true });
   }
 }

@@ -1,6 +1,7 @@
 import type { Span } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import type { Token } from "../../syntax/token.js";
+import { depthChange } from "../brackets.js";
 import { lex, type RawToken } from "./lex.js";
 
 export interface Macro {
@@ -38,7 +39,7 @@ export function parseMacro(tokens: readonly RawToken[]): Macro {
 }
 
 /** Hands over each plain token, or each outermost invocation with its expansion. `from` and `to` index the input. */
-export type Deliver = (pieces: readonly Piece[], from: number, to: number) => void;
+type Deliver = (pieces: readonly Piece[], from: number, to: number) => void;
 
 export function expand(input: readonly Piece[], table: MacroTable, deliver: Deliver, depth = 0): void {
   table.spend(0, depth > MAX_NESTING);
@@ -50,8 +51,13 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
     const output: Piece[] = [];
     for (let piece = next(); piece; piece = pending.pop()) {
       const macro = piece.kind === "name" && !piece.hidden?.has(piece.text) ? table.resolve(piece) : piece;
-      if (!("body" in macro) || (macro.parameters && (pending.at(-1) ?? input[position])?.text !== "(")) {
-        output.push("body" in macro ? piece : macro);
+      if (!("body" in macro)) {
+        output.push(macro);
+        continue;
+      }
+      const following = pending.at(-1) ?? input[position];
+      if (macro.parameters && following?.text !== "(") {
+        output.push(piece);
         continue;
       }
       const [pendingBefore, positionBefore] = [macro.parameters ? [...pending] : [], position];
@@ -90,7 +96,7 @@ function readArguments(
       if (variadic && values.length < parameters.length) values.push([]);
       return values.length === Math.max(1, parameters.length) ? { values, hidden: piece.hidden } : undefined;
     }
-    depth += piece.text === "(" ? 1 : piece.text === ")" ? -1 : 0;
+    depth += depthChange(piece.text);
     if (piece.text === "," && depth === 0 && !(variadic && values.length === parameters.length)) values.push([]);
     else values.at(-1)?.push(piece);
   }
@@ -113,17 +119,10 @@ function substitute(
     const argument = argumentAt(index);
     let pieces: Piece[] = [{ kind, text, followsSpace, spelling: undefined }];
     if (text === "#" && argumentAt(index + 1)) {
-      const spelt = (argumentAt(++index) ?? []).map((piece, at) =>
-        at > 0 && piece.followsSpace ? ` ${piece.text}` : piece.text,
-      );
-      pieces = [{ kind: "string", text: JSON.stringify(spelt.join("")), followsSpace, spelling: undefined }];
+      pieces = [{ kind: "string", text: stringified(argumentAt(++index) ?? []), followsSpace, spelling: undefined }];
     } else if (argument) {
       // Renaming a variable must not change a string or a name that is made from its spelling.
-      const isSpelt = body.some(
-        (token, at) =>
-          token.text === text && (["#", "##"].includes(body[at - 1]?.text ?? "") || body[at + 1]?.text === "##"),
-      );
-      const given = isSpelt ? argument.map((piece) => ({ ...piece, spelling: undefined })) : argument;
+      const given = isSpeltOut(text, body) ? argument.map((piece) => ({ ...piece, spelling: undefined })) : argument;
       pieces = pasted || body[index + 1]?.text === "##" ? given : expandArgument(given);
     }
     const left: Piece | undefined = pasted && !previousWasEmpty ? result.at(-1) : undefined;
@@ -135,6 +134,19 @@ function substitute(
     for (const piece of pieces) result.push(piece);
   }
   return result;
+}
+
+function stringified(argument: readonly Piece[]): string {
+  const words = argument.map(({ text, followsSpace }, at) => (at > 0 && followsSpace ? ` ${text}` : text));
+  return JSON.stringify(words.join(""));
+}
+
+/** Whether the parameter is an operand of `#` or `##` anywhere in the body. */
+function isSpeltOut(parameter: string, body: readonly RawToken[]): boolean {
+  return body.some(
+    ({ text }, at) =>
+      text === parameter && (["#", "##"].includes(body[at - 1]?.text ?? "") || body[at + 1]?.text === "##"),
+  );
 }
 
 function paste(left: Piece, right: Piece): Piece {

@@ -1,12 +1,15 @@
 import { type DataModelName, dataModelOf } from "../../syntax/data-model.js";
 import { refusal, type Source, type Span, UsageError } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import type { OpenBranch, Token } from "../../syntax/token.js";
+import type { Token } from "../../syntax/token.js";
 import type { Builds, TranslationUnit } from "../../syntax/tree.js";
-import { evaluateCondition } from "./if-condition.js";
+import { Conditionals } from "./conditionals.js";
+import type { BranchChoice } from "./if-condition.js";
+import { decideCondition } from "./if-condition.js";
 import { lex, type RawToken } from "./lex.js";
-import { MacroStates, OUTSIDE, type Position } from "./macro-states.js";
+import { MacroStates, OUTSIDE } from "./macro-states.js";
 import { expand, expandAll, type Macro, type MacroTable, type Piece, parseMacro } from "./macros.js";
+import { guardOf, isDirective, runsOf } from "./runs.js";
 import { SkippedCode } from "./skipped-code.js";
 import { isStandardHeader } from "./standard-headers.js";
 
@@ -36,18 +39,6 @@ const MAX_INCLUDE_DEPTH = 64;
 /** Tokens that macros and headers may add to one file. */
 const MAX_ADDED_TOKENS = 2_000_000;
 
-interface Conditional {
-  /** `pending` until a branch is taken, and `done` after it. */
-  state: "taking" | "pending" | "done";
-  /** The branch that a compiler flag could select or deselect, if this is one. */
-  branch: OpenBranch | undefined;
-  /** An earlier branch is taken whatever the flags, or the whole conditional is skipped whatever the flags. */
-  settled: boolean;
-  /** Under no flags is this branch compiled. */
-  dead: boolean;
-  readonly at: number;
-}
-
 export function preprocess(source: Source, options: PreprocessorOptions, builds: Builds): Preprocessed {
   return new Preprocessor(source, options, builds).run();
 }
@@ -62,40 +53,24 @@ export function dependsOnCondition(builds: Builds, missingHeader: string | undef
   return `an #if makes this code depend on ${cause}; ${remedyFor(builds, missingHeader)}`;
 }
 
-function isDirective(token: RawToken | undefined): boolean {
-  return token?.text === "#" && token.startsLine;
+/** "N=3" => "N 3", and "DEBUG" => "DEBUG 1" */
+function definitionByFlag(flag: string): string {
+  if (!/^[A-Za-z_]\w*(\([^)]*\))?(=|$)/.test(flag)) throw new UsageError(`-D needs NAME or NAME=VALUE, not '${flag}'`);
+  return flag.includes("=") ? flag.replace("=", " ") : `${flag} 1`;
 }
 
-/** Each directive, and each stretch of code between two. */
-function runsOf(tokens: readonly RawToken[]): RawToken[][] {
-  const runs: RawToken[][] = [];
-  for (const token of tokens) {
-    const run = runs.at(-1);
-    if (!run || isDirective(token) || (token.startsLine && isDirective(run[0]))) runs.push([token]);
-    else run.push(token);
-  }
-  return runs;
-}
-
-/** The `X` of an "#ifndef X", "#define X" that reaches to the end of the file, and has no `#else`. No flag sets it. */
-function guardOf(runs: readonly RawToken[][]): string | undefined {
-  const wordsOf = (run: readonly RawToken[] = []): string[] =>
-    isDirective(run[0]) ? run.slice(1, 4).map(({ text }) => text) : [];
-  const start = runs.findIndex((run) => wordsOf(run)[0] !== "pragma");
-  const [[opener, name], definition] = [wordsOf(runs[start]), wordsOf(runs[start + 1])];
-  if (opener !== "ifndef" || definition.join(" ") !== `define ${name}`) return undefined;
-  let depth = 0;
-  const end = runs.findIndex((run) => {
-    const [word = ""] = wordsOf(run);
-    depth += word.startsWith("if") ? 1 : word === "endif" ? -1 : 0;
-    return word === "endif" ? depth === 0 : depth === 1 && word.startsWith("el");
-  });
-  return end === runs.length - 1 && depth === 0 ? name : undefined;
+/** A file while it is read. */
+interface Inclusion {
+  readonly file: Source;
+  /** 0 for the main file. */
+  readonly depth: number;
+  /** How many conditionals were open when it began. It cannot close those. */
+  readonly enclosing: number;
 }
 
 class Preprocessor implements MacroTable {
   private readonly states: MacroStates;
-  private readonly conditionals: Conditional[] = [];
+  private readonly conditionals = new Conditionals();
   private readonly includedOnce = new Set<string>();
   private readonly skimmed = new Set<string>();
   private readonly tokens: Token[] = [];
@@ -120,23 +95,19 @@ class Preprocessor implements MacroTable {
   }
 
   run(): Preprocessed {
-    const flags = (this.options.define ?? []).map((flag) => {
-      if (!/^[A-Za-z_]\w*(\([^)]*\))?(=|$)/.test(flag))
-        throw new UsageError(`-D needs NAME or NAME=VALUE, not '${flag}'`);
-      return flag.includes("=") ? flag.replace("=", " ") : `${flag} 1`;
-    });
-    this.states.defineAll(flags, OUTSIDE);
+    this.states.defineAll((this.options.define ?? []).map(definitionByFlag), OUTSIDE);
     for (const name of this.options.undefine ?? []) this.states.record(name, undefined, OUTSIDE);
     this.readFile(this.source, 0);
     const { tokens, directives, lastLineDependence, openConditions, skipped, pragmas } = this;
-    const [comments, { missingHeader }] = [this.comments.sort((a, b) => a.start - b.start), this.states];
+    const comments = this.comments.sort((a, b) => a.start - b.start);
+    const { missingHeader } = this.states;
     return { tokens, comments, directives, missingHeader, lastLineDependence, openConditions, skipped, pragmas };
   }
 
   resolve(name: Piece): Macro | Piece {
     const state = this.states.get(name.text);
     if (!state || state.keepsName) return name;
-    if (this.states.isCertain(name.text, this.branch)) return state.macro ?? name;
+    if (this.states.isCertain(name.text, this.conditionals.branch)) return state.macro ?? name;
     if (state.alwaysNumber) return { ...name, configurable: true };
     return {
       ...name,
@@ -151,21 +122,9 @@ class Preprocessor implements MacroTable {
       throw refusal(this.source, this.offset, `macros and headers expand past the limit of ${MAX_ADDED_TOKENS} tokens`);
   }
 
-  private get branch(): OpenBranch | undefined {
-    return this.conditionals.findLast((conditional) => conditional.branch)?.branch;
-  }
-
-  private get isTaking(): boolean {
-    return this.conditionals.every((conditional) => conditional.state === "taking");
-  }
-
-  private get position(): Position {
-    return { branch: this.branch, isTaken: this.isTaking };
-  }
-
   /** What `assert` would be, if it were defined here. */
   private assertionHere(isMacro: boolean): Token["assertion"] {
-    const isKnown = this.states.isCertain("NDEBUG", this.branch);
+    const isKnown = this.states.isCertain("NDEBUG", this.conditionals.branch);
     return { isMacro, isCompiledOut: isKnown ? this.states.get("NDEBUG")?.macro !== undefined : undefined };
   }
 
@@ -173,22 +132,23 @@ class Preprocessor implements MacroTable {
     const { tokens, comments } = lex(file);
     this.spend(depth === 0 ? 0 : tokens.length + 1, depth > MAX_INCLUDE_DEPTH);
     if (depth === 0) for (const comment of comments) this.comments.push(comment);
-    const enclosing = this.conditionals.length;
+    const enclosing = this.conditionals.depth;
     const runs = runsOf(tokens);
     const guard = guardOf(runs);
-    if (guard !== undefined && !this.states.get(guard)) this.states.record(guard, undefined, this.position);
+    if (guard !== undefined && !this.states.get(guard))
+      this.states.record(guard, undefined, this.conditionals.position);
     for (const run of runs) {
       if (depth === 0) this.offset = run[0]?.start ?? 0;
-      if (isDirective(run[0])) this.obey(run, file, depth, enclosing);
-      else if (this.isTaking) this.emit(run, depth > 0);
-      else if (!this.conditionals.at(-1)?.dead) this.skipped.add(run);
+      if (isDirective(run[0])) this.obey(run, { file, depth, enclosing });
+      else if (this.conditionals.isTaking) this.emit(run, depth > 0);
+      else if (!this.conditionals.isDead) this.skipped.add(run);
     }
-    const unclosed = this.conditionals[enclosing];
-    if (unclosed) throw refusal(file, unclosed.at, "this #if is never closed");
+    const unclosed = this.conditionals.offsetAt(enclosing);
+    if (unclosed !== undefined) throw refusal(file, unclosed, "this #if is never closed");
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
-    const { branch } = this;
+    const { branch } = this.conditionals;
     const pieces = run.map((token) => ({
       kind: token.kind,
       text: token.text,
@@ -203,8 +163,8 @@ class Preprocessor implements MacroTable {
       emptyFrom = made.length === 0 && run[to + 1]?.text === ";" ? start : undefined;
       if (made.length === 0 && emptyFrom === undefined && !inHeader) this.comments.push({ start, end });
       for (const [index, { kind, text, spelling, problem, configurable }] of made.entries()) {
-        if (text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE")
-          this.lastLineDependence = inHeader ? this.lastLineDependence : start;
+        const dependsOnLine = text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE";
+        if (dependsOnLine && !inHeader) this.lastLineDependence = start;
         this.tokens.push({
           kind,
           text,
@@ -225,94 +185,59 @@ class Preprocessor implements MacroTable {
     });
   }
 
-  private obey(line: readonly RawToken[], file: Source, depth: number, enclosing: number): void {
-    const [hash, keyword, ...rest] = line;
+  private obey(line: readonly RawToken[], inclusion: Inclusion): void {
+    const [hash, keyword, ...operands] = line;
     // Line markers of preprocessed files say nothing about the program.
     if (!hash || keyword?.kind !== "name") return;
     const name = keyword.text;
-    if (depth === 0) this.directives.push({ start: hash.start, end: line.at(-1)?.end ?? hash.end, name });
-    const subject = rest[0]?.text ?? "";
-    if (/^(if|elif)(n?def)?$|^(else|endif)$/.test(name)) {
-      if (name.startsWith("if")) {
-        if (this.conditionals.length >= MAX_NESTING) this.spend(0, true);
-        const dead = this.conditionals.at(-1)?.dead ?? false;
-        this.conditionals.push({ state: "pending", branch: undefined, settled: dead, dead, at: hash.start });
-      }
-      const conditional = this.conditionals.length > enclosing ? this.conditionals.pop() : undefined;
-      if (!conditional) throw refusal(file, hash.start, `this #${name} has no #if`);
-      if (name !== "endif") this.conditionals.push(this.nextBranch(conditional, name, rest));
-      if (conditional.branch && depth === 0) this.openConditions.push(hash.start);
-    } else if (name === "define" || name === "undef") {
-      const macro = name === "define" ? parseMacro(rest.slice(1)) : undefined;
-      // Libraries offer a function as a macro under other flags, and mean it to do the same.
-      const standsForFunction =
-        depth > 0 &&
-        !this.isTaking &&
-        !this.states.get(subject) &&
-        /^[a-z]/.test(subject) &&
-        macro?.parameters !== undefined &&
-        !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
-      if (this.conditionals.at(-1)?.dead) return;
-      if (this.branch) this.skipped.addNames(macro?.body ?? []);
-      if (!standsForFunction) this.states.record(subject, macro, this.position);
-    } else if (this.conditionals.at(-1)?.dead) {
-      return;
-    } else if (name === "pragma") {
-      this.pragmas.push({ words: rest.map((token) => token.text), offset: this.offset });
-      const operand = rest[2]?.text.slice(1, -1) ?? "";
-      if (subject === "once" && this.isTaking) this.includedOnce.add(file.file);
-      if (subject === "push_macro") this.states.push(operand);
-      if (subject === "pop_macro") this.states.pop(operand, this.position);
-    } else if (/^(include|include_next|import)$/.test(name)) {
-      this.include(rest, file, depth);
-    }
+    if (inclusion.depth === 0) this.directives.push({ start: hash.start, end: line.at(-1)?.end ?? hash.end, name });
+    if (/^(if|elif)(n?def)?$|^(else|endif)$/.test(name)) this.obeyConditional(name, operands, hash.start, inclusion);
+    else if (this.conditionals.isDead) return;
+    else if (name === "define") this.define(operands[0]?.text ?? "", parseMacro(operands.slice(1)), inclusion);
+    else if (name === "undef") this.states.record(operands[0]?.text ?? "", undefined, this.conditionals.position);
+    else if (name === "pragma") this.obeyPragma(operands, inclusion);
+    else if (/^(include|include_next|import)$/.test(name)) this.include(operands, inclusion);
   }
 
-  /** Called while the conditional is off the stack, as its conditions belong to the code around it. */
-  private nextBranch(conditional: Conditional, name: string, operands: readonly RawToken[]): Conditional {
-    const { value, open } = conditional.settled
-      ? { value: false, open: false }
-      : name === "else"
+  private obeyConditional(name: string, operands: readonly RawToken[], at: number, inclusion: Inclusion): void {
+    const { conditionals } = this;
+    if (name.startsWith("if")) {
+      if (conditionals.depth >= MAX_NESTING) this.spend(0, true);
+      conditionals.open(at);
+    }
+    if (conditionals.depth <= inclusion.enclosing) throw refusal(inclusion.file, at, `this #${name} has no #if`);
+    const decide = (): BranchChoice =>
+      name === "else"
         ? { value: true, open: false }
-        : this.decide(name, operands);
-    conditional.state = conditional.state === "pending" ? (value ? "taking" : "pending") : "done";
-    conditional.dead = !value && !open;
-    conditional.settled ||= value && !open;
-    if (open || conditional.branch) conditional.branch = { parent: this.branch };
-    return conditional;
+        : decideCondition(name, operands, this.states, conditionals.branch, this.spend.bind(this));
+    const isOpen = name === "endif" ? conditionals.close() : conditionals.enterBranch(decide);
+    if (isOpen && inclusion.depth === 0) this.openConditions.push(at);
   }
 
-  private decide(name: string, operands: readonly RawToken[]): { value: boolean; open: boolean } {
-    let open = false;
-    const isDefined = (macro: string): boolean => {
-      open ||= !this.states.isCertain(macro, this.branch);
-      return this.states.get(macro)?.macro !== undefined;
-    };
-    if (name.endsWith("def")) return { value: isDefined(operands[0]?.text ?? "") !== name.endsWith("ndef"), open };
-    const pieces: Piece[] = [];
-    for (let index = 0; index < operands.length; index++) {
-      const token = operands[index] as RawToken;
-      if (token.text !== "defined") pieces.push({ ...token, spelling: undefined });
-      else {
-        const bracketed = operands[index + 1]?.text === "(";
-        pieces.push({
-          kind: "number",
-          text: isDefined(operands[index + (bracketed ? 2 : 1)]?.text ?? "") ? "1" : "0",
-          followsSpace: true,
-          spelling: undefined,
-        });
-        index += bracketed ? 3 : 1;
-      }
-    }
-    const resolve = (piece: Piece): Macro | Piece =>
-      (isDefined(piece.text) && this.states.get(piece.text)?.macro) || piece;
-    const value = evaluateCondition(
-      expandAll(pieces, { resolve, spend: (count, tooDeep) => this.spend(count, tooDeep) }),
-    );
-    return { value: value ?? false, open: open || value === undefined };
+  private define(name: string, macro: Macro, { depth }: Inclusion): void {
+    // Libraries offer a function as a macro under other flags, and mean it to do the same.
+    const standsForFunction =
+      depth > 0 &&
+      !this.conditionals.isTaking &&
+      !this.states.get(name) &&
+      /^[a-z]/.test(name) &&
+      macro.parameters !== undefined &&
+      !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
+    if (this.conditionals.branch) this.skipped.addNames(macro.body);
+    if (!standsForFunction) this.states.record(name, macro, this.conditionals.position);
   }
 
-  private include(operands: readonly RawToken[], includer: Source, depth: number): void {
+  private obeyPragma(operands: readonly RawToken[], { file }: Inclusion): void {
+    const words = operands.map((token) => token.text);
+    this.pragmas.push({ words, offset: this.offset });
+    // push_macro ( "NAME" )
+    const [kind, , quotedName = ""] = words;
+    if (kind === "once" && this.conditionals.isTaking) this.includedOnce.add(file.file);
+    if (kind === "push_macro") this.states.push(quotedName.slice(1, -1));
+    if (kind === "pop_macro") this.states.pop(quotedName.slice(1, -1), this.conditionals.position);
+  }
+
+  private include(operands: readonly RawToken[], { file: includer, depth }: Inclusion): void {
     const pieces = operands.map((token) => ({ ...token, spelling: undefined }));
     const spelt = (pieces[0]?.kind === "name" ? expandAll(pieces, this) : pieces).map((piece) => piece.text).join("");
     const [name, quoted] = [spelt.slice(1, -1), spelt.startsWith('"')];
@@ -320,12 +245,13 @@ class Preprocessor implements MacroTable {
     const header =
       quoted || !isStandardHeader(name) ? this.options.readHeader?.(name, includer.file, quoted) : undefined;
     if (!header) {
-      if (name === "assert.h") this.assertion = this.branch ? { isMacro: this.isTaking } : this.assertionHere(true);
-      if (isStandardHeader(name)) this.states.includeStandard(name, this.position);
-      else if (this.isTaking || this.builds === "one") this.states.missingHeader ??= name;
-    } else if (!this.includedOnce.has(header.file) && (this.isTaking || !this.skimmed.has(header.file))) {
+      if (name === "assert.h")
+        this.assertion = this.conditionals.branch ? { isMacro: this.conditionals.isTaking } : this.assertionHere(true);
+      if (isStandardHeader(name)) this.states.includeStandard(name, this.conditionals.position);
+      else if (this.conditionals.isTaking || this.builds === "one") this.states.missingHeader ??= name;
+    } else if (!this.includedOnce.has(header.file) && (this.conditionals.isTaking || !this.skimmed.has(header.file))) {
       // A header in a skipped branch is read too, for the macros that it would define under other flags.
-      if (!this.isTaking) this.skimmed.add(header.file);
+      if (!this.conditionals.isTaking) this.skimmed.add(header.file);
       this.readFile(header, depth + 1);
     }
   }

@@ -1,5 +1,5 @@
 import type { Word } from "../../syntax/token.js";
-import { splitFile } from "../parse/split-file.js";
+import { splitFile } from "../split-file.js";
 
 /** What we know of the code that an open `#if` keeps out, and that another build would have. */
 export class SkippedCode {

@@ -21,7 +21,7 @@ import { trackedType } from "../lower/evaluate.js";
 import { buildFlow } from "../lower/flow.js";
 import { dependencies } from "../lower/liveness.js";
 import { clauseOf, limitsIn, liveUpdates, variableNames } from "../lower/lower.js";
-import { Unsupported } from "../parse/scope.js";
+import { Unsupported } from "../unsupported.js";
 import { CallGraph, type Errors, type Summary } from "./call-graph.js";
 import { type Event, type Setting, variablesOfEvent } from "./events.js";
 import { type EventfulTransition, evaluateProcedure, type Procedure } from "./procedure.js";

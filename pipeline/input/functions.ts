@@ -1,7 +1,7 @@
 import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../../frontend/lower/lower.js";
 import { type ParseSettings, parseC } from "../../frontend/parse/parse.js";
-import { Unsupported } from "../../frontend/parse/scope.js";
 import type { PreprocessorOptions } from "../../frontend/preprocess/preprocess.js";
+import { Unsupported } from "../../frontend/unsupported.js";
 import { Deadline, strictlyInTime } from "../../logic/deadline.js";
 import { type Diagnostic, diagnose, refusal } from "../../syntax/diagnostic.js";
 import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";

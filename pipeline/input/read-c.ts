@@ -1,7 +1,7 @@
 import { feltLimits, type Limits, withLimits } from "../../chc/limits.js";
 import { FAILURE, isParameterOf, type Program } from "../../chc/program.js";
-import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/condition.js";
 import { lowerFunction } from "../../frontend/lower/lower.js";
+import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/read-condition.js";
 import { lowerProgram } from "../../frontend/program/whole-program.js";
 import { and, type Formula, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";

@@ -1,6 +1,6 @@
-import type { Extent, Token, Word } from "../../syntax/token.js";
-import { CLOSERS, closerOf } from "./check-tokens.js";
-import { isIdentifier, STATEMENT_WORDS } from "./tree-sitter.js";
+import type { Extent, Token, Word } from "../syntax/token.js";
+import { CLOSERS, closerOf } from "./brackets.js";
+import { isIdentifier, STATEMENT_WORDS } from "./keywords.js";
 
 export interface Item extends Extent {
   /** The name, if it is a function definition. */
