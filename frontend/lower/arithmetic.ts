@@ -60,6 +60,40 @@ export function constantOf(value: bigint): Value {
   return { term: constant(value), low: value, high: value };
 }
 
+/** That `result` is the value, brought between `low` and `high` by adding a multiple of the size of that range. */
+function isWrapped(result: Term, value: Value, low: bigint, high: bigint): Formula {
+  const modulus = high - low + 1n;
+  const [fewest, most] = [floorDivide(value.low - low, modulus), floorDivide(value.high - low, modulus)];
+  if (most - fewest >= MAX_WRAP_CASES) {
+    const fits = between(value.term, low, high);
+    const isCongruent = congruence("multiple", subtract(value.term, result), modulus);
+    return or([and([fits, equal(result, value.term)]), and([not(fits), between(result, low, high), isCongruent])]);
+  }
+  const cases: Formula[] = [];
+  for (let wraps = fewest; wraps <= most; wraps++) {
+    const shifted = offset(value.term, -wraps * modulus);
+    const notBelow = wraps === fewest ? TRUE : atLeast(shifted, constant(low));
+    const notAbove = wraps === most ? TRUE : atLeast(constant(high), shifted);
+    cases.push(and([notBelow, notAbove, equal(result, shifted)]));
+  }
+  return or(cases);
+}
+
+/** C's remainder has the dividend's sign. */
+function remainderRange(dividend: Value, rest: Term, size: bigint): Formula {
+  const positive = between(rest, 0n, size - 1n);
+  if (dividend.low >= 0n) return positive;
+  return or([
+    and([atLeast(dividend.term, ZERO), positive]),
+    and([greater(ZERO, dividend.term), between(rest, 1n - size, 0n)]),
+  ]);
+}
+
+function clip(bound: bigint, type: IntegerType): bigint {
+  if (bound < minimumOf(type)) return minimumOf(type);
+  return bound > maximumOf(type) ? maximumOf(type) : bound;
+}
+
 /** C's integer operations, as terms over fresh variables. Each definition has a solution for all operands. */
 export class Arithmetic {
   readonly definitions = new Map<Variable, Formula>();
@@ -152,32 +186,7 @@ export class Arithmetic {
     if (type.mathematical || (value.low >= low && value.high <= high)) return value;
     if (type.bits === 1) return this.fromTruth(this.compare("!=", value, constantOf(0n)));
     if (isConstant(value.term)) return constantOf(convertConstant(value.low, type));
-    const modulus = high - low + 1n;
-    const [fewest, most] = [floorDivide(value.low - low, modulus), floorDivide(value.high - low, modulus)];
-    const term = this.fresh("wrapped", (result) => {
-      if (most - fewest >= MAX_WRAP_CASES) {
-        const fits = between(value.term, low, high);
-        const wraps = [
-          not(fits),
-          between(result, low, high),
-          congruence("multiple", subtract(value.term, result), modulus),
-        ];
-        return or([and([fits, equal(result, value.term)]), and(wraps)]);
-      }
-      const cases: Formula[] = [];
-      for (let wraps = fewest; wraps <= most; wraps++) {
-        const shifted = offset(value.term, -wraps * modulus);
-        cases.push(
-          and([
-            wraps === fewest ? TRUE : atLeast(shifted, constant(low)),
-            wraps === most ? TRUE : atLeast(constant(high), shifted),
-            equal(result, shifted),
-          ]),
-        );
-      }
-      return or(cases);
-    });
-    return { term, low, high };
+    return { term: this.fresh("wrapped", (result) => isWrapped(result, value, low, high)), low, high };
   }
 
   /** The operands have the result's type, apart from a shift's count. */
@@ -192,12 +201,10 @@ export class Arithmetic {
         ? this.unwrapped(operator, right, left, type)
         : this.unwrapped(operator, left, right, type);
     if (!exact) return this.unknown(type);
-    if (!isUnbounded(type) || isConstant(exact.term))
-      return this.convert(isConstant(exact.term) ? constantOf(exact.term.constant) : exact, type);
+    if (isConstant(exact.term)) return this.convert(constantOf(exact.term.constant), type);
+    if (!isUnbounded(type)) return this.convert(exact, type);
     if (type.mathematical) return { ...exact, ...boundsOf(type) };
-    const clip = (bound: bigint): bigint =>
-      bound < minimumOf(type) ? minimumOf(type) : bound > maximumOf(type) ? maximumOf(type) : bound;
-    return { ...exact, low: clip(exact.low), high: clip(exact.high) };
+    return { ...exact, low: clip(exact.low, type), high: clip(exact.high, type) };
   }
 
   private unwrapped(operator: BinaryOperator, left: Value, right: Value, type: IntegerType): Value | undefined {
@@ -213,7 +220,7 @@ export class Arithmetic {
           .flatMap((one) => [one * right.low, one * right.high])
           .sort((a, b) => (a < b ? -1 : 1));
         return {
-          term: known === undefined ? this.record("*", left, right) : scale(left.term, known),
+          term: known === undefined ? this.nonLinearResult("*", left, right) : scale(left.term, known),
           low: corners[0] ?? 0n,
           high: corners[3] ?? 0n,
         };
@@ -221,12 +228,9 @@ export class Arithmetic {
       case "/":
       case "%":
         if (known === undefined)
-          return { term: this.record(operator, left, right), low: minimumOf(type), high: maximumOf(type) };
-        return known === 0n
-          ? undefined
-          : operator === "/"
-            ? this.quotient(left, known)
-            : this.remainder(left, abs(known));
+          return { term: this.nonLinearResult(operator, left, right), low: minimumOf(type), high: maximumOf(type) };
+        if (known === 0n) return undefined;
+        return operator === "/" ? this.quotient(left, known) : this.remainder(left, abs(known));
       case "<<":
         return power === undefined ? undefined : this.unwrapped("*", left, constantOf(power), type);
       case ">>":
@@ -244,25 +248,15 @@ export class Arithmetic {
     }
   }
 
-  private record(operator: NonLinear["operator"], left: Value, right: Value): Term {
+  private nonLinearResult(operator: NonLinear["operator"], left: Value, right: Value): Term {
     const result = `product.${this.tag}${this.count++}`;
     this.nonLinear.push({ result, operator, left: left.term, right: right.term });
     return variable(result);
   }
 
-  /** C's remainder has the dividend's sign. */
-  private remainderRange(dividend: Value, rest: Term, size: bigint): Formula {
-    const positive = between(rest, 0n, size - 1n);
-    if (dividend.low >= 0n) return positive;
-    return or([
-      and([atLeast(dividend.term, ZERO), positive]),
-      and([greater(ZERO, dividend.term), between(rest, 1n - size, 0n)]),
-    ]);
-  }
-
   private quotient(dividend: Value, divisor: bigint): Value {
     const term = this.fresh("quotient", (result) =>
-      this.remainderRange(dividend, addScaled(dividend.term, -divisor, result), abs(divisor)),
+      remainderRange(dividend, addScaled(dividend.term, -divisor, result), abs(divisor)),
     );
     const [one, other] = [dividend.low / divisor, dividend.high / divisor];
     return { term, low: divisor > 0n ? one : other, high: divisor > 0n ? other : one };
@@ -270,7 +264,7 @@ export class Arithmetic {
 
   private remainder(dividend: Value, size: bigint): Value {
     const isRest = (rest: Term): Formula => congruence("multiple", subtract(dividend.term, rest), size);
-    const holds = (rest: Term): Formula => and([this.remainderRange(dividend, rest, size), isRest(rest)]);
+    const holds = (rest: Term): Formula => and([remainderRange(dividend, rest, size), isRest(rest)]);
     return {
       term: this.fresh("rest", holds),
       low: dividend.low < 0n ? 1n - size : 0n,
@@ -296,15 +290,13 @@ export class Arithmetic {
   private mask(value: Value, mask: bigint): Value | undefined {
     if (mask < 0n) {
       const cleared = this.mask(value, ~mask);
-      return (
-        cleared && {
-          term: subtract(value.term, cleared.term),
-          low: value.low & mask & -(1n << BigInt((~mask).toString(2).length)),
-          high: value.high,
-        }
-      );
+      if (!cleared) return undefined;
+      // At worst, every bit up to the highest that the mask clears is lost.
+      const highBits = -(1n << BigInt((~mask).toString(2).length));
+      return { term: subtract(value.term, cleared.term), low: value.low & mask & highBits, high: value.high };
     }
-    if ((mask & (mask + 1n)) === 0n) return this.lowBits(value, mask + 1n);
+    const isAllOnes = (mask & (mask + 1n)) === 0n;
+    if (isAllOnes) return this.lowBits(value, mask + 1n);
     const bits = [...mask.toString(2)].reverse().join("");
     const runs = [...bits.matchAll(/1+/g)];
     if (runs.length > MAX_MASK_RUNS) return undefined;

@@ -15,22 +15,27 @@ import { promote } from "../../syntax/types.js";
 import type { Arithmetic } from "./arithmetic.js";
 import { Evaluation } from "./evaluate.js";
 
+export interface GuardedStep {
+  readonly step: Step;
+  readonly guard: Formula;
+}
+
 /** What a point does to the variables, and when it takes each of its steps. */
-export interface Transition {
+export interface EvaluatedPoint {
   readonly arithmetic: Arithmetic;
   readonly effects: Effects;
   readonly updates: Map<Variable, Term>;
-  guards: { readonly step: Step; readonly guard: Formula }[];
+  guards: GuardedStep[];
   /** Variables that matter at the point although no guard has them. */
   readonly observed?: readonly Variable[];
 }
 
-/** The transition of a point whose function is looked at alone. */
-export function transitionOf(
+/** For a function that is looked at alone, where an assertion or an assumption only filters the runs. */
+export function evaluatePointAlone(
   tokens: readonly Token[],
   point: Point,
   nameOf: (variable: CVariable) => Variable,
-): Transition {
+): EvaluatedPoint {
   const { action } = point;
   const evaluation = new Evaluation(nameOf, effectsAt(point));
   const statement = action.kind === "run" ? action.statement : undefined;
@@ -38,25 +43,22 @@ export function transitionOf(
   const isFilter = call?.kind === "call" && (call.role === "assume" || call.role === "assert") && !call.isOptional;
   const [argument] = isFilter ? call.operands : [];
   if (!argument) return evaluatePoint(tokens, point, evaluation);
-  const guard = evaluation.truth(argument);
-  return concluded(
-    evaluation,
-    point.steps.map((step) => ({ step, guard })),
-  );
+  return concluded(evaluation, sameGuard(point, evaluation.truth(argument)));
 }
 
-export function evaluatePoint(tokens: readonly Token[], point: Point, evaluation: Evaluation): Transition {
+export function evaluatePoint(tokens: readonly Token[], point: Point, evaluation: Evaluation): EvaluatedPoint {
   const { action } = point;
   if (action.kind === "test") return concluded(evaluation, testGuards(tokens, point, action.condition, evaluation));
   if (action.kind === "switch") return concluded(evaluation, switchGuards(point, action.condition, evaluation));
   if (action.kind === "run") evaluation.run(action.statement, action.arm?.chosen);
-  return concluded(
-    evaluation,
-    point.steps.map((step) => ({ step, guard: TRUE })),
-  );
+  return concluded(evaluation, sameGuard(point, TRUE));
 }
 
-function concluded(evaluation: Evaluation, guards: Transition["guards"]): Transition {
+export function sameGuard({ steps }: Point, guard: Formula): GuardedStep[] {
+  return steps.map((step) => ({ step, guard }));
+}
+
+function concluded(evaluation: Evaluation, guards: GuardedStep[]): EvaluatedPoint {
   evaluation.finish();
   const { store, nameOf, effects, arithmetic } = evaluation;
   const updates = new Map([...store].map(([variable, value]) => [nameOf(variable), value.term]));
@@ -91,7 +93,7 @@ function testGuards(
   point: Point,
   condition: Expression,
   evaluation: Evaluation,
-): Transition["guards"] {
+): GuardedStep[] {
   const { arithmetic, effects } = evaluation;
   const isEquality = condition.kind === "comparison" && (condition.operator === "==" || condition.operator === "!=");
   const hasHalves =
@@ -115,7 +117,7 @@ function testGuards(
   );
 }
 
-function switchGuards(point: Point, scrutinee: Expression, evaluation: Evaluation): Transition["guards"] {
+function switchGuards(point: Point, scrutinee: Expression, evaluation: Evaluation): GuardedStep[] {
   const { arithmetic } = evaluation;
   const value = evaluation.value(scrutinee);
   const matches = point.steps.map(({ label }) => {

@@ -1,13 +1,13 @@
 import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import { type Effects, effectsOf, isExposed } from "../../syntax/effects.js";
+import { isShift } from "../../syntax/operators.js";
 import {
   type BinaryOperator,
   type CVariable,
   type Expression,
   type ExpressionOf,
   expressionsOf,
-  operandsOf,
   type Statement,
   statementsIn,
   withoutParentheses,
@@ -49,18 +49,8 @@ export class Evaluation {
       case "comparison":
       case "logical":
         return arithmetic.fromTruth(this.truth(expression));
-      case "unary": {
-        if (expression.operator === "!") return arithmetic.fromTruth(this.truth(expression));
-        const operand = this.value(expression.operand);
-        if (type.kind !== "integer") return this.unknown(type);
-        if (expression.operator === "+") return operand;
-        return this.operate(
-          "-",
-          arithmetic.convert(constantOf(expression.operator === "-" ? 0n : -1n), type),
-          operand,
-          type,
-        );
-      }
+      case "unary":
+        return this.unary(expression);
       case "binary":
         return this.operate(expression.operator, this.value(expression.left), this.value(expression.right), type);
       case "comma":
@@ -80,15 +70,15 @@ export class Evaluation {
       case "statements":
         this.forget(expression.body);
         return this.unknown(type);
-      default:
-        if (expression.kind !== "address" || expression.operand.kind !== "variable")
-          for (const operand of operandsOf(expression)) this.value(operand);
-        if (expression.kind !== "call") return this.unknown(type);
-        if (expression.isOptional)
-          for (const variable of effectsOf([expression]).writes) this.assign(variable, undefined);
-        return expression.role === "nondet" && type.kind === "integer"
-          ? this.arbitrary(type, expression)
-          : this.unknown(type);
+      case "call":
+        return this.call(expression);
+      case "address":
+        if (expression.operand.kind !== "variable") this.value(expression.operand);
+        return this.unknown(type);
+      case "memory":
+      case "opaque":
+        for (const operand of expression.operands) this.value(operand);
+        return this.unknown(type);
     }
   }
 
@@ -175,20 +165,36 @@ export class Evaluation {
     return stored;
   }
 
+  private unary(expression: ExpressionOf<"unary">): Value | undefined {
+    const { operator, type } = expression;
+    if (operator === "!") return this.arithmetic.fromTruth(this.truth(expression));
+    const operand = this.value(expression.operand);
+    if (type.kind !== "integer") return this.unknown(type);
+    if (operator === "+") return operand;
+    // "-x" => "0 - x", and "~x" => "-1 - x"
+    const minuend = this.arithmetic.convert(constantOf(operator === "-" ? 0n : -1n), type);
+    return this.operate("-", minuend, operand, type);
+  }
+
+  private call(call: ExpressionOf<"call">): Value | undefined {
+    const { operands, isOptional, role, type } = call;
+    for (const operand of operands) this.value(operand);
+    if (isOptional) for (const variable of effectsOf([call]).writes) this.assign(variable, undefined);
+    return role === "nondet" && type.kind === "integer" ? this.arbitrary(type, call) : this.unknown(type);
+  }
+
   private assignment({ target, operator, value, postfix }: ExpressionOf<"assignment">): Value | undefined {
     const before = this.value(target);
     let result = this.value(value);
-    if (operator)
-      result = this.operate(
-        operator,
-        before,
-        result,
-        operator === "<<" || operator === ">>" ? promote(target.type) : commonType(target.type, value.type),
-      );
+    if (operator) {
+      const type = isShift(operator) ? promote(target.type) : commonType(target.type, value.type);
+      result = this.operate(operator, before, result, type);
+    }
     const named = withoutParentheses(target);
     const stored =
       named.kind === "variable" ? this.assign(named.variable, result) : this.converted(result, target.type);
-    return postfix ? before : target.type.volatile ? this.unknown(target.type) : stored;
+    if (postfix) return before;
+    return target.type.volatile ? this.unknown(target.type) : stored;
   }
 
   private operate(
@@ -202,7 +208,7 @@ export class Evaluation {
     return arithmetic.apply(
       operator,
       arithmetic.convert(left, type),
-      operator === "<<" || operator === ">>" ? right : arithmetic.convert(right, type),
+      isShift(operator) ? right : arithmetic.convert(right, type),
       type,
     );
   }
@@ -212,11 +218,16 @@ export class Evaluation {
     const before = this.store;
     const operations = this.arithmetic.nonLinear.length;
     const { when } = this;
-    const [left, right] = [whenTrue, whenFalse].map((evaluate) => {
+    const evaluateUnder = (
+      guard: Formula,
+      evaluate: () => Result,
+    ): { result: Result; store: Map<CVariable, Value> } => {
       this.store = new Map(before);
-      this.when = and([when, evaluate === whenTrue ? condition : not(condition)]);
+      this.when = and([when, guard]);
       return { result: evaluate(), store: this.store };
-    }) as [{ result: Result; store: Map<CVariable, Value> }, { result: Result; store: Map<CVariable, Value> }];
+    };
+    const left = evaluateUnder(condition, whenTrue);
+    const right = evaluateUnder(not(condition), whenFalse);
     // A division in the operand that is skipped may be by zero, so the clause must not state it.
     if (this.arithmetic.nonLinear.slice(operations).some(({ operator }) => operator !== "*")) {
       this.arithmetic.nonLinear.length = operations;

@@ -1,4 +1,5 @@
 import type { Action, Flow, Point, Step } from "../../chc/step.js";
+import { START } from "../../chc/step.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import { isPrintable, type Token } from "../../syntax/token.js";
@@ -8,6 +9,7 @@ import {
   enclosingTarget,
   type FunctionDefinition,
   isForClause,
+  operandsOf,
   type Statement,
   type StatementOf,
   withoutParentheses,
@@ -17,197 +19,220 @@ import { Unsupported } from "../unsupported.js";
 
 /** The control-flow graph of a function: one point per statement and per operand of `&&` and `||`. */
 export function buildFlow(tokens: readonly Token[], definition: FunctionDefinition, prefix = ""): Flow {
-  const { prologue, body } = definition;
-  const points = new Map<object, Point>();
-  const pointFor = (key: object, action: Action, owner: Statement, at: number): Point => {
-    const point = points.get(key) ?? { name: "", action, owner, at, steps: [], predecessors: [] };
-    points.set(key, point);
+  return new FlowBuilder(tokens).build(definition, prefix);
+}
+
+function link(point: Point, next: Point | undefined, choice: Partial<Step> = {}): void {
+  point.steps.push({ point, next, ...choice });
+  next?.predecessors.push(point);
+}
+
+function ownerOf(statement: Statement): Statement {
+  return isForClause(statement) ? present(statement.parent) : statement;
+}
+
+/** It works through a list of statements, not by recursion, so that an `else if` chain may be of any length. */
+class FlowBuilder {
+  /** By the statement or the expression that each evaluates. */
+  private readonly points = new Map<object, Point>();
+  private readonly entryOf = new Map<Statement, Point>();
+  private readonly nextOf = new Map<Statement, Point>();
+  private readonly pending: Statement[] = [];
+  private readonly labels = new Map<string, Point>();
+  private readonly jumps: StatementOf<"goto" | "label">[] = [];
+  private readonly switches: Statement[] = [];
+
+  constructor(private readonly tokens: readonly Token[]) {}
+
+  build(definition: FunctionDefinition, prefix: string): Flow {
+    const { prologue, body } = definition;
+    const { entryOf, nextOf } = this;
+    const start = this.pointFor({}, { kind: "start" }, body, -1);
+    const end = this.pointFor({}, { kind: "end" }, body, Number.POSITIVE_INFINITY);
+    link(start, this.enter(prologue, this.enter(body, end)));
+    link(end, undefined);
+    for (const statement of this.pending) this.linkStatement(statement, present(nextOf.get(statement)));
+    for (const jump of this.jumps) this.linkGoto(jump);
+    for (const statement of this.switches) this.finishSwitch(statement);
+
+    const points = [...this.points.values()].sort((a, b) => a.at - b.at);
+    namePoints(points, prefix);
+    return { definition, start, points, byName: new Map(points.map((point) => [point.name, point])), entryOf, nextOf };
+  }
+
+  private pointFor(key: object, action: Action, owner: Statement, at: number): Point {
+    const point = this.points.get(key) ?? { name: "", action, owner, at, steps: [], predecessors: [] };
+    this.points.set(key, point);
     return point;
-  };
-  const link = (point: Point, next: Point | undefined, choice: Partial<Step> = {}): void => {
-    point.steps.push({ point, next, ...choice });
-    next?.predecessors.push(point);
-  };
-  const start = pointFor({}, { kind: "start" }, body, -1);
-  const end = pointFor({}, { kind: "end" }, body, Number.POSITIVE_INFINITY);
-  const ownerOf = (statement: Statement): Statement => (isForClause(statement) ? present(statement.parent) : statement);
-  const runPoint = (statement: Statement): Point =>
-    pointFor(statement, { kind: "run", statement }, ownerOf(statement), statement.first);
+  }
+
+  private runPoint(statement: Statement): Point {
+    return this.pointFor(statement, { kind: "run", statement }, ownerOf(statement), statement.first);
+  }
+
+  private testPoint(condition: Expression, owner: Statement): Point {
+    const [first] = this.partsOf(condition);
+    if (first) return this.testPoint(first, owner);
+    return this.pointFor(condition, { kind: "test", condition }, owner, condition.first);
+  }
 
   /** The operands that a test is taken apart into, if each has a text of its own. */
-  const partsOf = (test: Expression): Expression[] => {
-    const parts =
-      test.kind === "logical"
-        ? [test.left, test.right]
-        : test.kind === "parentheses" || (test.kind === "unary" && test.operator === "!")
-          ? [test.operand]
-          : [];
-    return parts.every((part) => isPrintable(tokens, part)) ? parts : [];
-  };
-  const testPoint = (condition: Expression, owner: Statement): Point => {
-    const [first] = partsOf(condition);
-    return first ? testPoint(first, owner) : pointFor(condition, { kind: "test", condition }, owner, condition.first);
-  };
-  const linkTest = (test: Expression, owner: Statement, whenTrue: Point, whenFalse: Point): void => {
-    const [left, right] = partsOf(test);
-    if (left && right) {
-      const isAnd = test.kind === "logical" && test.operator === "&&";
-      linkTest(left, owner, isAnd ? testPoint(right, owner) : whenTrue, isAnd ? whenFalse : testPoint(right, owner));
-      linkTest(right, owner, whenTrue, whenFalse);
-    } else if (left) {
-      if (test.kind === "unary") linkTest(left, owner, whenFalse, whenTrue);
-      else linkTest(left, owner, whenTrue, whenFalse);
-    } else {
-      link(testPoint(test, owner), whenTrue, { outcome: true });
-      link(testPoint(test, owner), whenFalse, { outcome: false });
-    }
-  };
-  const loopHead = (loop: StatementOf<"for">): Point =>
-    loop.condition ? testPoint(loop.condition, loop) : runPoint(loop);
+  private partsOf(test: Expression): readonly Expression[] {
+    const isConnective =
+      test.kind === "logical" || test.kind === "parentheses" || (test.kind === "unary" && test.operator === "!");
+    const parts = isConnective ? operandsOf(test) : [];
+    return parts.every((part) => isPrintable(this.tokens, part)) ? parts : [];
+  }
 
-  const firstPoint = (statement: Statement): Point | undefined => {
+  private loopHead(loop: StatementOf<"for">): Point {
+    return loop.condition ? this.testPoint(loop.condition, loop) : this.runPoint(loop);
+  }
+
+  /** Nothing for a statement that has no point. */
+  private firstPoint(statement: Statement): Point | undefined {
     switch (statement.kind) {
       case "block":
         for (const item of statement.items) {
-          const point = firstPoint(item);
+          const point = this.firstPoint(item);
           if (point) return point;
         }
         return undefined;
       case "empty": {
         // It has a text of its own if an empty macro stands before it. A fallthrough mark is only legal before a `case`.
-        const { start: from, end: to, attributes } = present(tokens[statement.first]);
-        return to - from > 1 && !attributes?.some(({ name }) => name === "fallthrough")
-          ? runPoint(statement)
-          : undefined;
+        const { start, end, attributes } = present(this.tokens[statement.first]);
+        const hasText = end - start > ";".length && !attributes?.some(({ name }) => name === "fallthrough");
+        return hasText ? this.runPoint(statement) : undefined;
       }
       case "if":
       case "while":
-        return testPoint(statement.condition, statement);
+        return this.testPoint(statement.condition, statement);
       case "do":
-        return firstPoint(statement.body) ?? testPoint(statement.condition, statement);
+        return this.firstPoint(statement.body) ?? this.testPoint(statement.condition, statement);
       case "for":
-        return statement.initialiser ? firstPoint(statement.initialiser) : loopHead(statement);
+        return statement.initialiser ? this.firstPoint(statement.initialiser) : this.loopHead(statement);
       case "switch":
-        return pointFor(statement, { kind: "switch", condition: statement.condition }, statement, statement.first);
+        return this.pointFor(statement, { kind: "switch", condition: statement.condition }, statement, statement.first);
       default: {
-        const conditional = splittableConditional(tokens, statement);
-        return conditional ? testPoint(conditional.condition, ownerOf(statement)) : runPoint(statement);
+        const conditional = splittableConditional(this.tokens, statement);
+        return conditional ? this.testPoint(conditional.condition, ownerOf(statement)) : this.runPoint(statement);
       }
     }
-  };
+  }
 
-  const entryOf = new Map<Statement, Point>();
-  const nextOf = new Map<Statement, Point>();
-  const pending: Statement[] = [];
-  const enter = (statement: Statement | undefined, next: Point): Point => {
+  /** Where control is on entering a statement that falls out to `next`. The statement itself is linked later. */
+  private enter(statement: Statement | undefined, next: Point): Point {
     if (!statement) return next;
-    const entry = firstPoint(statement) ?? next;
-    entryOf.set(statement, entry);
-    nextOf.set(statement, next);
-    pending.push(statement);
+    const entry = this.firstPoint(statement) ?? next;
+    this.entryOf.set(statement, entry);
+    this.nextOf.set(statement, next);
+    this.pending.push(statement);
     return entry;
-  };
-  link(start, enter(prologue, enter(body, end)));
-  link(end, undefined);
-  const labels = new Map<string, Point>();
-  const jumps: StatementOf<"goto" | "label">[] = [];
-  const switches: Statement[] = [];
-  for (const statement of pending) {
-    const next = present(nextOf.get(statement));
+  }
+
+  private linkStatement(statement: Statement, next: Point): void {
     switch (statement.kind) {
       case "block":
-        statement.items.reduceRight((after, item) => enter(item, after), next);
+        statement.items.reduceRight((after, item) => this.enter(item, after), next);
         break;
-      case "if":
-        linkTest(
-          statement.condition,
-          statement,
-          enter(statement.consequence, next),
-          enter(statement.alternative, next),
-        );
+      case "if": {
+        const whenTrue = this.enter(statement.consequence, next);
+        this.linkTest(statement.condition, statement, whenTrue, this.enter(statement.alternative, next));
         break;
+      }
       case "while":
-      case "do":
-        linkTest(
-          statement.condition,
-          statement,
-          enter(statement.body, testPoint(statement.condition, statement)),
-          next,
-        );
+      case "do": {
+        const inside = this.enter(statement.body, this.testPoint(statement.condition, statement));
+        this.linkTest(statement.condition, statement, inside, next);
         break;
+      }
       case "for": {
-        const head = loopHead(statement);
-        enter(statement.initialiser, head);
-        const inside = enter(statement.body, enter(statement.update, head));
-        if (statement.condition) linkTest(statement.condition, statement, inside, next);
+        const head = this.loopHead(statement);
+        this.enter(statement.initialiser, head);
+        const inside = this.enter(statement.body, this.enter(statement.update, head));
+        if (statement.condition) this.linkTest(statement.condition, statement, inside, next);
         else link(head, inside);
         break;
       }
       case "switch":
-        enter(statement.body, next);
-        switches.push(statement);
+        this.enter(statement.body, next);
+        this.switches.push(statement);
+        break;
+      case "case":
+        link(present(this.points.get(targetOf(statement))), this.runPoint(statement), { label: statement });
+        link(this.runPoint(statement), next);
         break;
       case "break":
-      case "continue":
-      case "case": {
-        const target = enclosingTarget(statement);
-        if (!target || !("body" in target))
-          throw new Unsupported(statement.first, `this '${statement.kind}' belongs to no loop or switch`);
-        if (statement.kind === "case") link(present(points.get(target)), runPoint(statement), { label: statement });
-        link(
-          runPoint(statement),
-          statement.kind === "case" ? next : nextOf.get(statement.kind === "break" ? target : target.body),
-        );
+        link(this.runPoint(statement), this.nextOf.get(targetOf(statement)));
         break;
-      }
+      case "continue":
+        link(this.runPoint(statement), this.nextOf.get(targetOf(statement).body));
+        break;
       case "goto":
-        jumps.push(statement);
+        this.jumps.push(statement);
         break;
       case "return":
-        link(runPoint(statement), undefined);
+        link(this.runPoint(statement), undefined);
         break;
-      default: {
-        const conditional = splittableConditional(tokens, statement);
-        if (conditional) {
-          const [left, right] = [conditional.left, conditional.right].map((chosen) => {
-            const point = pointFor(
-              {},
-              { kind: "run", statement, arm: { conditional, chosen } },
-              ownerOf(statement),
-              chosen.first,
-            );
-            link(point, next);
-            return point;
-          });
-          linkTest(conditional.condition, ownerOf(statement), present(left), present(right));
-        } else if (points.has(statement)) {
-          const call = statement.kind === "expression" ? withoutParentheses(statement.expression) : undefined;
-          link(runPoint(statement), call?.kind === "call" && call.role === "halt" ? undefined : next);
-          if (statement.kind === "label") labels.set(statement.label, runPoint(statement));
-        }
-      }
+      default:
+        this.linkPlainStatement(statement, next);
     }
   }
-  for (const jump of jumps) {
-    if (!labels.has(jump.label)) throw new Unsupported(jump.first, `there is no label ${jump.label}`);
-    link(runPoint(jump), labels.get(jump.label));
-  }
-  for (const statement of switches) {
-    const point = present(points.get(statement));
-    point.steps.sort((a, b) => (a.label?.first ?? 0) - (b.label?.first ?? 0));
-    if (!point.steps.some(({ label }) => label?.kind === "case" && !label.value)) link(point, nextOf.get(statement));
+
+  private linkPlainStatement(statement: Statement, next: Point): void {
+    const conditional = splittableConditional(this.tokens, statement);
+    if (conditional) {
+      const owner = ownerOf(statement);
+      const armPoint = (chosen: Expression): Point => {
+        const point = this.pointFor({}, { kind: "run", statement, arm: { conditional, chosen } }, owner, chosen.first);
+        link(point, next);
+        return point;
+      };
+      this.linkTest(conditional.condition, owner, armPoint(conditional.left), armPoint(conditional.right));
+    } else if (this.points.has(statement)) {
+      const call = statement.kind === "expression" ? withoutParentheses(statement.expression) : undefined;
+      const halts = call?.kind === "call" && call.role === "halt";
+      link(this.runPoint(statement), halts ? undefined : next);
+      if (statement.kind === "label") this.labels.set(statement.label, this.runPoint(statement));
+    }
   }
 
-  const ordered = [...points.values()].sort((a, b) => a.at - b.at);
-  namePoints(ordered, prefix);
-  return {
-    definition,
-    start,
-    points: ordered,
-    byName: new Map(ordered.map((point) => [point.name, point])),
-    entryOf,
-    nextOf,
-  };
+  private linkTest(test: Expression, owner: Statement, whenTrue: Point, whenFalse: Point): void {
+    const [left, right] = this.partsOf(test);
+    if (left && right) {
+      const second = this.testPoint(right, owner);
+      if (test.kind === "logical" && test.operator === "&&") this.linkTest(left, owner, second, whenFalse);
+      else this.linkTest(left, owner, whenTrue, second);
+      this.linkTest(right, owner, whenTrue, whenFalse);
+    } else if (left) {
+      if (test.kind === "unary") this.linkTest(left, owner, whenFalse, whenTrue);
+      else this.linkTest(left, owner, whenTrue, whenFalse);
+    } else {
+      link(this.testPoint(test, owner), whenTrue, { outcome: true });
+      link(this.testPoint(test, owner), whenFalse, { outcome: false });
+    }
+  }
+
+  private linkGoto(jump: StatementOf<"goto" | "label">): void {
+    const target = this.labels.get(jump.label);
+    if (!target) throw new Unsupported(jump.first, `there is no label ${jump.label}`);
+    link(this.runPoint(jump), target);
+  }
+
+  /** Puts its labels in source order, and gives one without a `default` the way past its body. */
+  private finishSwitch(statement: Statement): void {
+    const point = present(this.points.get(statement));
+    point.steps.sort((a, b) => (a.label?.first ?? 0) - (b.label?.first ?? 0));
+    const hasDefault = point.steps.some(({ label }) => label?.kind === "case" && !label.value);
+    if (!hasDefault) link(point, this.nextOf.get(statement));
+  }
+}
+
+/** The loop or `switch` of a `break`, `continue` or `case`. */
+function targetOf(statement: Statement): Statement & { readonly body: Statement } {
+  const target = enclosingTarget(statement);
+  if (!target || !("body" in target))
+    throw new Unsupported(statement.first, `this '${statement.kind}' belongs to no loop or switch`);
+  return target;
 }
 
 /** The `?:` of "c ? a : b;" or "x += c ? a : b;", where putting either operand in its place changes no conversion. */
@@ -232,13 +257,21 @@ function splittableConditional(
 function namePoints(points: readonly Point[], prefix: string): void {
   const counts = new Map<string, number>();
   for (const point of points) {
-    const { action, owner } = point;
-    const { kind } = action.kind === "run" ? action.statement : owner;
-    const stem =
-      kind === "expression" ? (action.kind === "run" ? "step" : "if") : kind === "declaration" ? "declare" : kind;
+    const { kind } = point.action;
+    if (kind === "start" || kind === "end") {
+      point.name = prefix + (kind === "start" ? START : "end");
+      continue;
+    }
+    const stem = stemOf(point);
     const count = counts.get(stem) ?? 0;
-    const isEnd = action.kind === "start" || action.kind === "end";
-    if (!isEnd) counts.set(stem, count + 1);
-    point.name = prefix + (isEnd ? action.kind : `${stem}${count}`);
+    counts.set(stem, count + 1);
+    point.name = `${prefix}${stem}${count}`;
   }
+}
+
+function stemOf({ action, owner }: Point): string {
+  const { kind } = action.kind === "run" ? action.statement : owner;
+  // An expression statement has a test where its `?:` is split.
+  if (kind === "expression") return action.kind === "run" ? "step" : "if";
+  return kind === "declaration" ? "declare" : kind;
 }

@@ -2,10 +2,13 @@ import { type Point, successorsOf } from "../../chc/step.js";
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
 import type { CVariable } from "../../syntax/tree.js";
-import type { Transition } from "./evaluate-point.js";
+import type { EvaluatedPoint } from "./evaluate-point.js";
 
 /** The variables, and those in their definitions. */
-export function dependencies({ arithmetic }: Pick<Transition, "arithmetic">, roots: Iterable<Variable>): Set<Variable> {
+export function dependencies(
+  { arithmetic }: Pick<EvaluatedPoint, "arithmetic">,
+  roots: Iterable<Variable>,
+): Set<Variable> {
   const needed = new Set(roots);
   for (const name of needed) {
     const operation = arithmetic.nonLinear.find(({ result }) => result === name);
@@ -25,7 +28,7 @@ export interface Liveness {
 
 /** A variable is live if a guard or one of `reads` depends on it. Sets are bit masks, as functions can have thousands of points. */
 export function liveVariables(
-  transitions: ReadonlyMap<Point, Transition>,
+  evaluatedPoints: ReadonlyMap<Point, EvaluatedPoint>,
   reads: ReadonlyMap<Point, readonly Variable[]>,
   names: ReadonlyMap<CVariable, Variable>,
   exposed: readonly CVariable[],
@@ -41,17 +44,17 @@ export function liveVariables(
     [...variables].reduce((mask, name) => mask | bitOf(name), 0n);
   maskOf(names.values());
   const exposedMask = maskOf(exposed.map((variable) => present(names.get(variable))));
-  const summaries = [...transitions].reverse().map(([point, transition]) => {
-    const usedBy = (term: Term): bigint => maskOf(dependencies(transition, termVariables(term)));
+  const summaries = [...evaluatedPoints].reverse().map(([point, evaluated]) => {
+    const usedBy = (term: Term): bigint => maskOf(dependencies(evaluated, termVariables(term)));
     const guarded = maskOf(
-      dependencies(transition, [
-        ...transition.guards.flatMap(({ guard }) => guard.variables),
-        ...(transition.observed ?? []),
+      dependencies(evaluated, [
+        ...evaluated.guards.flatMap(({ guard }) => guard.variables),
+        ...(evaluated.observed ?? []),
       ]),
     );
-    const flows = [...transition.updates].map(([name, term]) => ({ into: bitOf(name), from: usedBy(term) }));
-    const killed = maskOf(transition.updates.keys()) | (transition.effects.clobbers ? exposedMask : 0n);
-    const readOnly = maskOf((reads.get(point) ?? []).filter((name) => !transition.updates.has(name)));
+    const flows = [...evaluated.updates].map(([name, term]) => ({ into: bitOf(name), from: usedBy(term) }));
+    const killed = maskOf(evaluated.updates.keys()) | (evaluated.effects.clobbers ? exposedMask : 0n);
+    const readOnly = maskOf((reads.get(point) ?? []).filter((name) => !evaluated.updates.has(name)));
     return { point, used: guarded | readOnly, flows, kept: ~killed, successors: successorsOf(point) };
   });
   const live = new Map<Point, bigint>();

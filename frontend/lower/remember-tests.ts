@@ -6,7 +6,7 @@ import { interferes } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import type { Token } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
-import type { Transition } from "./evaluate-point.js";
+import type { EvaluatedPoint } from "./evaluate-point.js";
 
 /** Each costs a look at every step of the function. */
 const MAX_REMEMBERED_TESTS = 64;
@@ -17,27 +17,27 @@ const MAX_REMEMBERED_TESTS = 64;
  */
 export function rememberTests(
   tokens: readonly Token[],
-  transitions: ReadonlyMap<Point, Transition>,
+  evaluatedPoints: ReadonlyMap<Point, EvaluatedPoint>,
   nameOf: (variable: CVariable) => string,
 ): void {
-  const tests = [...transitions].flatMap(([{ action }, transition]) => {
-    const isOpaque = !transition.arithmetic.exact || transition.arithmetic.nonLinear.length > 0;
-    return action.kind === "test" && transition.effects.pure && isOpaque
-      ? [{ transition, ...identify(tokens, action.condition, nameOf) }]
+  const tests = [...evaluatedPoints].flatMap(([{ action }, evaluated]) => {
+    const isOpaque = !evaluated.arithmetic.exact || evaluated.arithmetic.nonLinear.length > 0;
+    return action.kind === "test" && evaluated.effects.pure && isOpaque
+      ? [{ evaluated, ...identify(tokens, action.condition, nameOf) }]
       : [];
   });
   const groups = [...groupBy(tests, (test) => test.key).values()].slice(0, MAX_REMEMBERED_TESTS);
   for (const [index, group] of groups.entries()) {
     const name = `test#${index}#`;
     const holds = atLeast(variable(name), ONE);
-    for (const { transition, negated } of group) {
-      transition.guards = transition.guards.map(({ step, guard }) => ({
+    for (const { evaluated, negated } of group) {
+      evaluated.guards = evaluated.guards.map(({ step, guard }) => ({
         step,
         guard: and([guard, step.outcome !== negated ? holds : not(holds)]),
       }));
     }
-    const { effects } = present(group[0]).transition;
-    for (const other of transitions.values()) {
+    const { effects } = present(group[0]).evaluated;
+    for (const other of evaluatedPoints.values()) {
       if (!other.effects.pure && interferes(other.effects, effects))
         other.updates.set(
           name,
@@ -56,16 +56,13 @@ function identify(
   const keyOf = (expression: Expression): string => {
     const inner = withoutParentheses(expression);
     // The same text may mean other variables, constants or types in another scope.
-    const meaning = subexpressions([inner]).map((part) =>
-      part.kind === "variable"
-        ? nameOf(part.variable)
-        : part.kind === "constant"
-          ? part.value
-          : part.type.kind === "integer"
-            ? `${part.type.signed}${part.type.bits}`
-            : "",
-    );
-    const mayNameType = subexpressions([inner]).some(
+    const parts = subexpressions([inner]);
+    const meaning = parts.map((part) => {
+      if (part.kind === "variable") return nameOf(part.variable);
+      if (part.kind === "constant") return part.value;
+      return part.type.kind === "integer" ? `${part.type.signed}${part.type.bits}` : "";
+    });
+    const mayNameType = parts.some(
       (part) =>
         (part.kind === "cast" && part.type.kind !== "integer") || (part.kind === "opaque" && part.first !== part.last),
     );

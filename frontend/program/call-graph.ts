@@ -1,7 +1,6 @@
 import { components } from "../../chc/graph.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
-import type { Token } from "../../syntax/token.js";
 import {
   type CVariable,
   type Expression,
@@ -52,11 +51,28 @@ export function callsAmong(expressions: readonly Expression[]): CallExpression[]
   return expressions.filter((expression) => expression.kind === "call");
 }
 
+/** A function of the file that library code could call, and why. */
+function findCallback(
+  { tokens, definedFunctions, unseen }: TranslationUnit,
+  entry: FunctionDefinition,
+): string | undefined {
+  const isOurs = (name: string): boolean =>
+    definedFunctions.has(name) || unseen.behind.has(name) || isFailureName(name);
+  const value = tokens.find(
+    ({ kind, text }, index) => kind === "name" && tokens[index + 1]?.text !== "(" && isOurs(text),
+  );
+  if (value) return `${value.text}, which is used as a value`;
+  const unsettled = [...unseen.unsettled].find((name) => definedFunctions.has(name) && name !== entry.name);
+  if (unsettled !== undefined) return `${unsettled}, which code under an open #if names`;
+  const allocator = ALLOCATORS.find((name) => definedFunctions.has(name));
+  return allocator && `${allocator}, which takes the place of the library's`;
+}
+
 /** The functions of a file that can be followed into, and the calls that cannot. */
 export class CallGraph {
   private readonly definitions = new Map<string, FunctionDefinition>();
   private readonly summaries = new Map<FunctionDefinition, Summary>();
-  /** A function of the file that library code could call, and why. */
+  private readonly calls = new Map<FunctionDefinition, CallExpression[]>();
   private readonly callback: string | undefined;
 
   constructor(
@@ -65,60 +81,22 @@ export class CallGraph {
     private readonly errors: Errors,
     isReadable: (definition: FunctionDefinition) => boolean,
   ) {
-    const { tokens, functions, definedFunctions, unseen } = unit;
-    const candidates = new Map(
-      functions.flatMap((found) =>
-        "body" in found && !unseen.behind.has(found.name) ? [[found.name, found] as const] : [],
-      ),
-    );
-    const isOurs = (name: string): boolean =>
-      definedFunctions.has(name) || unseen.behind.has(name) || isFailureName(name);
-    const isValue = ({ kind, text }: Token, index: number): boolean =>
-      kind === "name" && tokens[index + 1]?.text !== "(" && isOurs(text);
-    const reasons = [
-      [tokens.find(isValue)?.text, "is used as a value"],
-      [
-        [...unseen.unsettled].find((name) => definedFunctions.has(name) && name !== entry.name),
-        "code under an open #if names",
-      ],
-      [ALLOCATORS.find((name) => definedFunctions.has(name)), "takes the place of the library's"],
-    ] as const;
-    this.callback = reasons.find(([name]) => name !== undefined)?.join(", which ");
-    const calls = new Map<FunctionDefinition, CallExpression[]>();
-    const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] => {
-      if (!calls.has(caller)) calls.set(caller, callsAmong(subexpressions(rootsOf(caller))));
-      return present(calls.get(caller)).flatMap(({ name }) => {
-        const callee = candidates.get(name ?? "");
-        if (callee && !this.definitions.has(callee.name) && isReadable(callee))
-          this.definitions.set(callee.name, callee);
-        return this.definitions.get(name ?? "") ?? [];
+    this.callback = findCallback(unit, entry);
+    const candidates = new Map<string, FunctionDefinition>();
+    for (const found of unit.functions)
+      if ("body" in found && !unit.unseen.behind.has(found.name)) candidates.set(found.name, found);
+    const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] =>
+      this.callsOf(caller).flatMap(({ name = "" }) => {
+        const callee = candidates.get(name);
+        if (callee && !this.definitions.has(name) && isReadable(callee)) this.definitions.set(name, callee);
+        return this.definitions.get(name) ?? [];
       });
-    };
+    // Callees come first, and functions that call each other share a summary.
     for (const { nodes, cyclic } of components([entry], calleesOf).reverse()) {
-      const own = [...nodes].flatMap((member) => present(calls.get(member)));
-      const below = [...new Set([...nodes].flatMap(calleesOf))].flatMap((f) => this.summaries.get(f) ?? []);
-      const effects = effectsOf(
-        [...nodes].flatMap(rootsOf),
-        (call) => this.definitionOf(call) !== undefined || endsProgram(call),
-      );
-      const isShared = (variable: CVariable): boolean => variable.storage !== "automatic" && !!trackedType(variable);
-      const unite = (variables: Iterable<CVariable>, more: (summary: Summary) => readonly CVariable[]): CVariable[] => [
-        ...new Set([...[...variables].filter(isShared), ...below.flatMap(more)]),
-      ];
-      const isUnseen = own.some((call) => this.whyUnseen(call) !== undefined);
-      const canFail = isUnseen || own.some((call) => this.isError(call)) || below.some((f) => f.canFail);
-      const summary = {
-        shared: unite(effects.mentions, (callee) => callee.shared),
-        written: unite(effects.writes, (callee) => callee.written),
-        clobbers: effects.clobbers || below.some((callee) => callee.clobbers),
-        canFail,
-        canStop:
-          canFail ||
-          own.some((call) => endsProgram(call) || call.role === "assume" || call.role === "assert") ||
-          below.some((f) => f.canStop),
-        isRecursive: cyclic,
-      };
-      for (const definition of nodes) this.summaries.set(definition, { ...summary, definition });
+      const members = [...nodes];
+      const below = [...new Set(members.flatMap(calleesOf))].flatMap((callee) => this.summaries.get(callee) ?? []);
+      const summary = { ...this.summarise(members, below), isRecursive: cyclic };
+      for (const definition of members) this.summaries.set(definition, { ...summary, definition });
     }
   }
 
@@ -154,6 +132,40 @@ export class CallGraph {
     if (this.callback) return `${name} could call ${this.callback}`;
     // Whatever does not return may be a way to `exit`.
     return role === "halt" ? unseen.afterMain : undefined;
+  }
+
+  private callsOf(caller: FunctionDefinition): CallExpression[] {
+    const calls = this.calls.get(caller) ?? callsAmong(subexpressions(rootsOf(caller)));
+    this.calls.set(caller, calls);
+    return calls;
+  }
+
+  /** For some functions together, given the summaries of the others that they call. */
+  private summarise(
+    members: readonly FunctionDefinition[],
+    below: readonly Summary[],
+  ): Omit<Summary, "definition" | "isRecursive"> {
+    const calls = members.flatMap((member) => this.callsOf(member));
+    const isHarmless = (call: CallExpression): boolean => this.definitionOf(call) !== undefined || endsProgram(call);
+    const effects = effectsOf(members.flatMap(rootsOf), isHarmless);
+    const isShared = (variable: CVariable): boolean => variable.storage !== "automatic" && !!trackedType(variable);
+    const unite = (own: Iterable<CVariable>, field: "shared" | "written"): CVariable[] => [
+      ...new Set([...[...own].filter(isShared), ...below.flatMap((callee) => callee[field])]),
+    ];
+    const canFail =
+      calls.some((call) => this.whyUnseen(call) !== undefined || this.isError(call)) ||
+      below.some((callee) => callee.canFail);
+    const canStop =
+      canFail ||
+      calls.some((call) => endsProgram(call) || call.role === "assume" || call.role === "assert") ||
+      below.some((callee) => callee.canStop);
+    return {
+      shared: unite(effects.mentions, "shared"),
+      written: unite(effects.writes, "written"),
+      clobbers: effects.clobbers || below.some((callee) => callee.clobbers),
+      canFail,
+      canStop,
+    };
   }
 
   private definitionOf({ name }: CallExpression): FunctionDefinition | undefined {

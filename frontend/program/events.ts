@@ -48,6 +48,9 @@ export type Event = { readonly when: Formula; readonly at: Extent } & (
     }
 );
 
+export type EventOf<Kind extends Event["kind"]> = Event & { readonly kind: Kind };
+
+/** What is the same for every step of a whole program. */
 export interface Setting {
   readonly graph: CallGraph;
   readonly nameOf: (variable: CVariable) => Variable;
@@ -57,15 +60,21 @@ export interface Setting {
 }
 
 export function variablesOfEvent(event: Event): Variable[] {
-  const own =
-    event.kind === "call"
-      ? [...[...event.inputs.values()].flatMap(termVariables), ...event.outputs]
-      : event.kind === "input"
-        ? termVariables(event.term)
-        : "condition" in event
-          ? event.condition.variables
-          : [];
-  return [...event.when.variables, ...own];
+  return [...event.when.variables, ...ownVariables(event)];
+}
+
+function ownVariables(event: Event): readonly Variable[] {
+  switch (event.kind) {
+    case "call":
+      return [...[...event.inputs.values()].flatMap(termVariables), ...event.outputs];
+    case "input":
+      return termVariables(event.term);
+    case "assert":
+    case "assume":
+      return event.condition.variables;
+    case "unseen":
+      return [];
+  }
 }
 
 /** Evaluation of a step of a whole program, which follows calls and notes assertions. */
@@ -88,41 +97,10 @@ export class EventEvaluation extends Evaluation {
   }
 
   override value(expression: Expression): Value | undefined {
-    const { when } = this;
-    const { graph, goal } = this.setting;
-    if (expression.kind === "statements") {
-      const isOpen =
-        statementsIn(expression.body).some((inner) => isLoop(inner) || inner.kind === "return") ||
-        callsAmong(expressionsIn(expression.body)).some(
-          (call) => graph.calleeOf(call) || graph.whyUnseen(call) || isFailure(call) || isAssertion(call),
-        );
-      if (isOpen) this.events.push({ kind: "unseen", when, at: expression, reason: "this ({ … }) is not analysed" });
-    }
-    if (expression.kind !== "call") return super.value(expression);
-
-    const callee = graph.calleeOf(expression);
-    const [argument] = expression.operands;
-    const reason = graph.whyUnseen(expression);
-    const isError = graph.isError(expression);
-    if (isFailure(expression) && ((isError && goal === "safety") || !(callee || reason))) {
-      for (const operand of expression.operands.filter(hasSideEffect)) this.value(operand);
-      this.events.push({ kind: isError ? "assert" : "assume", when, at: expression, condition: FALSE });
-      return undefined;
-    }
-    if (callee) return this.invoke(expression, callee);
-    if (!reason && argument && (expression.role === "assume" || expression.role === "assert")) {
-      const [before, optional] = [new Map(this.store), expression.isOptional];
-      const condition = this.truth(argument);
-      this.events.push({ kind: isError ? "assert" : "assume", when, at: expression, condition, optional });
-      if (!optional) return undefined;
-      this.arithmetic.exact = false;
-      for (const [variable, value] of this.store) if (before.get(variable) !== value) this.assign(variable, undefined);
-      return undefined;
-    }
-    const value = super.value(expression);
-    if (reason) this.events.push({ kind: "unseen", when, at: expression, reason });
-    if (expression.role === "halt") this.events.push({ kind: "assume", when, at: expression, condition: FALSE });
-    return value;
+    if (expression.kind === "call") return this.followCall(expression);
+    if (expression.kind === "statements" && hidesEvents(this.setting.graph, expression.body))
+      this.events.push({ kind: "unseen", when: this.when, at: expression, reason: "this ({ … }) is not analysed" });
+    return super.value(expression);
   }
 
   /** The value of a variable after the step. */
@@ -139,15 +117,40 @@ export class EventEvaluation extends Evaluation {
     if (!origin) return value;
     const place = "declaredAt" in origin ? { first: origin.declaredAt, last: origin.declaredAt } : origin;
     const variable = "declaredAt" in origin ? origin : undefined;
-    this.events.push({
-      kind: "input",
-      when: this.when,
-      at: place,
-      term: value.term,
-      type,
-      variable,
-    });
+    this.events.push({ kind: "input", when: this.when, at: place, term: value.term, type, variable });
     return value;
+  }
+
+  private followCall(call: CallExpression): Value | undefined {
+    const { when } = this;
+    const { graph, goal } = this.setting;
+    const callee = graph.calleeOf(call);
+    const [argument] = call.operands;
+    const reason = graph.whyUnseen(call);
+    const isError = graph.isError(call);
+    const kind = isError ? "assert" : "assume";
+    if (isFailure(call) && ((isError && goal === "safety") || !(callee || reason))) {
+      for (const operand of call.operands.filter(hasSideEffect)) this.value(operand);
+      this.events.push({ kind, when, at: call, condition: FALSE });
+      return undefined;
+    }
+    if (callee) return this.invoke(call, callee);
+    if (!reason && argument && (call.role === "assume" || call.role === "assert")) {
+      const before = new Map(this.store);
+      const condition = this.truth(argument);
+      this.events.push({ kind, when, at: call, condition, optional: call.isOptional });
+      if (call.isOptional) this.forgetChangesSince(before);
+      return undefined;
+    }
+    const value = super.value(call);
+    if (reason) this.events.push({ kind: "unseen", when, at: call, reason });
+    if (call.role === "halt") this.events.push({ kind: "assume", when, at: call, condition: FALSE });
+    return value;
+  }
+
+  private forgetChangesSince(before: ReadonlyMap<CVariable, Value>): void {
+    this.arithmetic.exact = false;
+    for (const [variable, value] of this.store) if (before.get(variable) !== value) this.assign(variable, undefined);
   }
 
   private invoke(call: CallExpression, callee: Summary): Value | undefined {
@@ -175,6 +178,16 @@ export class EventEvaluation extends Evaluation {
     if (result && (call.type.kind === "integer" || isSameInteger(returns, INT))) return result;
     return returns.kind === "void" ? undefined : this.unknown(call.type);
   }
+}
+
+/** Whether the body of a `({ … })` does more than assign, which is all that evaluation allows for. */
+function hidesEvents(graph: CallGraph, body: Statement): boolean {
+  return (
+    statementsIn(body).some((inner) => isLoop(inner) || inner.kind === "return") ||
+    callsAmong(expressionsIn(body)).some(
+      (call) => graph.calleeOf(call) || graph.whyUnseen(call) || isFailure(call) || isAssertion(call),
+    )
+  );
 }
 
 /** Calls that we follow clobber nothing, unless C leaves open whether a shared variable is used before or after them. */

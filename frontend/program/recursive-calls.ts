@@ -1,10 +1,10 @@
 import { callInvariants } from "../../chc/invariants/conjunctive.js";
 import type { Place } from "../../chc/places.js";
 import { FAILURE } from "../../chc/program.js";
+import { START } from "../../chc/step.js";
 import { and, FALSE, type Formula, substitute } from "../../logic/formula.js";
 import { Solver } from "../../logic/solver/solver.js";
 import { type Term, type Variable, variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { lowerProgram } from "./whole-program.js";
 
@@ -35,9 +35,12 @@ export function callThatMayBreak(
     rule: (inputs) => saidOf((key) => inputs.get(key)),
   });
   const { program, places } = whole;
-  const constraint = saidOf((key) => (whole.names.has(key) ? variable(present(whole.names.get(key))) : undefined));
+  const constraint = saidOf((key) => {
+    const name = whole.names.get(key);
+    return name === undefined ? undefined : variable(name);
+  });
   const solver = new Solver("int");
-  const invariants = callInvariants(program, [{ predicate: whole.start, constraint }], solver);
+  const invariants = callInvariants(program, [{ predicate: START, constraint }], solver);
   for (const { head, steps, constraint: guard } of program.clauses.filter((clause) => clause.head !== FAILURE)) {
     const place =
       places.failures.get(steps) ?? (hasHiddenCaller || whole.isRecursive ? places.unseen.get(steps) : undefined);

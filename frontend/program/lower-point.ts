@@ -1,0 +1,224 @@
+import type { Intake, Place, PointPlace } from "../../chc/places.js";
+import type { Call, Clause, Predicate } from "../../chc/program.js";
+import type { Point, Step } from "../../chc/step.js";
+import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
+import type { Variable } from "../../logic/term.js";
+import { locate } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/invariant.js";
+import { covers } from "../../syntax/token.js";
+import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.js";
+import { clauseOf, limitsIn, liveUpdates, variablesPassed } from "../lower/clauses.js";
+import type { GuardedStep } from "../lower/evaluate-point.js";
+import { dependencies } from "../lower/liveness.js";
+import type { EventOf } from "./events.js";
+import { type Event, type Setting, variablesOfEvent } from "./events.js";
+import type { Instance, Instances } from "./instances.js";
+import type { ProcedurePoint } from "./procedures.js";
+
+/** What lowering the points of a whole program adds to. */
+export interface Lowering {
+  readonly unit: TranslationUnit;
+  readonly setting: Setting;
+  readonly instances: Instances;
+  readonly predicates: Map<string, Predicate>;
+  readonly clauses: Clause[];
+  readonly limits: Map<Clause["steps"], Formula[]>;
+  readonly places: {
+    readonly predicates: Map<string, PointPlace>;
+    readonly intakes: Map<Clause["steps"], Intake[]>;
+    readonly failures: Map<Clause["steps"], Place>;
+    readonly unseen: Map<Clause["steps"], Place & { reason: string }>;
+  };
+}
+
+/** A way on from a point. `kept` are the variables that it passes on unchanged. */
+interface Way {
+  readonly step: Step;
+  readonly guard: Formula;
+  readonly calls: Call[];
+  readonly kept: readonly Variable[];
+}
+
+/** The clauses of one point. Each call ends a clause, and the rest of the step has a predicate of its own. */
+export function lowerPoint(lowering: Lowering, instance: Instance, point: Point, evaluated: ProcedurePoint): void {
+  new PointLowering(lowering, instance, point, evaluated).lower();
+}
+
+class PointLowering {
+  private readonly ways: readonly Way[];
+  /** The predicate of the point itself. */
+  private readonly first: string;
+  /** The predicate after the last call so far. */
+  private head: string;
+  /** That no event since `head` has ended the run. */
+  private passed = TRUE;
+  /** What the run has taken in since `head`. */
+  private intakes: Intake[] = [];
+
+  constructor(
+    private readonly lowering: Lowering,
+    private readonly instance: Instance,
+    private readonly point: Point,
+    private readonly evaluated: ProcedurePoint,
+  ) {
+    this.ways = evaluated.guards.flatMap((guarded) => this.wayOf(guarded) ?? []);
+    this.first = instance.prefix + point.name;
+    this.head = this.first;
+  }
+
+  lower(): void {
+    this.declare(this.first, this.instance.procedure.liveAt.list(this.point));
+    for (const [index, event] of this.evaluated.events.entries()) {
+      if (event.kind === "input") this.noteInput(event);
+      else if (event.kind === "unseen") this.lowerUnseen(event);
+      else if (event.kind === "call") this.lowerCall(event, index);
+      else this.lowerCheck(event, index);
+    }
+    for (const { step, guard, calls } of this.ways) this.add(and([this.passed, guard]), calls, { steps: [step] });
+  }
+
+  private wayOf({ step, guard }: GuardedStep): Way | undefined {
+    const { evaluated } = this;
+    const { procedure, prefix, onReturn } = this.instance;
+    const { liveAt, exposed } = procedure;
+    const updates = liveUpdates(evaluated, step, liveAt, exposed, this.lowering.setting.nameOf);
+    if (step.next) {
+      const kept = liveAt.list(step.next).filter((name) => !updates.has(name));
+      return { step, guard, calls: [{ predicate: prefix + step.next.name, updates }], kept };
+    }
+    const exit = evaluated.outputs && onReturn(evaluated.outputs);
+    return exit && { step, guard: and([guard, exit.guard]), calls: exit.calls, kept: [] };
+  }
+
+  private noteInput({ at, variable: declared, term, when, type }: EventOf<"input">): void {
+    const { source, tokens } = this.lowering.unit;
+    const place = this.placeOf(at.first);
+    const label = declared?.name ?? source.text.slice(place.offset, tokens[at.last]?.end);
+    // A new array, as the clauses so far keep the old one.
+    this.intakes = [...this.intakes, { ...place, label, kind: declared ? "variable" : "call", term, when, type }];
+  }
+
+  /** Code that we do not see may fail, or may never return. */
+  private lowerUnseen({ at, when, reason }: EventOf<"unseen">): void {
+    const seeksFailure = this.instance.seeks === "failure";
+    if (!seeksFailure && this.lowering.setting.goal !== "termination") return;
+    const clause = this.addFromFirst(when, seeksFailure ? [] : [{ predicate: this.first, updates: new Map() }]);
+    if (clause) this.lowering.places.unseen.set(clause.steps, { ...this.placeOf(at.first), reason });
+  }
+
+  private lowerCheck(event: EventOf<"assert" | "assume">, index: number): void {
+    const { seeks } = this.instance;
+    if (seeks === "end") this.addEntering(event, index, not(event.condition), []);
+    if (seeks === "failure" && event.kind === "assert") {
+      for (const clause of this.addEntering(event, index, not(event.condition), []))
+        this.lowering.places.failures.set(clause.steps, this.placeOf(event.at.first));
+    }
+    if (!event.optional) this.passed = and([this.passed, or([not(event.when), event.condition])]);
+  }
+
+  private lowerCall(event: EventOf<"call">, index: number): void {
+    const { instance, passed } = this;
+    const { instances, setting } = this.lowering;
+    const after = this.declare(`${this.first}_after${index}`, this.neededAfter(index));
+    const goOn: Call = { predicate: after.name, updates: new Map() };
+    if (event.when !== TRUE) this.add(and([passed, not(event.when)]), [goOn]);
+
+    const isInlined = instances.shouldInline(event);
+    const calls = isInlined
+      ? [instances.inlined(instance, event, after)]
+      : [instances.summarised(event, "return"), goOn];
+    this.add(and([passed, event.when]), calls);
+
+    const mayComeFirst = this.mayComeFirst(event, index);
+    if (instance.seeks === "failure" && event.callee.canFail && (!isInlined || mayComeFirst))
+      this.addEntering(event, index, TRUE, [instances.summarised(event, "failure")]);
+    if (setting.goal === "termination" && mayComeFirst)
+      this.addFromFirst(event.when, [instances.summarised(event, "return")]);
+
+    this.head = after.name;
+    this.passed = TRUE;
+    this.intakes = [];
+  }
+
+  /** The variables that have their values once an event is over, and that the rest of the step uses. */
+  private neededAfter(index: number): Variable[] {
+    const { evaluated } = this;
+    const { events, arithmetic } = evaluated;
+    const soFar = events.slice(0, index + 1).flatMap(variablesOfEvent);
+    const later = events.slice(index + 1).flatMap(variablesOfEvent);
+    const last = this.ways.flatMap(({ guard, calls, kept }) => [
+      ...guard.variables,
+      ...kept,
+      ...variablesPassed(calls),
+    ]);
+    const known = dependencies(evaluated, [...this.instance.procedure.liveAt.list(this.point), ...soFar]);
+    const needed = dependencies(evaluated, [...later, ...last]);
+    const products = new Set(arithmetic.nonLinear.map(({ result }) => result));
+    return [...known].filter((name) => needed.has(name) && !products.has(name));
+  }
+
+  /** C leaves the order of operands open, so an earlier event that can hold the run up might come later. */
+  private mayComeFirst(event: Event, index: number): boolean {
+    const earlier = this.evaluated.events.slice(0, index);
+    return earlier.some((other) => this.canHoldUp(other) && !covers(event.at, other.at.first));
+  }
+
+  private canHoldUp(event: Event): boolean {
+    const isSafety = this.lowering.setting.goal === "safety";
+    if (event.kind === "call") return isSafety || event.callee.canStop;
+    return event.kind === "assume" || (event.kind === "assert" && !isSafety);
+  }
+
+  /** The clauses for coming to an event under a condition: in its turn, and perhaps before the others. */
+  private addEntering(event: Event, index: number, condition: Formula, calls: Call[]): Clause[] {
+    const reached = and([this.passed, event.when]);
+    const inTurn = this.add(and([reached, condition]), calls);
+    const early = this.mayComeFirst(event, index) ? this.addFromFirst(and([event.when, condition]), calls) : undefined;
+    return [inTurn, early].filter((clause) => clause !== undefined);
+  }
+
+  /** A clause that skips the events so far, and so need not stand for a run. */
+  private addFromFirst(guard: Formula, calls: Call[]): Clause | undefined {
+    return this.add(guard, calls, { head: this.first, exact: false });
+  }
+
+  private add(guard: Formula, calls: Call[], changes: Partial<Clause> = {}): Clause | undefined {
+    const { clauses, limits, places } = this.lowering;
+    const made = clauseOf(
+      this.evaluated,
+      this.head,
+      guard,
+      calls,
+      changes.steps ?? [{ point: this.point, next: undefined }],
+    );
+    if (!made) return undefined;
+    const clause = { ...made, ...changes };
+    clauses.push(clause);
+    limits.set(clause.steps, limitsIn(this.evaluated, clause));
+    if (this.intakes.length > 0) places.intakes.set(clause.steps, this.intakes);
+    return clause;
+  }
+
+  private declare(name: string, variables: readonly Variable[]): Predicate {
+    const { instance, point } = this;
+    const predicate = { name, parameters: [...new Set([...variables, ...instance.carried])] };
+    this.lowering.predicates.set(name, predicate);
+    let loop: Statement | undefined = point.owner;
+    while (loop && !isLoop(loop)) loop = loop.parent;
+    this.lowering.places.predicates.set(name, {
+      ...this.placeOf(point.at),
+      loop: loop && this.placeOf(loop.first),
+      isFunctionStart: point.action.kind === "start",
+      isSummary: instance.seeks === "return",
+    });
+    return predicate;
+  }
+
+  /** The start and the end of a function lie outside its tokens, and count as its first and last. */
+  private placeOf(token: number): Place {
+    const { source, tokens } = this.lowering.unit;
+    const { name, first, last } = this.instance.procedure.flow.definition;
+    const offset = present(tokens[Math.max(first, Math.min(last, token))]).start;
+    return { function: name, line: locate(source, offset).line, offset };
+  }
+}

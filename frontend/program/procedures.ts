@@ -1,0 +1,149 @@
+import { traverse } from "../../chc/graph.js";
+import { type Flow, type Point, successorsOf } from "../../chc/step.js";
+import { TRUE } from "../../logic/formula.js";
+import type { Variable } from "../../logic/term.js";
+import { constant, type Term, termVariables } from "../../logic/term.js";
+import { isExposed } from "../../syntax/effects.js";
+import { present } from "../../syntax/invariant.js";
+import { covers } from "../../syntax/token.js";
+import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { startingGuard, startingValue } from "../lower/entry-state.js";
+import { trackedType } from "../lower/evaluate.js";
+import { type EvaluatedPoint, evaluatePoint, sameGuard } from "../lower/evaluate-point.js";
+import { buildFlow } from "../lower/flow.js";
+import { type Liveness, liveVariables } from "../lower/liveness.js";
+import { variableNames } from "../lower/variable-names.js";
+import { Unsupported } from "../unsupported.js";
+import type { Errors } from "./call-graph.js";
+import { CallGraph } from "./call-graph.js";
+import { type Event, EventEvaluation, type Setting, variablesOfEvent } from "./events.js";
+
+export interface ProcedurePoint extends EvaluatedPoint {
+  readonly events: readonly Event[];
+  /** Where the function returns: its result, if that is an integer, and then what it writes. */
+  readonly outputs?: readonly Term[];
+}
+
+/** A function of a whole program, evaluated once however often it is called. */
+export interface Procedure {
+  readonly flow: Flow;
+  /** In source order, and only for the points that control can reach. */
+  readonly evaluatedPoints: ReadonlyMap<Point, ProcedurePoint>;
+  readonly liveAt: Liveness;
+  readonly exposed: readonly CVariable[];
+}
+
+/** A `callee` has outputs. The others start from the initial values, and code that we do not see may run around `main`. */
+type Role = "main" | "entry" | "callee";
+
+/** The functions that an entry can reach, each evaluated when it is first asked for. */
+export class Procedures {
+  readonly setting: Setting;
+  /** Of the variables met so far. */
+  readonly names: ReadonlyMap<CVariable, Variable>;
+  /** The function that declares each of them that is local. */
+  readonly owners = new Map<CVariable, string>();
+  readonly entry: Procedure;
+  private readonly flows = new Map<FunctionDefinition, Flow>();
+  private readonly callees = new Map<FunctionDefinition, Procedure>();
+
+  /** It throws `Unsupported` if the entry has no flow graph. Any other such function is not followed. */
+  constructor(
+    private readonly unit: TranslationUnit,
+    entry: FunctionDefinition,
+    { goal, rule, errors = "all" }: Pick<Setting, "goal" | "rule"> & { readonly errors?: Errors },
+  ) {
+    this.flows.set(entry, buildFlow(unit.tokens, entry));
+    const graph = new CallGraph(unit, entry, errors, (definition) => this.tryFlow(definition));
+    const { names, nameOf } = variableNames(entry.parameters);
+    this.names = names;
+    this.setting = { graph, nameOf, goal, rule };
+    this.entry = this.evaluate(entry, entry.name === "main" ? "main" : "entry");
+  }
+
+  callee(definition: FunctionDefinition): Procedure {
+    const procedure = this.callees.get(definition) ?? this.evaluate(definition, "callee");
+    this.callees.set(definition, procedure);
+    return procedure;
+  }
+
+  private tryFlow(definition: FunctionDefinition): boolean {
+    try {
+      if (!this.flows.has(definition)) this.flows.set(definition, buildFlow(this.unit.tokens, definition));
+      return true;
+    } catch (error) {
+      if (error instanceof Unsupported) return false;
+      throw error;
+    }
+  }
+
+  private evaluate(definition: FunctionDefinition, role: Role): Procedure {
+    const { unit, setting } = this;
+    const flow = present(this.flows.get(definition));
+    const tag = role === "callee" ? `${this.callees.size}_` : "";
+    const { order } = traverse([flow.start], successorsOf);
+    const inOrder = new Map(
+      order.map((point) => [point, evaluateWithEvents(unit, definition, point, role, setting, tag)]),
+    );
+    const variables = new Set([
+      ...definition.parameters,
+      ...setting.graph.summaryOf(definition).shared,
+      ...[...inOrder.values()].flatMap(({ effects }) => [...effects.mentions, ...effects.writes]),
+    ]);
+    const names = new Map([...variables].filter(trackedType).map((variable) => [variable, setting.nameOf(variable)]));
+    const exposed = [...names.keys()].filter(isExposed);
+    this.noteOwner(definition);
+    return {
+      flow,
+      evaluatedPoints: new Map([...inOrder].sort(([first], [second]) => first.at - second.at)),
+      liveAt: liveVariables(inOrder, new Map(), names, exposed),
+      exposed,
+    };
+  }
+
+  private noteOwner(definition: FunctionDefinition): void {
+    for (const declared of this.names.keys()) {
+      const isOwn = definition.isSnippet || covers(definition, declared.declaredAt);
+      if (isOwn && !this.owners.has(declared)) this.owners.set(declared, definition.name);
+    }
+  }
+}
+
+function evaluateWithEvents(
+  unit: TranslationUnit,
+  definition: FunctionDefinition,
+  point: Point,
+  role: Role,
+  setting: Setting,
+  tag: string,
+): ProcedurePoint {
+  const { shared, written } = setting.graph.summaryOf(definition);
+  const evaluation = new EventEvaluation(setting, point, definition.returns, tag);
+  const evaluated = evaluatePoint(unit.tokens, point, evaluation);
+  const { arithmetic, events } = evaluation;
+  const { action } = point;
+  const starts = action.kind === "start";
+  const returns = action.kind === "end" || (action.kind === "run" && action.statement.kind === "return");
+  if (starts && role !== "callee") {
+    for (const variable of shared) {
+      const value = startingValue(unit, definition, variable);
+      if (value === "input") continue;
+      const term = value === "unknown" ? evaluation.unknownValue(variable) : constant(value);
+      evaluated.updates.set(setting.nameOf(variable), term);
+    }
+    evaluated.guards = sameGuard(point, startingGuard(definition, setting.nameOf));
+  }
+  const reason = starts ? unit.unseen.beforeMain : unit.unseen.afterMain;
+  if (role === "main" && (starts || returns) && reason !== undefined) {
+    events.push({ kind: "unseen", when: TRUE, at: { first: point.at, last: point.at }, reason });
+    if (starts) arithmetic.exact = false;
+  }
+  const outputs: Term[] = [];
+  if (returns && role === "callee") {
+    if (definition.returns.kind === "integer")
+      outputs.push((evaluation.returned ?? arithmetic.unknown(definition.returns)).term);
+    for (const variable of written) outputs.push(evaluation.currentValue(variable));
+  }
+  const observed = [...events.flatMap(variablesOfEvent), ...outputs.flatMap(termVariables)];
+  return { ...evaluated, events, outputs: returns ? outputs : undefined, observed };
+}
