@@ -1,6 +1,5 @@
 import { and, atLeast, equal, type Formula, or, TRUE } from "./formula.js";
-import type { Term } from "./term.js";
-import { add, constant, type NonLinear, ONE, offset, scale, subtract, variable, ZERO } from "./term.js";
+import { add, constant, type NonLinear, ONE, offset, scale, subtract, type Term, variable, ZERO } from "./term.js";
 
 /** Secants of the parabola are taken between the integers up to this far from zero. */
 const SECANTS = 3n;

@@ -1,5 +1,4 @@
-import type { Congruence, Junction } from "./formula.js";
-import { type Comparison, comparison, type Formula, isJunction } from "./formula.js";
+import { type Comparison, type Congruence, comparison, type Formula, isJunction, type Junction } from "./formula.js";
 import { abs } from "./integers.js";
 import { leadsNegative, offset, scale, type Term, type Variable } from "./term.js";
 

@@ -1,5 +1,4 @@
-import type { Action, Flow, Point, Step } from "../../chc/step.js";
-import { START } from "../../chc/step.js";
+import { type Action, type Flow, type Point, START, type Step } from "../../chc/step.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import { isPrintable, type Token } from "../../syntax/token.js";

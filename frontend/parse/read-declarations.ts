@@ -1,7 +1,6 @@
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import type { Extent } from "../../syntax/token.js";
-import type { StatementOf } from "../../syntax/tree.js";
 import {
   type CVariable,
   type Declarator,
@@ -9,6 +8,7 @@ import {
   type FunctionDefinition,
   linkParents,
   type Statement,
+  type StatementOf,
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
@@ -16,8 +16,7 @@ import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
 import { type Declared, readDeclarator, readSpecifiers } from "./read-types.js";
-import type { Reader } from "./reader.js";
-import { declareName, inNewScope, opaque, tokenAt } from "./reader.js";
+import { declareName, inNewScope, opaque, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** declaration: specifiers (declarator ("=" initialiser)?),* ";" */

@@ -2,12 +2,12 @@ import { type DataModel, layoutOf } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import { isRelation, isShift } from "../../syntax/operators.js";
-import type { ExpressionOf } from "../../syntax/tree.js";
 import {
   type BinaryOperator,
   type CVariable,
   declaresStatic,
   type Expression,
+  type ExpressionOf,
   linkParents,
   reachesOutside,
   statementsIn,
@@ -27,8 +27,7 @@ import { characterValue, integerLiteral, isFloatingLiteral } from "../literals.j
 import { Unsupported } from "../unsupported.js";
 import { readCall, readName } from "./read-names.js";
 import { readTypeDescriptor } from "./read-types.js";
-import type { Reader } from "./reader.js";
-import { opaque, tokenAt } from "./reader.js";
+import { opaque, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** Every later pass recurses over expressions, and `a + b + c + …` nests without brackets. */

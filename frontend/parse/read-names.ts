@@ -1,14 +1,12 @@
 import { present } from "../../syntax/invariant.js";
-import type { Extent } from "../../syntax/token.js";
-import { isWithinBranch } from "../../syntax/token.js";
+import { type Extent, isWithinBranch } from "../../syntax/token.js";
 import { type CVariable, type Expression, withoutParentheses } from "../../syntax/tree.js";
 import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { strangeAmong } from "./attributes.js";
-import type { Reader, Snippet } from "./reader.js";
-import { findName, opaque, tokenAt } from "./reader.js";
+import { findName, opaque, type Reader, type Snippet, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** A name used as a value. */

@@ -6,8 +6,7 @@ import { Unsupported } from "../unsupported.js";
 import { readDeclaration } from "./read-declarations.js";
 import { looksLikeMacro } from "./read-names.js";
 import { readSpecifiers } from "./read-types.js";
-import type { Reader } from "./reader.js";
-import { inNewScope, tokenAt } from "./reader.js";
+import { inNewScope, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 /** Past the limit, the whole file is refused. */

@@ -19,8 +19,7 @@ import { constantValue } from "../constants.js";
 import { MODIFIERS, TYPE_WORDS } from "../keywords.js";
 import { Unsupported } from "../unsupported.js";
 import { attributesIn, obscuresType } from "./attributes.js";
-import type { Reader } from "./reader.js";
-import { declareName, findName, tokenAt } from "./reader.js";
+import { declareName, findName, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 
 interface Specifiers {

@@ -6,8 +6,7 @@ import { convertConstant, integer, maximumOf } from "../../syntax/types.js";
 import { characterValue, integerParts } from "../literals.js";
 import type { RawToken } from "./lex.js";
 import type { MacroStates } from "./macro-states.js";
-import type { Macro, MacroTable, Piece } from "./macros.js";
-import { expandAll } from "./macros.js";
+import { expandAll, type Macro, type MacroTable, type Piece } from "./macros.js";
 
 /** The preprocessor computes in this width, signed or not. */
 const BITS = 64;

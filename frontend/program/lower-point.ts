@@ -10,8 +10,7 @@ import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.
 import { clauseOf, limitsIn, liveUpdates, variablesPassed } from "../lower/clauses.js";
 import type { GuardedStep } from "../lower/evaluate-point.js";
 import { dependencies } from "../lower/liveness.js";
-import type { EventOf } from "./events.js";
-import { type Event, type Setting, variablesOfEvent } from "./events.js";
+import { type Event, type EventOf, type Setting, variablesOfEvent } from "./events.js";
 import type { Instance, Instances } from "./instances.js";
 import type { ProcedurePoint } from "./procedures.js";
 

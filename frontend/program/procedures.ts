@@ -1,8 +1,7 @@
 import { traverse } from "../../chc/graph.js";
 import { type Flow, type Point, successorsOf } from "../../chc/step.js";
 import { TRUE } from "../../logic/formula.js";
-import type { Variable } from "../../logic/term.js";
-import { constant, type Term, termVariables } from "../../logic/term.js";
+import { constant, type Term, termVariables, type Variable } from "../../logic/term.js";
 import { isExposed } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import { covers } from "../../syntax/token.js";
@@ -14,8 +13,7 @@ import { buildFlow } from "../lower/flow.js";
 import { type Liveness, liveVariables } from "../lower/liveness.js";
 import { variableNames } from "../lower/variable-names.js";
 import { Unsupported } from "../unsupported.js";
-import type { Errors } from "./call-graph.js";
-import { CallGraph } from "./call-graph.js";
+import { CallGraph, type Errors } from "./call-graph.js";
 import { type Event, EventEvaluation, type Setting, variablesOfEvent } from "./events.js";
 
 export interface ProcedurePoint extends EvaluatedPoint {

@@ -12,8 +12,7 @@ import type { Errors } from "./call-graph.js";
 import { describeVariables } from "./describe-variables.js";
 import type { Setting } from "./events.js";
 import { Instances } from "./instances.js";
-import type { Lowering } from "./lower-point.js";
-import { lowerPoint } from "./lower-point.js";
+import { type Lowering, lowerPoint } from "./lower-point.js";
 import { Procedures } from "./procedures.js";
 
 interface WholeProgramOptions {

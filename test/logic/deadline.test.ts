@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Deadline, strictlyInTime } from "../../../logic/deadline.js";
-import { runZ3, startZ3 } from "../../../logic/z3/z3.js";
+import { Deadline, strictlyInTime } from "../../logic/deadline.js";
+import { runZ3, startZ3 } from "../../logic/z3/z3.js";
 
 const CUBES = `(declare-const x Int)(declare-const y Int)(declare-const z Int)
 (assert (= (+ (* x x x) (* y y y) (* z z z)) 33))(check-sat)`;
