@@ -1,7 +1,6 @@
 import { atLeast, between, type Formula, TRUE } from "../logic/formula.js";
 import { abs, floorModulo } from "../logic/integers.js";
 import { type Term, ZERO } from "../logic/term.js";
-import type { Layout } from "./data-model.js";
 
 interface Qualifiers {
   readonly volatile?: boolean;
@@ -15,6 +14,12 @@ export interface IntegerType extends Qualifiers {
   readonly signed: boolean;
   /** Under the data model `unbounded`: it holds any integer, and its width only gives its size. */
   readonly mathematical?: boolean;
+}
+
+/** In bytes. */
+export interface Layout {
+  readonly size: bigint;
+  readonly alignment: bigint;
 }
 
 /** Shared by all mentions of a struct or a union, as its members may come later. */
@@ -48,6 +53,16 @@ export const UNKNOWN: Type = { kind: "unknown" };
 
 export function pointerTo(target: Type): Type {
   return { kind: "pointer", target };
+}
+
+/** A struct or a union whose members are not known yet. */
+export function emptyRecord(): Type {
+  return { kind: "record", definition: { fields: new Map() } };
+}
+
+/** An array as a value is a pointer to its first element. */
+export function decayed(type: Type): Type {
+  return type.kind === "array" ? pointerTo(type.target) : type;
 }
 
 export function minimumOf({ bits, signed }: IntegerType): bigint {

@@ -1,4 +1,4 @@
-import { convexJoin, widen } from "../../logic/convex/convex.js";
+import { convexJoin, widen } from "../../logic/convex/domain.js";
 import { and, atomsOf, casesOf, FALSE, type Formula, isComparison, normalise, TRUE } from "../../logic/formula.js";
 import { halves } from "../../logic/solver/join.js";
 import { project } from "../../logic/solver/project.js";

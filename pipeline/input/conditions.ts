@@ -1,5 +1,5 @@
 import { FAILURE, isParameterOf, type Program } from "../../chc/program.js";
-import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/condition.js";
+import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/read-condition.js";
 import { and, type Formula, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import { InputError } from "../../syntax/diagnostic.js";
