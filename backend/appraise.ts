@@ -2,8 +2,9 @@ import { pointsIn, type Region } from "../chc/regions.js";
 import type { Version } from "../chc/versions.js";
 import { covers } from "../syntax/token.js";
 import { isLoop } from "../syntax/tree.js";
+import { findChanges } from "./changes.js";
 import { type Code, codeIn, hasJump, isLoopCode, ownTests, Unbuildable } from "./code.js";
-import { findChanges, planChange, sizeOfSource } from "./plan.js";
+import { planChange, sizeOfSource } from "./plan.js";
 import type { Subject } from "./subject.js";
 
 // What each costs a reader, where a branch inside a loop costs 1.
@@ -29,13 +30,12 @@ export function appraise(
     const sourceJumps = pointsIn(subject.flow, change.region).filter(({ owner }) =>
       ["break", "continue", "goto", "return"].includes(owner.kind),
     ).length;
-    if (subject.avoidsJumps && codeIn(plan.code).filter(isJump).length > sourceJumps)
+    const code = codeIn(plan.code);
+    if (subject.avoidsJumps && code.filter(isJump).length > sourceJumps)
       throw new Unbuildable("its exits would need a helper variable");
     size += plan.size - plan.sourceSize;
-    awkwardness += Math.max(
-      0,
-      codeIn(plan.code).reduce((sum, code) => sum + costOf(code), 0) - JUMP_COST * sourceJumps,
-    );
+    const cost = code.reduce((sum, item) => sum + costOf(item), 0);
+    awkwardness += Math.max(0, cost - JUMP_COST * sourceJumps);
   }
   return { growth: size / sourceSize, awkwardness };
 }

@@ -6,6 +6,8 @@ import { commonType, INT, isSameInteger, promote } from "../syntax/types.js";
 /** Some versions have no structured form that we would print. */
 export class Unbuildable extends Error {}
 
+export const PAST_BUDGET = "the code would grow past the budget";
+
 /** A piece of the source that is printed as one statement. */
 export interface Leaf {
   /**
@@ -130,6 +132,11 @@ export function codeIn(block: readonly Code[]): Code[] {
 /** The tests that a statement itself makes. */
 export function ownTests(code: Code): Test[] {
   return "condition" in code && code.condition ? testsIn(code.condition) : [];
+}
+
+/** The points whose test or `switch` a statement itself makes. */
+export function testedPoints(code: Code): Point[] {
+  return code.kind === "switch" ? [code.point] : ownTests(code).map((test) => test.point);
 }
 
 /** Whether the block has a `break` or `continue` of the loop around it. */

@@ -12,7 +12,7 @@ export type Origin =
   | { readonly kind: "copy"; readonly point: Point; readonly versions: readonly Version[] }
   | { readonly kind: "declaration"; readonly statement: Extent };
 
-export type Mark = Span & Origin;
+type Mark = Span & Origin;
 
 export interface MarkedEdit extends Edit {
   /** Their offsets count from the start of the edit's text. */

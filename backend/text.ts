@@ -14,9 +14,8 @@ export function applyEdits(
   { start, end }: Span = { start: 0, end: text.length },
 ): string {
   let [result, position] = ["", start];
-  for (const edit of edits
-    .filter((inner) => inner.start >= start && inner.end <= end)
-    .sort((a, b) => a.start - b.start || a.end - b.end)) {
+  const inside = edits.filter((edit) => edit.start >= start && edit.end <= end);
+  for (const edit of inside.sort((a, b) => a.start - b.start || a.end - b.end)) {
     result += text.slice(position, edit.start) + edit.text;
     position = edit.end;
   }
@@ -65,8 +64,13 @@ export function styleOf(unit: TranslationUnit, { body }: FunctionDefinition): St
     const step = innerIndent.startsWith(outerIndent) ? innerIndent.slice(outerIndent.length) : "";
     if (/^( {1,8}|\t)$/.test(step)) votes.set(step, (votes.get(step) ?? 0) + 1);
   }
-  const [indent = /^\t/m.test(text) ? "\t" : "  "] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];
-  const lineEnd = /\r\n?|\n/g;
-  lineEnd.lastIndex = spanOf(unit, body).start;
-  return { indent, newline: (lineEnd.exec(text) ?? lineEnd.exec(text))?.[0] ?? "\n", braceOnOwnLine: braces > 0 };
+  const [commonest] = [...votes].sort((a, b) => b[1] - a[1]);
+  const indent = commonest?.[0] ?? (/^\t/m.test(text) ? "\t" : "  ");
+  return { indent, newline: lineEndNear(text, spanOf(unit, body).start), braceOnOwnLine: braces > 0 };
+}
+
+/** The first after the offset, or else the first in the text. */
+function lineEndNear(text: string, offset: number): string {
+  const lineEnd = /\r\n?|\n/;
+  return (lineEnd.exec(text.slice(offset)) ?? lineEnd.exec(text))?.[0] ?? "\n";
 }

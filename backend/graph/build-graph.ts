@@ -1,14 +1,15 @@
 import { groupBy } from "../../chc/program.js";
-import { nextOf, pointsIn, type Region } from "../../chc/regions.js";
+import { nextOf, type Region } from "../../chc/regions.js";
 import type { Point, Step } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import { covers } from "../../syntax/token.js";
-import { type Expression, isLoop, reachesOutside, type Statement } from "../../syntax/tree.js";
+import { type Expression, isLoop, type Statement } from "../../syntax/tree.js";
 import { type Condition, comparesAlike, connect, type Leaf, operandOf, type Test } from "../code.js";
-import { isMovable } from "../structure/declarations.js";
-import { losesBranch, pointOf, type Subject, stepOf } from "../subject.js";
+import { pointOf, type Subject, stepOf } from "../subject.js";
+import type { Intact } from "./intact.js";
+import { intactStatement } from "./intact.js";
 import type { Node } from "./nodes.js";
 
 /** The graph of what a region prints: no decided test, label or jump, and one node for each statement that is intact. */
@@ -35,7 +36,7 @@ export function buildGraph(subject: Subject, region: Region, entry: Version): No
     const passed = new Set<Version>();
     let version = start;
     let whole: Intact | undefined;
-    for (; isInside(version) && !nodes.has(version) && !passed.has(version); ) {
+    while (isInside(version) && !nodes.has(version) && !passed.has(version)) {
       whole = intactStatement(subject, region, version);
       const next = whole ? undefined : skip(version);
       if (!next) break;
@@ -47,36 +48,42 @@ export function buildGraph(subject: Subject, region: Region, entry: Version): No
     if (!node) {
       const made: Node = { operation: { kind: "nothing" }, next: [] };
       if (passed.has(version)) made.next = [made];
-      else pending.push(() => Object.assign(made, describe(version, whole)));
+      else pending.push(() => Object.assign(made, describe(subject, version, whole, nodeFor)));
       node = made;
     }
     for (const known of [...passed, version]) nodes.set(known, node);
     return node;
   };
 
-  const describe = (version: Version, whole: Intact | undefined): Node => {
-    const point = pointOf(subject, version);
-    const { action } = point;
-    const leaf = (kind: Leaf["kind"], statement: Statement, target: Version | undefined): Node => ({
-      operation: { kind: "leaf", leaf: { kind, point, statement, jumps: !target, versions: [version] } },
-      next: target ? [nodeFor(target)] : [],
-    });
-    if (whole) return leaf("whole", whole.statement, whole.next);
-    const [rule] = version.rules;
-    if (action.kind === "run") {
-      const escapes = ["goto", "break", "continue"].includes(action.statement.kind);
-      return leaf("step", action.statement, escapes ? undefined : rule?.targets[0]);
-    }
-    if (!rule) return { operation: { kind: "unreachable" }, next: [] };
-    if (isDecided(version) && new Set(version.rules.map(({ targets }) => targets[0])).size === 1)
-      return leaf("effects", point.owner, rule.targets[0]);
-    const ways = version.rules.map((way) => ({ step: stepOf(way), node: nodeFor(present(way.targets[0])) }));
-    return action.kind === "switch" ? describeSwitch(point, version, ways) : describeTest(point, version, ways);
-  };
-
   const first = nodeFor(entry);
   for (const fill of pending) fill();
   return first;
+}
+
+/** What a version prints, and the nodes that follow it. */
+function describe(
+  subject: Subject,
+  version: Version,
+  whole: Intact | undefined,
+  nodeFor: (next: Version) => Node,
+): Node {
+  const point = pointOf(subject, version);
+  const { action } = point;
+  const leaf = (kind: Leaf["kind"], statement: Statement, target: Version | undefined): Node => ({
+    operation: { kind: "leaf", leaf: { kind, point, statement, jumps: !target, versions: [version] } },
+    next: target ? [nodeFor(target)] : [],
+  });
+  if (whole) return leaf("whole", whole.statement, whole.next);
+  const [rule] = version.rules;
+  if (action.kind === "run") {
+    const escapes = ["goto", "break", "continue"].includes(action.statement.kind);
+    return leaf("step", action.statement, escapes ? undefined : rule?.targets[0]);
+  }
+  if (!rule) return { operation: { kind: "unreachable" }, next: [] };
+  if (isDecided(version) && new Set(version.rules.map(({ targets }) => targets[0])).size === 1)
+    return leaf("effects", point.owner, rule.targets[0]);
+  const ways = version.rules.map((way) => ({ step: stepOf(way), node: nodeFor(present(way.targets[0])) }));
+  return action.kind === "switch" ? describeSwitch(point, version, ways) : describeTest(point, version, ways);
 }
 
 function isDecided({ rules }: Version): boolean {
@@ -103,9 +110,9 @@ function describeTest(point: Point, version: Version, ways: readonly Way[]): Nod
   }
   // "while (i != n)" => "while (i < n)", which shows a prover the way that `i` goes.
   const endsLoop = ways.some(({ step }) => !step.relation && !covers(point.owner, present(step.next).at));
-  if (equal && !below !== !above && isLoop(point.owner) && endsLoop && operandOf(point).kind === "comparison") {
-    return half(below ? "<" : ">", present(below ?? above), equal);
-  }
+  const onlySide = below && above ? undefined : (below ?? above);
+  if (equal && onlySide && isLoop(point.owner) && endsLoop && operandOf(point).kind === "comparison")
+    return half(below ? "<" : ">", onlySide, equal);
   const [whenTrue, whenFalse] = [true, false].map((outcome) => ways.find(({ step }) => step.outcome === outcome)?.node);
   return branch(test, whenTrue ?? present(whenFalse), whenFalse ?? present(whenTrue));
 }
@@ -115,12 +122,8 @@ function describeSwitch(point: Point, version: Version, ways: readonly Way[]): N
     label?.kind === "case" ? label.value : undefined;
   // If no value is left for the default, the last arm takes its place.
   const otherwise = (ways.find((way) => !caseValue(way)) ?? present(ways.at(-1))).node;
-  const arms = [
-    ...groupBy(
-      ways.filter((way) => way.node !== otherwise),
-      (way) => way.node,
-    ),
-  ];
+  const listed = ways.filter((way) => way.node !== otherwise);
+  const arms = [...groupBy(listed, (way) => way.node)];
   const values = arms.map(([, group]) => group.map((way) => present(caseValue(way))));
   const [only] = values;
   const isComparable = only?.every((value) => comparesAlike(point, value));
@@ -133,59 +136,4 @@ function describeSwitch(point: Point, version: Version, ways: readonly Way[]): N
     operation: { kind: "switch", point, values: [...values, []], versions: [version] },
     next: [...arms.map(([node]) => node), otherwise],
   };
-}
-
-interface Intact {
-  readonly statement: Statement;
-  readonly next: Version | undefined;
-}
-
-/** The largest statement that starts at the version, keeps all its branches once, and ends in one version. */
-function intactStatement(subject: Subject, region: Region, version: Version): Intact | undefined {
-  const { flow } = subject;
-  const point = pointOf(subject, version);
-  const candidates: Statement[] = [];
-  for (
-    let outer: Statement | undefined = point.owner;
-    outer && covers(region, outer.first) && covers(region, outer.last);
-    outer = outer.parent
-  ) {
-    if (flow.entryOf.get(outer) !== point) break;
-    const isCompound = "condition" in outer || (outer.kind === "expression" && point.action.kind === "test");
-    // Other blocks only group, and their statements can do without the braces.
-    if (
-      isCompound ||
-      (outer.kind === "block" &&
-        outer.braced &&
-        outer.items.some((item) => item.kind === "declaration" && !isMovable(item)))
-    )
-      candidates.unshift(outer);
-  }
-  for (const statement of candidates) {
-    const copies = new Map([[point, version]]);
-    const ends = new Set<Version>();
-    const isFaithful = (copy: Version): boolean => {
-      if (copy.rules.length === 0 || losesBranch(subject, copy)) return false;
-      return copy.rules
-        .flatMap((rule) => rule.targets)
-        .every((target) => {
-          const next = pointOf(subject, target);
-          if (!covers(statement, next.at)) return ends.add(target).size === 1;
-          if (!copies.has(next)) copies.set(next, target);
-          return copies.get(next) === target;
-        });
-    };
-    let faithful = true;
-    for (const copy of copies.values()) {
-      faithful = isFaithful(copy);
-      if (!faithful) break;
-    }
-    if (faithful && !hasOpenJump(subject, statement)) return { statement, next: [...ends][0] };
-  }
-  return undefined;
-}
-
-/** Whether the statement has a label, or a jump that depends on the code around it, even in dead code. */
-function hasOpenJump({ flow }: Subject, statement: Statement): boolean {
-  return pointsIn(flow, statement).some(({ owner }) => reachesOutside(owner, statement));
 }

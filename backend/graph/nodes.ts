@@ -6,7 +6,7 @@ import { present } from "../../syntax/invariant.js";
 import type { Expression } from "../../syntax/tree.js";
 import { type Condition, type Leaf, testsIn } from "../code.js";
 
-export type Operation =
+type Operation =
   /** The end of the region, or a point that no run gets to or leaves. */
   | { readonly kind: "exit" | "unreachable" | "nothing" }
   | { readonly kind: "leaf"; readonly leaf: Leaf }

@@ -1,7 +1,7 @@
 import { type Loop, loopsOf, predecessors, reachable } from "../../chc/graph.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
-import { type Condition, connect, negate, operandOf, testsIn, Unbuildable } from "../code.js";
+import { type Condition, connect, negate, operandOf, PAST_BUDGET, testsIn, Unbuildable } from "../code.js";
 import { absorbVersions, conditionKey, type Node, nextNodes, nodesFrom, shareEqualNodes } from "./nodes.js";
 
 /** Statements that may be copied to move a loop's test from its middle to its head. */
@@ -34,17 +34,8 @@ function joinTests(entry: Node, mayJoin: (first: Condition, second: Condition) =
       for (const side of [0, 1]) {
         const [inner, shared] = [node.next[side], node.next[1 - side]];
         const [first, second] = [conditionOf(node), inner && conditionOf(inner)];
-        if (
-          !first ||
-          !second ||
-          !inner ||
-          !shared ||
-          inner === entry ||
-          inner === node ||
-          used.has(node) ||
-          used.has(inner)
-        )
-          continue;
+        if (!first || !second || !inner || !shared) continue;
+        if (inner === entry || inner === node || used.has(node) || used.has(inner)) continue;
         if (before(inner).length > 1 || !inner.next.includes(shared) || !mayJoin(first, second)) continue;
         const agrees = inner.next[1 - side] === shared;
         node.operation = {
@@ -89,13 +80,9 @@ function uniteExits(entry: Node): boolean {
           before(exit.node).length === 1 &&
           isRepeatable(exit.node),
       );
-      if (
-        neighbour &&
-        !isTwin(neighbour.target) &&
-        [...reachable([neighbour.target], onward)].some(
-          (other) => other !== target && loops.some(({ head }) => head === other),
-        )
-      ) {
+      const leadsToLoop = (from: Node): boolean =>
+        [...reachable([from], onward)].some((other) => other !== target && loops.some(({ head }) => head === other));
+      if (neighbour && !isTwin(neighbour.target) && leadsToLoop(neighbour.target)) {
         const again: Node = { operation: node.operation, next: node.next.with(1 - side, neighbour.target) };
         node.next[side] = again;
         neighbour.node.next[neighbour.side] = again;
@@ -118,7 +105,7 @@ function uniteExits(entry: Node): boolean {
 function makeReducible(entry: Node, maxNodes: number): Node {
   for (;;) {
     const nodes = nodesFrom(entry);
-    if (nodes.length > maxNodes) throw new Unbuildable("the code would grow past the budget");
+    if (nodes.length > maxNodes) throw new Unbuildable(PAST_BUDGET);
     const before = predecessors(nodes, nextNodes);
     const entriesOf = (loop: Loop<Node>): Node[] =>
       [...loop.nodes].filter((node) => node === entry || before(node).some((from) => !loop.nodes.has(from)));

@@ -2,7 +2,7 @@ import { pointsIn, type Region } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
 import type { Span } from "../../syntax/diagnostic.js";
 import type { Extent } from "../../syntax/token.js";
-import { type Code, codeIn, type Leaf, ownTests } from "../code.js";
+import { type Code, codeIn, type Leaf, testedPoints } from "../code.js";
 import type { Subject } from "../subject.js";
 import { lineStart, spanOf } from "../text.js";
 
@@ -10,6 +10,14 @@ import { lineStart, spanOf } from "../text.js";
 export interface Attached extends Span {
   readonly side: "before" | "beside" | "after";
 }
+
+/** The text of a point. */
+interface Stretch extends Span {
+  readonly point: Point;
+}
+
+/** How far to look, in characters, for the brace that would make a comment the last of its block. */
+const MAX_GAP_TO_BRACE = 200;
 
 function extentOf({ action, owner }: Point): Extent {
   if ("condition" in action) return action.condition;
@@ -35,49 +43,54 @@ export function attachComments(subject: Subject, region: Region, code: readonly 
   if (comments.length === 0) return attached;
 
   const printed = new Set(
-    codeIn(code).flatMap((item) =>
-      item.kind === "leaf"
-        ? pointsOfLeaf(subject, item.leaf)
-        : item.kind === "switch"
-          ? [item.point]
-          : ownTests(item).map((test) => test.point),
-    ),
+    codeIn(code).flatMap((item) => (item.kind === "leaf" ? pointsOfLeaf(subject, item.leaf) : testedPoints(item))),
   );
-  const places = pointsIn(flow, region).map((point) => ({ point, ...spanOf(unit, extentOf(point)) }));
-  const isStatement = ({ action }: Point): boolean =>
-    action.kind === "run" && ["expression", "declaration", "return", "macro", "empty"].includes(action.statement.kind);
-  const attach = (point: Point | undefined, comment: Span, side: Attached["side"]): void => {
-    if (point) attached.set(point, [...(attached.get(point) ?? []), { start: comment.start, end: comment.end, side }]);
-  };
+  const stretches = pointsIn(flow, region).map((point) => ({ point, ...spanOf(unit, extentOf(point)) }));
   for (const comment of comments) {
-    const around = places.filter((place) => place.start <= comment.start && comment.end <= place.end);
-    if (around.some(({ point }) => printed.has(point) || isStatement(point))) continue;
-    const previous = places.findLast((place) => place.end <= comment.start);
-    if (
-      previous &&
-      isStatement(previous.point) &&
-      previous.point.owner.kind !== "for" &&
-      lineStart(text, comment.start) <= previous.end &&
-      !/[{]/.test(text.slice(previous.end, comment.start))
-    ) {
-      attach(previous.point, comment, "beside");
-      continue;
-    }
-    const later = places.filter((place) => place.start >= comment.end);
-    const closesBlock =
-      /^\s*\}/.test(text.slice(comment.end, comment.end + 200)) &&
-      previous !== undefined &&
-      printed.has(previous.point) &&
-      isStatement(previous.point);
-    if (!closesBlock && later[0] && isStatement(later[0].point) && !printed.has(later[0].point)) continue;
-    const next = closesBlock ? undefined : later.find(({ point }) => printed.has(point));
-    if (next) attach(next.point, comment, "before");
-    else
-      attach(
-        places.findLast(({ point, end: stop }) => stop <= comment.start && printed.has(point))?.point,
-        comment,
-        "after",
-      );
+    const home = homeOf(comment, text, stretches, printed);
+    if (!home) continue;
+    const { point, side } = home;
+    attached.set(point, [...(attached.get(point) ?? []), { start: comment.start, end: comment.end, side }]);
   }
   return attached;
+}
+
+/** Nothing for a comment that is part of a point's own text, or about a dead statement. */
+function homeOf(
+  comment: Span,
+  text: string,
+  stretches: readonly Stretch[],
+  printed: ReadonlySet<Point>,
+): { point: Point; side: Attached["side"] } | undefined {
+  const isPrinted = ({ point }: Stretch): boolean => printed.has(point);
+  const around = stretches.filter(({ start, end }) => start <= comment.start && comment.end <= end);
+  if (around.some((stretch) => isPrinted(stretch) || isStatement(stretch))) return undefined;
+
+  const earlier = stretches.filter(({ end }) => end <= comment.start);
+  const previous = earlier.at(-1);
+  const followsStatement = previous !== undefined && isStatement(previous);
+  if (followsStatement && endsLineOf(previous, comment, text)) return { point: previous.point, side: "beside" };
+
+  const closesBlock =
+    followsStatement && isPrinted(previous) && /^\s*\}/.test(text.slice(comment.end, comment.end + MAX_GAP_TO_BRACE));
+  if (!closesBlock) {
+    const later = stretches.filter(({ start }) => start >= comment.end);
+    if (later[0] && isStatement(later[0]) && !isPrinted(later[0])) return undefined;
+    const next = later.find(isPrinted);
+    if (next) return { point: next.point, side: "before" };
+  }
+  const last = earlier.findLast(isPrinted);
+  return last && { point: last.point, side: "after" };
+}
+
+function isStatement({ point: { action } }: Stretch): boolean {
+  return (
+    action.kind === "run" && ["expression", "declaration", "return", "macro", "empty"].includes(action.statement.kind)
+  );
+}
+
+function endsLineOf({ point, end }: Stretch, comment: Span, text: string): boolean {
+  return (
+    point.owner.kind !== "for" && lineStart(text, comment.start) <= end && !text.slice(end, comment.start).includes("{")
+  );
 }

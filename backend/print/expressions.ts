@@ -11,16 +11,17 @@ export interface Speller {
   helperFor(leaf: Leaf): string;
 }
 
+/** Above that of each binary operator. */
 const UNARY = 11;
 
 function precedenceOf(expression: Expression): number {
   if (expression.kind === "binary" || expression.kind === "comparison" || expression.kind === "logical")
     return PRECEDENCE.get(expression.operator) ?? 0;
-  if (expression.kind === "assignment")
-    return expression.value.first === expression.value.last &&
-      (expression.postfix || expression.value.first === expression.first)
-      ? UNARY
-      : 0;
+  if (expression.kind === "assignment") {
+    const { value, postfix, first } = expression;
+    const isIncrement = value.first === value.last && (postfix || value.first === first);
+    return isIncrement ? UNARY : 0;
+  }
   return expression.kind === "conditional" || expression.kind === "comma" ? 0 : UNARY;
 }
 

@@ -1,10 +1,11 @@
+import type { Clause } from "../../chc/program.js";
 import { clausesOf, groupBy } from "../../chc/program.js";
 import { pointsIn, type Region } from "../../chc/regions.js";
+import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import { and, disjuncts, type Formula, or } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
 import { covers } from "../../syntax/token.js";
 import { isLoop, type Statement } from "../../syntax/tree.js";
 import {
@@ -21,8 +22,10 @@ import type { Subject } from "../subject.js";
 
 /** A comment should be read at a glance. */
 const MAX_FACTS = 3;
+/** Each is a question to the solver, about whether the others imply it. */
+const MAX_CANDIDATES = 4 * MAX_FACTS;
 
-interface Fact {
+interface TestFact {
   readonly test: Test;
   readonly holds: Formula;
   readonly fails: Formula;
@@ -30,29 +33,8 @@ interface Fact {
 
 /** Finds, for each new loop of a region, the source's tests whose outcome is known at the top of its body. */
 export function factFinder(subject: Subject, region: Region, solver: Solver): (loop: LoopCode) => Test[] {
-  const facts = pointsIn(subject.flow, region).flatMap((point): Fact[] => {
-    if (!("condition" in point.action) || !isPure(operandOf(point))) return [];
-    const clauses = clausesOf(subject.program, point.name);
-    return [...groupBy(clauses, ({ steps: [step] }) => step?.outcome ?? step?.label)].flatMap(([outcome, cases]) => {
-      const equals = typeof outcome === "object" && outcome.kind === "case" ? outcome.value : undefined;
-      if (
-        cases.length === clauses.length ||
-        (typeof outcome !== "boolean" && !(equals && comparesAlike(point, equals)))
-      )
-        return [];
-      const [holds, fails] = [cases, clauses.filter((clause) => !cases.includes(clause))].map((some) =>
-        or(some.map((clause) => clause.constraint)),
-      );
-      return [
-        {
-          test: { kind: "test", point, negated: outcome === false, equals, versions: [] },
-          holds: present(holds),
-          fails: present(fails),
-        },
-      ];
-    });
-  });
-  const holdsIn = (versions: readonly Version[]): ((fact: Fact) => boolean) => {
+  const facts = pointsIn(subject.flow, region).flatMap((point) => factsAt(subject, point));
+  const holdsIn = (versions: readonly Version[]): ((fact: TestFact) => boolean) => {
     const premises = versions
       .flatMap((version) => disjuncts(version.definition))
       .map((premise) => solver.assuming(premise));
@@ -74,13 +56,30 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
     const obvious = known.filter(({ test }) => asked.has(test.point));
     const given = solver.assuming(and(obvious.map((fact) => fact.holds)));
     const decided = known.filter((fact) => !obvious.includes(fact) && given.allows(fact.fails));
-    let chosen = (decided.length > 0 ? decided : known).slice(0, 4 * MAX_FACTS);
+    let chosen = (decided.length > 0 ? decided : known).slice(0, MAX_CANDIDATES);
     for (const fact of chosen) {
       const others = chosen.filter((other) => other !== fact);
       if (!solver.maybeSatisfiable(and([...others.map((other) => other.holds), fact.fails]))) chosen = others;
     }
     return chosen.slice(0, MAX_FACTS).map((fact) => fact.test);
   };
+}
+
+/** One for each outcome of a pure test, and for each `case` that `==` can say. */
+function factsAt({ program }: Subject, point: Point): TestFact[] {
+  if (!("condition" in point.action) || !isPure(operandOf(point))) return [];
+  const clauses = clausesOf(program, point.name);
+  const anyOf = (some: readonly Clause[]): Formula => or(some.map((clause) => clause.constraint));
+  return [...groupBy(clauses, ({ steps: [step] }) => step?.outcome ?? step?.label)].flatMap(
+    ([outcome, cases]): TestFact[] => {
+      const equals = typeof outcome === "object" && outcome.kind === "case" ? outcome.value : undefined;
+      const canBeSaid = typeof outcome === "boolean" || (equals !== undefined && comparesAlike(point, equals));
+      const others = clauses.filter((clause) => !cases.includes(clause));
+      if (others.length === 0 || !canBeSaid) return [];
+      const test: Test = { kind: "test", point, negated: outcome === false, equals, versions: [] };
+      return [{ test, holds: anyOf(cases), fails: anyOf(others) }];
+    },
+  );
 }
 
 /** The outermost loop statement that the new loop comes from. */

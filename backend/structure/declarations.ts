@@ -1,6 +1,8 @@
 import type { Region } from "../../chc/regions.js";
 import { present } from "../../syntax/invariant.js";
+import type { Token } from "../../syntax/token.js";
 import { covers, type Extent } from "../../syntax/token.js";
+import type { Expression } from "../../syntax/tree.js";
 import {
   type CVariable,
   expressionsIn,
@@ -10,7 +12,9 @@ import {
   statementsIn,
   subexpressions,
 } from "../../syntax/tree.js";
+import type { Type } from "../../syntax/types.js";
 import { isVariablyModified } from "../../syntax/types.js";
+import type { Leaf } from "../code.js";
 import {
   blocksOf,
   type Code,
@@ -20,6 +24,7 @@ import {
   mapBlocks,
   operandOf,
   ownTests,
+  testedPoints,
   Unbuildable,
 } from "../code.js";
 import type { Subject } from "../subject.js";
@@ -41,19 +46,18 @@ export interface Placement {
 export function isMovable({ declarators, declaresOthers }: Declaration): boolean {
   return (
     !declaresOthers &&
-    declarators.every(({ variable: { type, storage }, initialiser }) => {
-      const isAssignable =
-        !initialiser ||
-        (type.kind !== "array" &&
-          type.kind !== "record" &&
-          type.kind !== "unknown" &&
-          !(
-            initialiser.kind === "opaque" &&
-            (initialiser.operands.length > 0 || initialiser.last > initialiser.first)
-          ));
-      return storage === "automatic" && isAssignable && !isVariablyModified(type);
-    })
+    declarators.every(
+      ({ variable: { type, storage }, initialiser }) =>
+        storage === "automatic" && (!initialiser || isAssignable(type, initialiser)) && !isVariablyModified(type),
+    )
   );
+}
+
+function isAssignable({ kind }: Type, initialiser: Expression): boolean {
+  if (kind === "array" || kind === "record" || kind === "unknown") return false;
+  const mayBeList =
+    initialiser.kind === "opaque" && (initialiser.operands.length > 0 || initialiser.last > initialiser.first);
+  return !mayBeList;
 }
 
 function isStatic(statement: Statement): boolean {
@@ -130,10 +134,10 @@ function checkMovable({ unit }: Subject, region: Region, declaration: Declaratio
   const usesOuterNamesake = declaration.declarators.some(({ variable }) =>
     tokens.slice(0, variable.declaredAt - declaration.first).some((token) => token.text === variable.name),
   );
-  if (
-    isStatic(declaration) ? needsLocals : !isMovable(declaration) || staysConstant || !hasOwnText || usesOuterNamesake
-  )
-    throw new Unbuildable("a declaration would have to move, and cannot");
+  const canMove = isStatic(declaration)
+    ? !needsLocals
+    : isMovable(declaration) && !staysConstant && hasOwnText && !usesOuterNamesake;
+  if (!canMove) throw new Unbuildable("a declaration would have to move, and cannot");
 }
 
 /** Adds to `hoisted` each declaration that some use cannot see. */
@@ -147,23 +151,13 @@ function walkScopes(
   const renamed = new Set<CVariable>();
 
   const declare = (declaration: Declaration, visible: Declaration[]): void => {
-    for (const { variable } of declaration.declarators) {
-      if (
-        visible.some((other) =>
-          other.declarators.some((known) => known.variable.name === variable.name && !renamed.has(known.variable)),
-        )
-      )
-        renamed.add(variable);
-    }
+    const others = visible.flatMap((other) => other.declarators.map(({ variable }) => variable));
+    for (const { variable } of declaration.declarators)
+      if (others.some((other) => other.name === variable.name && !renamed.has(other))) renamed.add(variable);
     visible.push(declaration);
   };
   const use = (extent: Extent, visible: readonly Declaration[], inner: readonly CVariable[] = []): void => {
-    const names = new Set(
-      tokens
-        .slice(extent.first, extent.last + 1)
-        .filter((_, index) => !/^(\.|->)$/.test(tokens[extent.first + index - 1]?.text ?? ""))
-        .map((token) => token.text),
-    );
+    const names = namesIn(tokens, extent);
     for (const declaration of declarations) {
       const isInScope = covers(scopeOf(declaration), extent.first);
       for (const { variable } of declaration.declarators) {
@@ -183,16 +177,7 @@ function walkScopes(
     const assigns = kind === "step" && statement.kind === "declaration" && visible.includes(statement);
     if (assigns) reassigned.add(statement);
     else if (kind === "step" && statement.kind === "declaration") declare(statement, visible);
-    // The variable of a `for` that is kept whole is in scope for all of its text.
-    const own =
-      kind === "whole" && statement.kind === "for" && statement.initialiser?.kind === "declaration"
-        ? statement.initialiser.declarators
-        : [];
-    use(
-      kind === "step" || kind === "whole" ? statement : operandOf(point),
-      visible,
-      own.map(({ variable }) => variable),
-    );
+    use(kind === "step" || kind === "whole" ? statement : operandOf(point), visible, ownVariables(item.leaf));
     return assigns ? { ...item, assigns } : item;
   };
   const placeBlock = (block: readonly Code[], outer: readonly Declaration[]): Code[] => {
@@ -202,13 +187,8 @@ function walkScopes(
       const inside = [...visible];
       const initialiser = isLoopCode(item) && item.initialiser ? placeLeaf(item.initialiser, inside) : undefined;
       if (isLoopCode(item) && item.update) placeLeaf(item.update, inside);
-      const cases =
-        item.kind === "switch"
-          ? item.arms.flatMap((arm) => arm.values)
-          : ownTests(item).flatMap((test) => test.equals ?? []);
-      for (const point of item.kind === "switch" ? [item.point] : ownTests(item).map((test) => test.point))
-        use(operandOf(point), inside);
-      for (const value of cases) use(value, inside);
+      for (const point of testedPoints(item)) use(operandOf(point), inside);
+      for (const value of caseValues(item)) use(value, inside);
       const placed = blocksOf(item).length > 0 ? mapBlocks(item, (inner) => placeBlock(inner, inside)) : item;
       return initialiser && isLoopCode(placed) ? { ...placed, initialiser } : placed;
     });
@@ -217,4 +197,22 @@ function walkScopes(
   const outermost: Declaration[] = [];
   for (const declaration of declarations.filter((item) => hoisted.has(item))) declare(declaration, outermost);
   return { code: placeBlock(code, outermost), hoisted: outermost, reassigned, renamed };
+}
+
+/** The words in some tokens, but for the names of members. */
+function namesIn(tokens: readonly Token[], { first, last }: Extent): Set<string> {
+  const isMember = (index: number): boolean => /^(\.|->)$/.test(tokens[first + index - 1]?.text ?? "");
+  return new Set(tokens.slice(first, last + 1).flatMap(({ text }, index) => (isMember(index) ? [] : [text])));
+}
+
+/** The variables of a `for` that is kept whole are in scope for all of its text. */
+function ownVariables({ kind, statement }: Leaf): CVariable[] {
+  if (kind !== "whole" || statement.kind !== "for" || statement.initialiser?.kind !== "declaration") return [];
+  return statement.initialiser.declarators.map(({ variable }) => variable);
+}
+
+function caseValues(code: Code): Expression[] {
+  return code.kind === "switch"
+    ? code.arms.flatMap((arm) => arm.values)
+    : ownTests(code).flatMap((test) => test.equals ?? []);
 }

@@ -1,5 +1,6 @@
 import { isPure } from "../../syntax/effects.js";
 import { covers } from "../../syntax/token.js";
+import type { StatementOf } from "../../syntax/tree.js";
 import {
   type Code,
   type Condition,
@@ -39,11 +40,9 @@ export function tidy(block: readonly Code[]): Code[] {
 function tidyIf(condition: Condition, consequence: readonly Code[], alternative: readonly Code[]): Code[] {
   const [firstJumps, secondJumps] = [endsInJump(consequence), endsInJump(alternative)];
   const isLoneIf = (block: readonly Code[]): boolean => block.length === 1 && block[0]?.kind === "if";
-  const swaps =
-    alternative.length > 0 &&
-    (consequence.length === 0 ||
-      (secondJumps && (!firstJumps || codeIn(alternative).length < codeIn(consequence).length)) ||
-      (!firstJumps && condition.kind === "test" && condition.negated && !isLoneIf(alternative)));
+  const isBetterExit = secondJumps && (!firstJumps || codeIn(alternative).length < codeIn(consequence).length);
+  const dropsNegation = !firstJumps && condition.kind === "test" && condition.negated && !isLoneIf(alternative);
+  const swaps = alternative.length > 0 && (consequence.length === 0 || isBetterExit || dropsNegation);
   if (swaps) return tidyIf(negate(condition), alternative, consequence);
   if (firstJumps) return [{ kind: "if", condition, consequence, alternative: [] }, ...alternative];
   return [{ kind: "if", condition, consequence, alternative }];
@@ -127,18 +126,12 @@ function tidyLoop(body: readonly Code[]): Code[] {
 function restoreFors(block: readonly Code[]): Code[] {
   const result: Code[] = [];
   for (const [index, code] of block.entries()) {
-    const update = code.kind === "while" ? code.body.at(-1) : undefined;
-    const source = update?.kind === "leaf" && update.leaf.kind === "step" ? update.leaf.point.owner : undefined;
-    if (
-      !isLoopCode(code) ||
-      source?.kind !== "for" ||
-      (update as LeafCode).leaf.statement !== source.update ||
-      hasJump(code.body, "continue") ||
-      (!code.condition && source.condition)
-    ) {
+    const found = asFor(code);
+    if (!found) {
       result.push(code);
       continue;
     }
+    const { loop, source } = found;
     const previous = result.at(-1);
     const follows =
       previous?.kind === "leaf" && previous.leaf.kind === "step" && previous.leaf.statement === source.initialiser;
@@ -147,9 +140,19 @@ function restoreFors(block: readonly Code[]): Code[] {
         covers(source, point.at),
       );
     const isNeededLater = source.initialiser?.kind === "declaration" && codeIn(block.slice(index + 1)).some(belongs);
-    const loop: LoopCode = { ...code, kind: "for", body: code.body.slice(0, -1), update: update as LeafCode };
     if (follows && !isNeededLater) result.splice(-1, 1, { ...loop, initialiser: previous });
     else result.push(loop.body.length > 0 ? loop : code);
   }
   return result;
+}
+
+/** A `while` that ends in the update of a source's `for`, as a `for` without an initialiser. */
+function asFor(code: Code): { loop: LoopCode; source: StatementOf<"for"> } | undefined {
+  if (code.kind !== "while") return undefined;
+  const update = code.body.at(-1);
+  if (update?.kind !== "leaf" || update.leaf.kind !== "step") return undefined;
+  const source = update.leaf.point.owner;
+  if (source.kind !== "for" || update.leaf.statement !== source.update) return undefined;
+  if (hasJump(code.body, "continue") || (!code.condition && source.condition)) return undefined;
+  return { loop: { ...code, kind: "for", body: code.body.slice(0, -1), update }, source };
 }
