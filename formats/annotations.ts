@@ -10,19 +10,19 @@ export interface Annotations<Entry> {
 }
 
 /** What starts a comment in Prolog, and in SMT-LIB. */
-type Marker = "%" | ";";
+type CommentSign = "%" | ";";
 
-export function writeAnnotations(annotations: Annotations<string>, marker: Marker): string[] {
+export function writeAnnotations(annotations: Annotations<string>, sign: CommentSign): string[] {
   const { theory, hasIndependentCalls, entries } = annotations;
   return [
     ...(theory ? [`theory ${theory}`] : []),
     ...(hasIndependentCalls ? ["independent calls"] : []),
     ...entries.map((entry) => `entry ${entry}`),
-  ].map((line) => `${marker} unbraid: ${line}`);
+  ].map((line) => `${sign} unbraid: ${line}`);
 }
 
-export function readAnnotations({ text }: Source, marker: Marker): Annotations<Span> {
-  const pattern = String.raw`^[^\S\r\n]*${marker}+[ \t]*unbraid:[ \t]*(?:theory[ \t]+(int|real)\b|(independent[ \t]+calls)\b|entry[ \t]+(\S.*))`;
+export function readAnnotations({ text }: Source, sign: CommentSign): Annotations<Span> {
+  const pattern = String.raw`^[^\S\r\n]*${sign}+[ \t]*unbraid:[ \t]*(?:theory[ \t]+(int|real)\b|(independent[ \t]+calls)\b|entry[ \t]+(\S.*))`;
   const found = [...text.matchAll(new RegExp(pattern, "gm"))];
   return {
     theory: found.find((match) => match[1])?.[1] as Theory | undefined,

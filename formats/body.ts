@@ -1,5 +1,6 @@
 import { and, FALSE, type Formula, junction, not, TRUE } from "../logic/formula.js";
-import { BadTerm, type BodyAtom } from "./clause-builder.js";
+import { BadTerm } from "./bad-term.js";
+import type { BodyAtom } from "./clause-builder.js";
 
 /** A formula that may have atoms of predicates in it. One that has none is a plain `Formula`. */
 export type Body =
@@ -7,7 +8,7 @@ export type Body =
   | { readonly kind: "atom"; readonly atom: BodyAtom; readonly negated: boolean }
   | { readonly kind: "all" | "any"; readonly parts: readonly Body[]; readonly atoms: number };
 
-export interface Alternative {
+interface Alternative {
   readonly constraint: Formula;
   readonly atoms: readonly BodyAtom[];
   readonly negatedAtoms: readonly BodyAtom[];
@@ -21,9 +22,14 @@ export function isFormula(body: Body): body is Formula {
   return "key" in body;
 }
 
+function countAtoms(body: Body): number {
+  if (isFormula(body)) return 0;
+  return body.kind === "atom" ? 1 : body.atoms;
+}
+
 export function connect(kind: "and" | "or", parts: readonly Body[]): Body {
   if (parts.every(isFormula)) return junction(kind, parts);
-  const atoms = parts.reduce((count, part) => count + (isFormula(part) ? 0 : part.kind === "atom" ? 1 : part.atoms), 0);
+  const atoms = parts.reduce((count, part) => count + countAtoms(part), 0);
   if (atoms > MAX_ATOMS) throw new BadTerm(`this has more than ${MAX_ATOMS} atoms`);
   const constraint = junction(kind, parts.filter(isFormula));
   const isNeutral = constraint === (kind === "and" ? TRUE : FALSE);
@@ -50,15 +56,15 @@ export function alternativesOf(body: Body): Alternative[] {
     if ((body.kind === "all" ? result.length * inner.length : result.length + inner.length) > MAX_ALTERNATIVES)
       throw new BadTerm(`this stands for more than ${MAX_ALTERNATIVES} clauses`);
     result =
-      body.kind === "any"
-        ? [...result, ...inner]
-        : result.flatMap((left) =>
-            inner.map((right) => ({
-              constraint: and([left.constraint, right.constraint]),
-              atoms: [...left.atoms, ...right.atoms],
-              negatedAtoms: [...left.negatedAtoms, ...right.negatedAtoms],
-            })),
-          );
+      body.kind === "any" ? [...result, ...inner] : result.flatMap((left) => inner.map((right) => both(left, right)));
   }
   return result;
+}
+
+function both(left: Alternative, right: Alternative): Alternative {
+  return {
+    constraint: and([left.constraint, right.constraint]),
+    atoms: [...left.atoms, ...right.atoms],
+    negatedAtoms: [...left.negatedAtoms, ...right.negatedAtoms],
+  };
 }

@@ -1,32 +1,14 @@
 import { callWith, eliminateLocals, type Signature, substituteBody, variablesOf } from "../chc/clause.js";
 import { predecessors, reachable } from "../chc/graph.js";
 import { type Clause, type NonLinear, parametersOf } from "../chc/program.js";
-import {
-  and,
-  atLeast,
-  type Comparison,
-  comparison,
-  congruence,
-  equal,
-  FALSE,
-  type Formula,
-  greater,
-  not,
-  or,
-  type Theory,
-  TRUE,
-} from "../logic/formula.js";
-import { abs, floorDivide, gcd } from "../logic/integers.js";
+import { and, atLeast, equal, FALSE, type Formula, greater, not, or, type Theory, TRUE } from "../logic/formula.js";
+import { floorDivide } from "../logic/integers.js";
 import { eliminateExactly } from "../logic/solver/quantifiers.js";
 import {
-  addScaled,
   asVariable,
   constant,
-  content,
   isConstant,
-  mapNumbers,
   ONE,
-  offset,
   scale,
   subtract,
   type Term,
@@ -35,17 +17,11 @@ import {
   variable,
   ZERO,
 } from "../logic/term.js";
-import { refusal, type Source } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
 import { UniqueNames } from "../syntax/unique-names.js";
-
-/** A linear term over a positive denominator. */
-export interface Quantity {
-  readonly term: Term;
-  readonly denominator: bigint;
-  /** Set if it is `of mod modulus`, so that comparing it with a number can be a congruence. */
-  readonly remainder?: { readonly of: Term; readonly modulus: bigint };
-}
+import { BadTerm } from "./bad-term.js";
+import type { Quantity } from "./quantity.js";
+import { reduced, relate, whole } from "./quantity.js";
 
 export interface BodyAtom {
   readonly predicate: string;
@@ -54,81 +30,10 @@ export interface BodyAtom {
 
 export type Costs = Pick<Clause, "cost" | "firstCost">;
 
-/** A term that we cannot take. `located` adds the place. */
-export class BadTerm extends Error {}
-
-export function located<Result>(source: Source, start: number, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof BadTerm ? refusal(source, start, error.message) : error;
-  }
-}
-
-/** Repeated squaring of a constant would otherwise fill the memory. */
-const MAX_NUMBER = 1n << 4096n;
-/** Up to this modulus, "x mod k < c" is a choice of congruences, and needs no variable for the quotient. */
-const MAX_LISTED_REMAINDERS = 64n;
 const MAX_EXPONENT = 64n;
 /** A formula with a longer key gets a variable, so that using it twice does not double it. */
 const MAX_SHARED_KEY = 2000;
-
-export function whole(term: Term): Quantity {
-  return { term, denominator: 1n };
-}
-
-/** "12", "-3", "0.25" or "1e3" */
-export function numberFrom(text: string): Quantity {
-  const [, digits = "0", decimals = "", exponent = "0"] = /^(-?\d+)(?:\.(\d*))?(?:e([-+]?\d+))?$/i.exec(text) ?? [];
-  const shift = Number(exponent) - decimals.length;
-  if (Math.abs(shift) + digits.length > 1000) throw new BadTerm("this number is too large");
-  const power = 10n ** BigInt(Math.abs(shift));
-  const value = BigInt(digits + decimals);
-  return shift >= 0 ? whole(constant(value * power)) : reduced(constant(value), power);
-}
-
-function reduced(term: Term, denominator: bigint): Quantity {
-  if (abs(denominator) > MAX_NUMBER || abs(term.constant) > MAX_NUMBER || content(term) > MAX_NUMBER)
-    throw new BadTerm("this number is too large");
-  if (denominator === 1n) return whole(term);
-  const divisor = gcd(gcd(content(term), term.constant), denominator) * (denominator < 0n ? -1n : 1n);
-  return { term: mapNumbers(term, (value) => value / divisor), denominator: denominator / divisor };
-}
-
-/** left + factor * right */
-export function sum(left: Quantity, factor: bigint, right: Quantity): Quantity {
-  const term = addScaled(scale(left.term, right.denominator), factor * left.denominator, right.term);
-  return reduced(term, left.denominator * right.denominator);
-}
-
-export function negative(value: Quantity): Quantity {
-  return { term: scale(value.term, -1n), denominator: value.denominator };
-}
-
-export type Relation = Comparison["kind"] | "<" | "<=" | "!=";
-
-export function relate(relation: Relation, left: Quantity, right: Quantity): Formula {
-  if (relation === "!=") return not(relate("=", left, right));
-  if (relation === "<" || relation === "<=") return relate(relation === "<" ? ">" : ">=", right, left);
-  const [{ remainder }, other] = left.remainder ? [left, right] : [right, left];
-  if (relation === "=" && remainder && isConstant(other.term) && other.denominator === 1n) {
-    const { constant: rest } = other.term;
-    const isPossible = rest >= 0n && rest < remainder.modulus;
-    return isPossible ? congruence("multiple", offset(remainder.of, -rest), remainder.modulus) : FALSE;
-  }
-  if (remainder && remainder.modulus <= MAX_LISTED_REMAINDERS && isConstant(other.term)) {
-    const holdsOf = (rest: Quantity): Formula =>
-      other === right ? relate(relation, rest, other) : relate(relation, other, rest);
-    const rests = Array.from({ length: Number(remainder.modulus) }, (_, rest) => BigInt(rest));
-    const [good, bad] = [true, false].map((wanted) =>
-      rests
-        .filter((rest) => (holdsOf(whole(constant(rest))) === TRUE) === wanted)
-        .map((rest) => congruence("multiple", offset(remainder.of, -rest), remainder.modulus)),
-    ) as [Formula[], Formula[]];
-    return good.length <= bad.length ? or(good) : not(or(bad));
-  }
-  return comparison(relation, sum(left, -1n, right).term);
-}
+const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 function isSmallExponent({ term, denominator }: Quantity): boolean {
   return isConstant(term) && denominator === 1n && term.constant >= 0n && term.constant <= MAX_EXPONENT;
@@ -142,7 +47,8 @@ function variableStem(name: string): string {
 /** Distinct parameters, named after the given names where there are some, and A, B, C elsewhere. */
 export function parameterNames(wanted: readonly (string | undefined)[]): Variable[] {
   const names = new UniqueNames();
-  const letter = (index: number): string => String.fromCharCode(65 + (index % 26)) + (Math.floor(index / 26) || "");
+  const letter = (index: number): string =>
+    LETTERS.charAt(index % LETTERS.length) + (Math.floor(index / LETTERS.length) || "");
   return wanted.map((name, index) => names.fresh(name === undefined ? letter(index) : variableStem(name)));
 }
 
@@ -236,7 +142,7 @@ export class ClauseBuilder {
     const rest = subtract(dividend, this.multiply(whole(quotient), right).term);
     const isSmall = (term: Term): Formula =>
       and([atLeast(term, ZERO), or([greater(divisor, term), greater(scale(divisor, -1n), term)])]);
-    const sign = rounding === "euclidean" ? ONE : rounding === "floor" ? divisor : dividend;
+    const sign = { euclidean: ONE, floor: divisor, truncate: dividend }[rounding];
     const range = or([
       and([atLeast(sign, ZERO), isSmall(rest)]),
       and([greater(ZERO, sign), isSmall(scale(rest, -1n))]),
@@ -281,7 +187,11 @@ export class ClauseBuilder {
       steps: [],
       ...costs,
     };
+    return eliminateLocals(signature, this.overParameters(signature, clause, head, needed));
+  }
 
+  /** Renames the head's variables to its parameters and all others apart from those, and equates what is left. */
+  private overParameters(signature: Signature, clause: Clause, head: BodyAtom, needed: ReadonlySet<Variable>): Clause {
     const parameters = parametersOf(signature, head.predicate);
     const renaming = new Map<Variable, Term>();
     const patterns = parameters.flatMap((parameter, index) => {
@@ -300,7 +210,7 @@ export class ClauseBuilder {
       return equal(variable(placeholder), term);
     });
     const matched = { ...clause, constraint: and([...equations, clause.constraint]) };
-    return eliminateLocals(signature, substituteBody(signature, matched, renaming));
+    return substituteBody(signature, matched, renaming);
   }
 
   /** The variables that a variable is defined by. */

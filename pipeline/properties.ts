@@ -51,7 +51,7 @@ export async function givenProperties(
       .map((predicate) => ({ predicate, constraint }));
   const inC = property.flatMap((text) => (c ? everywhere(c.condition(text, "--property")) : []));
   if (props === undefined) return inC;
-  const { readProperties } = await import("../formats/prolog/read.js");
+  const { readProperties } = await import("../formats/prolog/read-facts.js");
   return [...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
 }
 

@@ -12,7 +12,9 @@ import {
   operatorOf,
   type SExpression,
 } from "../smtlib/s-expression.js";
-import { readBinders, type Sort, TermReader } from "../smtlib/terms.js";
+import type { Sort } from "../smtlib/sorts.js";
+import { readBinders } from "../smtlib/sorts.js";
+import { integerVocabulary, TermReader } from "../smtlib/terms.js";
 import { booleanVariables } from "./sorts.js";
 
 const REQUIRED_WORDS = new Map(Object.entries({ format: "LCTRS", theory: "Ints" }));
@@ -97,12 +99,7 @@ function readRule(source: Source, rule: List, arities: ReadonlyMap<string, numbe
     if (argument.kind !== "list" && !sorts.has(argument.text)) sorts.set(argument.text, "Int");
   const sortOfFree = (name: string): Sort | undefined =>
     arities.has(name) ? undefined : (sorts.get(name) ?? (booleans.has(name) ? "Bool" : "Int"));
-  const reader = new TermReader(source, builder, {
-    predicates: new Map(),
-    macros: new Map(),
-    sortOfFree,
-    isIntegerOnly: true,
-  });
+  const reader = new TermReader(source, builder, integerVocabulary(sortOfFree));
   const term = (expression: SExpression): Term => {
     const name = operatorOf(expression) ?? (expression.kind === "list" ? "" : expression.text);
     if (arities.has(name))

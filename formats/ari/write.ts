@@ -9,9 +9,9 @@ import {
   SMT_KEYWORDS,
 } from "../transition-system/print-smtlib.js";
 import {
+  distinctSpellings,
   guardTerms,
   locationsOf,
-  speller,
   type TransitionSystem,
   updatedValues,
   valueAt,
@@ -26,8 +26,8 @@ export function writeAri(given: TransitionSystem): string {
   const system = withOneTarget(given);
   const locations = locationsOf(system);
   const names = new UniqueNames(KEYWORDS);
-  const locationName = speller(plainSymbol, names, locations);
-  const spell = speller(plainSymbol, names, system.variables);
+  const locationName = distinctSpellings(plainSymbol, names, locations);
+  const spell = distinctSpellings(plainSymbol, names, system.variables);
   const variables = new Set(system.variables);
   const parameters = system.variables.map(spell).join(" ");
   const rules = system.transitions.map((transition) => {

@@ -3,46 +3,46 @@ import type { Relation } from "../../syntax/tree.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 
 /** Its parts are evaluated in order, as far as needed. */
-export type Condition =
+export type IntegerCondition =
   | { readonly kind: "comparison"; readonly left: string; readonly relation: Relation; readonly right: string }
-  | { readonly kind: "and" | "or"; readonly parts: readonly Condition[] };
+  | { readonly kind: "and" | "or"; readonly parts: readonly IntegerCondition[] };
 
 export type Label = symbol;
 
 /** A jump leaves the block with its label, or starts the next round of the loop with its label. */
 export type Instruction =
   | { readonly kind: "assignment"; readonly name: string; readonly value: string }
-  | { readonly kind: "if"; readonly condition: Condition; readonly yes: Code; readonly no: Code }
-  | { readonly kind: "loop"; readonly label: Label; readonly condition: Condition; readonly body: Code }
-  | { readonly kind: "block"; readonly label: Label; readonly body: Code }
+  | { readonly kind: "if"; readonly condition: IntegerCondition; readonly yes: IntegerCode; readonly no: IntegerCode }
+  | { readonly kind: "loop"; readonly label: Label; readonly condition: IntegerCondition; readonly body: IntegerCode }
+  | { readonly kind: "block"; readonly label: Label; readonly body: IntegerCode }
   | { readonly kind: "jump"; readonly label: Label };
 
-export type Code = readonly Instruction[];
+export type IntegerCode = readonly Instruction[];
 
 /** The body of `main`, which may still have jumps. */
 export interface IntegerProgram {
   readonly variables: readonly string[];
-  readonly code: Code;
+  readonly code: IntegerCode;
 }
 
 export const END: Label = Symbol("end");
 export const NONDET = "__VERIFIER_nondet_int()";
-export const ALWAYS: Condition = { kind: "and", parts: [] };
+export const ALWAYS: IntegerCondition = { kind: "and", parts: [] };
 
-export function isAlways(condition: Condition): boolean {
+export function isAlways(condition: IntegerCondition): boolean {
   return condition.kind === "and" && condition.parts.length === 0;
 }
 
-export function compare(left: string, relation: Relation, right: string): Condition {
+export function compare(left: string, relation: Relation, right: string): IntegerCondition {
   return { kind: "comparison", left, relation, right };
 }
 
-export function connect(kind: "and" | "or", given: readonly Condition[]): Condition {
+export function connect(kind: "and" | "or", given: readonly IntegerCondition[]): IntegerCondition {
   const parts = given.flatMap((part) => (part.kind === kind ? part.parts : [part]));
   return parts.length === 1 && parts[0] ? parts[0] : { kind, parts };
 }
 
-export function negate(condition: Condition): Condition {
+export function negate(condition: IntegerCondition): IntegerCondition {
   if (condition.kind === "comparison") return { ...condition, relation: OPPOSITE[condition.relation] };
   return { kind: condition.kind === "and" ? "or" : "and", parts: condition.parts.map(negate) };
 }
@@ -51,7 +51,7 @@ export function assign(name: string, value: string): Instruction {
   return { kind: "assignment", name, value };
 }
 
-export function when(condition: Condition, yes: Code, no: Code = []): Instruction {
+export function when(condition: IntegerCondition, yes: IntegerCode, no: IntegerCode = []): Instruction {
   return { kind: "if", condition, yes, no };
 }
 

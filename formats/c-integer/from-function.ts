@@ -15,11 +15,11 @@ import { isLarge, isUnbounded, type Type } from "../../syntax/types.js";
 import {
   ALWAYS,
   assign,
-  type Code,
-  type Condition,
   compare,
   connect,
   END,
+  type IntegerCode,
+  type IntegerCondition,
   type IntegerProgram,
   integerNames,
   jump,
@@ -72,7 +72,7 @@ class Translation {
     return name;
   }
 
-  statement(statement: Statement | undefined): Code {
+  statement(statement: Statement | undefined): IntegerCode {
     switch (statement?.kind) {
       case undefined:
       case "empty":
@@ -94,25 +94,8 @@ class Translation {
       }
       case "while":
       case "do":
-      case "for": {
-        const labels = { break: Symbol(), continue: Symbol() };
-        this.loops.set(statement, labels);
-        const start = statement.kind === "for" ? this.statement(statement.initialiser) : [];
-        const test = statement.condition ? this.condition(statement.condition) : ALWAYS;
-        const round = this.statement(statement.body);
-        const end =
-          statement.kind === "do"
-            ? [when(negate(test), [jump(labels.break)])]
-            : this.statement(statement.kind === "for" ? statement.update : undefined);
-        const hasEnd = end.length > 0;
-        const loop = {
-          kind: "loop",
-          label: hasEnd ? Symbol() : labels.continue,
-          condition: statement.kind === "do" ? ALWAYS : test,
-          body: hasEnd ? [{ kind: "block", label: labels.continue, body: round } as const, ...end] : round,
-        } as const;
-        return [...start, { kind: "block", label: labels.break, body: [loop] }];
-      }
+      case "for":
+        return this.loop(statement);
       case "break":
       case "continue":
         return [jump(present(this.loops.get(present(enclosingTarget(statement))))[statement.kind])];
@@ -123,8 +106,28 @@ class Translation {
     }
   }
 
+  private loop(statement: Extract<Statement, { readonly body: Statement }>): IntegerCode {
+    const labels = { break: Symbol(), continue: Symbol() };
+    this.loops.set(statement, labels);
+    const start = statement.kind === "for" ? this.statement(statement.initialiser) : [];
+    const test = statement.condition ? this.condition(statement.condition) : ALWAYS;
+    const round = this.statement(statement.body);
+    const end =
+      statement.kind === "do"
+        ? [when(negate(test), [jump(labels.break)])]
+        : this.statement(statement.kind === "for" ? statement.update : undefined);
+    const hasEnd = end.length > 0;
+    const loop = {
+      kind: "loop",
+      label: hasEnd ? Symbol() : labels.continue,
+      condition: statement.kind === "do" ? ALWAYS : test,
+      body: hasEnd ? [{ kind: "block", label: labels.continue, body: round } as const, ...end] : round,
+    } as const;
+    return [...start, { kind: "block", label: labels.break, body: [loop] }];
+  }
+
   /** For an expression whose value is not used. */
-  private effects(given: Expression): Code {
+  private effects(given: Expression): IntegerCode {
     const expression = withoutParentheses(given);
     if (expression.kind === "comma") return [...this.effects(expression.left), ...this.effects(expression.right)];
     if (expression.kind === "cast" && expression.type.kind === "void") return this.effects(expression.operand);
@@ -146,7 +149,7 @@ class Translation {
     return this.term(value);
   }
 
-  private condition(given: Expression): Condition {
+  private condition(given: Expression): IntegerCondition {
     const expression = withoutParentheses(given);
     if (expression.kind === "constant") return expression.value === 0n ? negate(ALWAYS) : ALWAYS;
     if (expression.kind === "unary" && expression.operator === "!") return negate(this.condition(expression.operand));

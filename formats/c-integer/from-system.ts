@@ -3,11 +3,11 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { asVariable, type Variable } from "../../logic/term.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import { present } from "../../syntax/invariant.js";
-import { printPolynomial, sidesOf } from "../transition-system/polynomial.js";
+import { polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
 import {
+  distinctSpellings,
   guardTerms,
   outgoing,
-  speller,
   type Transition,
   type TransitionSystem,
   Unwritable,
@@ -18,11 +18,11 @@ import {
 import {
   ALWAYS,
   assign,
-  type Condition,
   compare,
   connect,
   END,
   type Instruction,
+  type IntegerCondition,
   type IntegerProgram,
   integerNames,
   jump,
@@ -32,7 +32,7 @@ import {
   negate,
   when,
 } from "./code.js";
-import { layOut } from "./layout.js";
+import { nestingOf } from "./nesting.js";
 
 /**
  * A program with the system's infinite runs. The grammar cannot assume anything, so it guesses the local variables
@@ -43,7 +43,7 @@ export function fromSystem(system: TransitionSystem, solver: Solver): IntegerPro
 }
 
 class Structuring {
-  private readonly layout;
+  private readonly nesting;
   private readonly leaving;
   private readonly state;
   private readonly legal;
@@ -54,10 +54,10 @@ class Structuring {
     private readonly system: TransitionSystem,
     private readonly solver: Solver,
   ) {
-    this.layout = layOut(system);
+    this.nesting = nestingOf(system);
     this.leaving = outgoing(system.transitions);
     this.state = new Set(system.variables);
-    this.legal = speller(legalName, integerNames(), system.variables);
+    this.legal = distinctSpellings(legalName, integerNames(), system.variables);
   }
 
   program(): IntegerProgram {
@@ -80,7 +80,7 @@ class Structuring {
 
   /** Appends the code of a location, and of all those that stand in it or follow it. */
   private emit(first: string | undefined, code: Instruction[], depth: number, isInsideItsLoop = false): void {
-    const { loops, afterLoop, afterLocation } = this.layout;
+    const { loops, afterLoop, afterLocation } = this.nesting;
     for (let [location, isInside] = [first, isInsideItsLoop]; location !== undefined; isInside = false) {
       const isLoop = loops.has(location) && !isInside;
       const followers: readonly string[] = (isLoop ? afterLoop : afterLocation).get(location) ?? [];
@@ -106,8 +106,8 @@ class Structuring {
 
   /** Appends the choice between a location's transitions. Returns the location whose code must come next, if any. */
   private branch(location: string, code: Instruction[], depth: number): string | undefined {
-    const { solver, layout } = this;
-    const weight = (transition: Transition): number => layout.inlined.get(targetOf(transition)) ?? 0;
+    const { solver, nesting } = this;
+    const weight = (transition: Transition): number => nesting.inlined.get(targetOf(transition)) ?? 0;
     // The largest goes last, where it adds no nesting.
     const choices = this.leaving(location).toSorted((first, second) => weight(first) - weight(second));
     for (const name of variablesIn(choices.flatMap(guardTerms)))
@@ -132,8 +132,8 @@ class Structuring {
     return undefined;
   }
 
-  private test(atom: Comparison): Condition {
-    const [left, relation, right] = sidesOf(atom);
+  private test(atom: Comparison): IntegerCondition {
+    const [left, relation, right] = polynomialSides(atom);
     const operator = relation === "=" ? "==" : relation;
     return compare(printPolynomial(left, this.spell), operator, printPolynomial(right, this.spell));
   }
@@ -142,8 +142,8 @@ class Structuring {
   private take(transition: Transition, code: Instruction[]): string | undefined {
     this.update(transition, code);
     const target = targetOf(transition);
-    const isRepeat = this.layout.loops.get(target)?.has(transition.source);
-    if (!isRepeat && this.layout.inlined.has(target)) return target;
+    const isRepeat = this.nesting.loops.get(target)?.has(transition.source);
+    if (!isRepeat && this.nesting.inlined.has(target)) return target;
     code.push(jump(this.leaving(target).length === 0 ? END : this.label(isRepeat ? "again" : "before", target)));
     return undefined;
   }

@@ -1,10 +1,10 @@
 import {
   assign,
-  type Code,
   compare,
   connect,
   END,
   type Instruction,
+  type IntegerCode,
   type IntegerProgram,
   integerNames,
   isAlways,
@@ -18,6 +18,8 @@ export const JUMP_HELPER = "cfrJump";
 
 /** Instructions that may be copied to spare the helper variable. */
 const MAX_COPIED = 24;
+/** The same for both branches of an `if`, where copies can double at each level. */
+const MAX_COPIED_TO_BOTH = 6;
 /** Past this depth, what follows a jump is guarded by the helper instead of nested further. */
 const MAX_DEPTH = 48;
 
@@ -30,7 +32,7 @@ interface Summary {
 }
 
 interface Lowered {
-  readonly code: Code;
+  readonly code: IntegerCode;
   /** The labels whose number the helper may hold afterwards. */
   readonly pending: ReadonlySet<Label>;
 }
@@ -52,7 +54,7 @@ export function removeJumps({ variables, code }: IntegerProgram): IntegerProgram
   };
 
   /** A jump to one of the `next` labels goes where the end of the code goes. */
-  function sequence(given: Code, next: ReadonlySet<Label>, depth: number): Lowered {
+  function sequence(given: IntegerCode, next: ReadonlySet<Label>, depth: number): Lowered {
     const result: Instruction[] = [];
     const pending = new Set<Label>();
     let current = result;
@@ -119,28 +121,29 @@ export function removeJumps({ variables, code }: IntegerProgram): IntegerProgram
   return { variables: [...variables, helper], code: [assign(helper, "0"), ...lowered] };
 }
 
-function withoutIdleBlock(instruction: Instruction): Code | undefined {
+function withoutIdleBlock(instruction: Instruction): IntegerCode | undefined {
   return instruction.kind === "block" && !summarise(instruction.body).jumps.has(instruction.label)
     ? instruction.body
     : undefined;
 }
 
 // "if (a) { A; jump; } B" => "if (a) { A; jump; } else { B }"
-function absorb(first: Instruction, reversedRest: Code): Instruction | undefined {
+function absorb(first: Instruction, reversedRest: IntegerCode): Instruction | undefined {
   if (first.kind !== "if" || summaryOf(first).jumps.size === 0) return undefined;
   const rest = reversedRest.toReversed();
   const branches = [first.yes, first.no];
-  if (branches.every((branch) => summarise(branch).falls) && summarise(rest).size > MAX_COPIED / 4) return undefined;
+  if (branches.every((branch) => summarise(branch).falls) && summarise(rest).size > MAX_COPIED_TO_BOTH)
+    return undefined;
   return when(first.condition, followedBy(first.yes, rest), followedBy(first.no, rest));
 }
 
-function followedBy(branch: Code, rest: Code): Code {
+function followedBy(branch: IntegerCode, rest: IntegerCode): IntegerCode {
   return summarise(branch).falls ? [...branch, ...rest] : branch;
 }
 
 // "while (true) { A; if (a) { B; jump; } C }" => "A; while (!a) { C; A } B; jump;"
 // "while (a) { if (b) { break; } C }" => "while (a && !b) { C }"
-function withExitTest(loop: Loop, isAfter: (label: Label) => boolean): Code | undefined {
+function withExitTest(loop: Loop, isAfter: (label: Label) => boolean): IntegerCode | undefined {
   const index = loop.body.findIndex((instruction) => summaryOf(instruction).jumps.size > 0);
   const test = loop.body[index];
   if (test?.kind !== "if") return undefined;
@@ -163,7 +166,7 @@ function withExitTest(loop: Loop, isAfter: (label: Label) => boolean): Code | un
     if (index === 0) return [{ ...loop, condition: stays, body: round }, ...exit];
     const hasOtherExits = [...summarise(round).jumps].some((label) => label !== loop.label);
     if (hasOtherExits || summarise(before).size > MAX_COPIED) continue;
-    const body: Code = [{ kind: "block", label: loop.label, body: round }, ...before];
+    const body: IntegerCode = [{ kind: "block", label: loop.label, body: round }, ...before];
     return [...before, { kind: "loop", label: Symbol(), condition: stays, body }, ...exit];
   }
   return undefined;
@@ -172,7 +175,7 @@ function withExitTest(loop: Loop, isAfter: (label: Label) => boolean): Code | un
 const summaries = new WeakMap<Instruction, Summary>();
 
 /** What stands after an instruction that control cannot come out of does not count. */
-function summarise(code: Code): Summary {
+function summarise(code: IntegerCode): Summary {
   const jumps = new Set<Label>();
   let size = 0;
   for (const instruction of code) {

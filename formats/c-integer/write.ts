@@ -1,4 +1,4 @@
-import { type Code, type Condition, type IntegerProgram, negate } from "./code.js";
+import { type IntegerCode, type IntegerCondition, type IntegerProgram, negate } from "./code.js";
 import { removeJumps } from "./remove-jumps.js";
 
 const INDENT = "    ";
@@ -18,7 +18,7 @@ export function writeCInteger(program: IntegerProgram): string {
   return `${lines.join("\n")}\n${INDENT}return 0;\n}\n`;
 }
 
-function printCode(code: Code, indent: string, lines: string[]): void {
+function printCode(code: IntegerCode, indent: string, lines: string[]): void {
   for (const instruction of code) {
     if (instruction.kind === "assignment") {
       lines.push(`${indent}${instruction.name} = ${instruction.value};`);
@@ -41,7 +41,7 @@ function printCode(code: Code, indent: string, lines: string[]): void {
   }
 }
 
-function printCondition(condition: Condition): string {
+function printCondition(condition: IntegerCondition): string {
   if (condition.kind === "comparison") return `${condition.left} ${condition.relation} ${condition.right}`;
   if (condition.parts.length === 0) return condition.kind === "and" ? "true" : "false";
   return condition.parts

@@ -2,23 +2,24 @@ import type { Call } from "../../chc/program.js";
 import { type Comparison, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
-import { UniqueNames } from "../../syntax/unique-names.js";
-import { isProduct, printPolynomial, sidesOf } from "../transition-system/polynomial.js";
+import { isProduct, polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
 import { relevantVariables } from "../transition-system/relevant-variables.js";
+import type { Transition } from "../transition-system/system.js";
 import {
   type Approximated,
   locationsOf,
   outgoing,
-  speller,
   type TransitionSystem,
   Unwritable,
   valueAt,
 } from "../transition-system/system.js";
-import { type Procedure, proceduresOf } from "./procedures.js";
+import { type CalledLoop, calledLoopsOf } from "./called-loops.js";
+import type { EquationNames } from "./names.js";
+import { namesFor } from "./names.js";
 import { stuckCases } from "./stuck.js";
 
 /** The right side of an equation, without its cost. */
-interface Body {
+interface RightSide {
   readonly calls: readonly string[];
   readonly conditions: readonly string[];
 }
@@ -31,108 +32,153 @@ const STOPPED = 0;
  * It also ignores runs that get stuck, so there is an equation wherever one can.
  */
 export function writeCes(system: TransitionSystem, solver: Solver, approximated: Approximated): string {
-  const locations = locationsOf(system);
-  const leaving = outgoing(system.transitions);
-  const relevantAt = relevantVariables(system);
-  const procedures = proceduresOf(system, relevantAt);
-  const procedureAt = new Map(procedures.flatMap((loop) => [...loop.nodes].map((name) => [name, loop] as const)));
-  const state = new Set(system.variables);
-  const stuckAt = new Map(
-    locations.map((name) => [
-      name,
-      stuckCases(leaving(name), system.invariants.get(name) ?? TRUE, (one) => state.has(one), solver),
-    ]),
-  );
+  return new EquationWriter(system, solver, approximated).write();
+}
 
-  // CoFloCo fails on a loop that has no way out.
-  for (const { head, exits } of procedures) if (exits.length === 0) stuckAt.set(head, [[]]);
+class EquationWriter {
+  private readonly locations: readonly string[];
+  private readonly leaving: (location: string) => readonly Transition[];
+  private readonly relevantAt: (location: string) => ReadonlySet<Variable>;
+  private readonly loops: readonly CalledLoop[];
+  /** The innermost. */
+  private readonly loopAt: ReadonlyMap<string, CalledLoop>;
+  private readonly stuckAt = new Map<string, readonly Comparison[][]>();
+  private readonly names: EquationNames;
 
-  const relations = new UniqueNames(["eq", "entry", "nat"]);
-  const relationOf = speller(legalRelation, relations, locations);
-  const afterOf = relations.namer((head) => `after_${relationOf(head)}`);
-  const variables = new UniqueNames(["Exit"]);
-  const spell = speller(legalVariable, variables, system.variables);
-  const outputOf = variables.namer((name) => `${spell(name)}_out`);
-  const left = variables.fresh("Left");
+  constructor(
+    private readonly system: TransitionSystem,
+    solver: Solver,
+    private readonly approximated: Approximated,
+  ) {
+    this.locations = locationsOf(system);
+    this.leaving = outgoing(system.transitions);
+    this.relevantAt = relevantVariables(system);
+    this.loops = calledLoopsOf(system, this.relevantAt);
+    this.loopAt = new Map(this.loops.flatMap((loop) => [...loop.nodes].map((name) => [name, loop] as const)));
+    this.names = namesFor(this.locations, system.variables);
+    const state = new Set(system.variables);
+    for (const location of this.locations) {
+      const known = system.invariants.get(location) ?? TRUE;
+      this.stuckAt.set(
+        location,
+        stuckCases(this.leaving(location), known, (name) => state.has(name), solver),
+      );
+    }
+    // CoFloCo fails on a loop that has no way out.
+    for (const { head, exits } of this.loops) if (exits.length === 0) this.stuckAt.set(head, [[]]);
+  }
 
-  const print = (term: Term): string => {
-    if (termVariables(term).some(isProduct)) approximated("a product of variables may be any integer");
-    const monomials = term.monomials.map((monomial) => ({ ...monomial, variable: spell(monomial.variable) }));
-    return printPolynomial({ ...term, monomials }, String);
-  };
-  const printGuard = (guard: readonly Comparison[]): string[] =>
-    guard
-      .map(sidesOf)
-      .map(([left, relation, right]) => `${print(left)} ${relation.replace("<=", "=<")} ${print(right)}`);
-  const inputsFor = (wanted: readonly string[], loop: Procedure | undefined): Variable[] =>
-    system.variables.filter(
-      (name) => (!loop || loop.touched.has(name)) && wanted.some((location) => relevantAt(location).has(name)),
+  write(): string {
+    const { start } = this.system;
+    const { relationOf, spell } = this.names;
+    const lines = [
+      `entry(${atom(relationOf(start), this.inputsFor([start], undefined).map(spell))}:[]).`,
+      ...this.locations.flatMap((location) => this.equationsAt(location)),
+      ...this.loops.flatMap((loop) => this.equationsAfter(loop)),
+    ];
+    return `${lines.join("\n")}\n`;
+  }
+
+  private equationsAt(location: string): string[] {
+    const { relationOf, spell } = this.names;
+    const loop = this.loopAt.get(location);
+    const { head, opening } = this.declare(relationOf(location), this.inputsFor([location], loop).map(spell), loop);
+    const steps = this.leaving(location).map(({ guard, targets, cost }) => {
+      if (termVariables(cost).some(isProduct))
+        throw new Unwritable(`a step of ${location} has a cost that is not linear`);
+      return equation(
+        head,
+        this.print(cost),
+        this.printGuard(guard),
+        targets.map((target) => this.goTo(target, loop)),
+      );
+    });
+    const stops = (this.stuckAt.get(location) ?? []).map((guard) =>
+      equation(head, "0", this.printGuard(guard), [stop(loop)]),
     );
-  const returned = (loop: Procedure | undefined): string[] => (loop ? ["Exit", ...loop.outputs.map(outputOf)] : []);
-  const canStop = (loop: Procedure): boolean => [...loop.nodes].some((name) => stuckAt.get(name)?.length);
-  const stop = (loop: Procedure | undefined): Body => ({ calls: [], conditions: loop ? [`Exit = ${STOPPED}`] : [] });
+    return [...opening, ...steps, ...stops];
+  }
+
+  /** What comes after a loop, by the way that it was left. */
+  private equationsAfter({ head: first, nodes, exits, outer }: CalledLoop): string[] {
+    const { afterOf, spell, left } = this.names;
+    const { head, opening } = this.declare(afterOf(first), [left, ...this.inputsFor(exits, outer).map(spell)], outer);
+    const ways = exits.map((predicate, index) =>
+      equation(head, "0", [`${left} = ${index + 1}`], [this.goTo({ predicate, updates: new Map() }, outer)]),
+    );
+    const canStop = [...nodes].some((name) => this.stuckAt.get(name)?.length);
+    return [...opening, ...ways, ...(canStop ? [equation(head, "0", [`${left} = ${STOPPED}`], [stop(outer)])] : [])];
+  }
+
+  /** The head of a relation's equations, and the lines that go before them. */
+  private declare(
+    name: string,
+    inputs: readonly string[],
+    loop: CalledLoop | undefined,
+  ): { head: string; opening: string[] } {
+    const outputs = this.returned(loop);
+    const head = atom(name, [...inputs, ...outputs]);
+    const modes = loop ? [`input_output_vars(${head}, [${inputs.join(", ")}], [${outputs.join(", ")}]).`] : [];
+    return { head, opening: ["", ...modes] };
+  }
 
   /** Going on at a location from within a loop: by returning, by calling an inner loop, or by a tail call. */
-  const goTo = (target: Call, loop: Procedure | undefined): Body => {
+  private goTo(target: Call, loop: CalledLoop | undefined): RightSide {
+    const { relationOf, afterOf, spell, outputOf, left, variables } = this.names;
     const { predicate } = target;
-    const value = (name: Variable): string => print(valueAt(target, name));
+    const value = (name: Variable): string => this.print(valueAt(target, name));
     if (loop && !loop.nodes.has(predicate)) {
-      const results = loop.outputs.filter((name) => relevantAt(predicate).has(name));
+      const results = loop.outputs.filter((name) => this.relevantAt(predicate).has(name));
       const exit = `Exit = ${loop.exits.indexOf(predicate) + 1}`;
       return { calls: [], conditions: [exit, ...results.map((name) => `${outputOf(name)} = ${value(name)}`)] };
     }
-    const inner = procedureAt.get(predicate);
+    const inner = this.loopAt.get(predicate);
     const call = (outputs: readonly string[]): string =>
-      atom(relationOf(predicate), [...inputsFor([predicate], inner).map(value), ...outputs]);
-    if (!inner || inner === loop) return { calls: [call(returned(loop))], conditions: [] };
+      atom(relationOf(predicate), [...this.inputsFor([predicate], inner).map(value), ...outputs]);
+    if (!inner || inner === loop) return { calls: [call(this.returned(loop))], conditions: [] };
     const exit = variables.fresh(left);
     const results = new Map(inner.outputs.map((name) => [name, variables.fresh(spell(name))]));
-    const later = inputsFor(inner.exits, loop).map((name) => results.get(name) ?? value(name));
-    const after = atom(afterOf(predicate), [exit, ...later, ...returned(loop)]);
+    const later = this.inputsFor(inner.exits, loop).map((name) => results.get(name) ?? value(name));
+    const after = atom(afterOf(predicate), [exit, ...later, ...this.returned(loop)]);
     return { calls: [call([exit, ...results.values()]), after], conditions: [] };
-  };
+  }
 
-  const lines: string[] = [];
-  const define = (name: string, inputs: readonly string[], loop: Procedure | undefined) => {
-    const head = atom(name, [...inputs, ...returned(loop)]);
-    lines.push("");
-    if (loop) lines.push(`input_output_vars(${head}, [${inputs.join(", ")}], [${returned(loop).join(", ")}]).`);
-    return (cost: string, guard: readonly string[], ...bodies: Body[]): void => {
-      const calls = bodies.flatMap((body) => body.calls);
-      const conditions = [...guard, ...bodies.flatMap((body) => body.conditions)];
-      lines.push(`eq(${head}, ${cost}, [${calls.join(", ")}], [${conditions.join(", ")}]).`);
-    };
-  };
-  lines.push(`entry(${atom(relationOf(system.start), inputsFor([system.start], undefined).map(spell))}:[]).`);
-  for (const location of locations) {
-    const loop = procedureAt.get(location);
-    const equation = define(relationOf(location), inputsFor([location], loop).map(spell), loop);
-    for (const { guard, targets, cost } of leaving(location)) {
-      if (termVariables(cost).some(isProduct))
-        throw new Unwritable(`a step of ${location} has a cost that is not linear`);
-      equation(print(cost), printGuard(guard), ...targets.map((target) => goTo(target, loop)));
-    }
-    for (const guard of stuckAt.get(location) ?? []) equation("0", printGuard(guard), stop(loop));
+  private inputsFor(wanted: readonly string[], loop: CalledLoop | undefined): Variable[] {
+    return this.system.variables.filter(
+      (name) => (!loop || loop.touched.has(name)) && wanted.some((location) => this.relevantAt(location).has(name)),
+    );
   }
-  for (const loop of procedures) {
-    const { head, exits, outer } = loop;
-    const equation = define(afterOf(head), [left, ...inputsFor(exits, outer).map(spell)], outer);
-    for (const [index, predicate] of exits.entries())
-      equation("0", [`${left} = ${index + 1}`], goTo({ predicate, updates: new Map() }, outer));
-    if (canStop(loop)) equation("0", [`${left} = ${STOPPED}`], stop(outer));
+
+  private returned(loop: CalledLoop | undefined): string[] {
+    return loop ? ["Exit", ...loop.outputs.map(this.names.outputOf)] : [];
   }
-  return `${lines.join("\n")}\n`;
+
+  private print(term: Term): string {
+    if (termVariables(term).some(isProduct)) this.approximated("a product of variables may be any integer");
+    const monomials = term.monomials.map((monomial) => ({
+      ...monomial,
+      variable: this.names.spell(monomial.variable),
+    }));
+    return printPolynomial({ ...term, monomials }, String);
+  }
+
+  private printGuard(guard: readonly Comparison[]): string[] {
+    return guard
+      .map(polynomialSides)
+      .map(([left, relation, right]) => `${this.print(left)} ${relation.replace("<=", "=<")} ${this.print(right)}`);
+  }
+}
+
+function stop(loop: CalledLoop | undefined): RightSide {
+  return { calls: [], conditions: loop ? [`Exit = ${STOPPED}`] : [] };
+}
+
+function equation(head: string, cost: string, guard: readonly string[], sides: readonly RightSide[]): string {
+  const calls = sides.flatMap((side) => side.calls);
+  const conditions = [...guard, ...sides.flatMap((side) => side.conditions)];
+  return `eq(${head}, ${cost}, [${calls.join(", ")}], [${conditions.join(", ")}]).`;
 }
 
 function atom(name: string, terms: readonly string[]): string {
   return terms.length > 0 ? `${name}(${terms.join(", ")})` : name;
-}
-
-function legalRelation(name: string): string {
-  return name.replace(/\W/g, "_").replace(/^(?![a-z])/, "l_");
-}
-
-function legalVariable(name: string): string {
-  const word = name.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "V");
-  return word.charAt(0).toUpperCase() + word.slice(1);
 }

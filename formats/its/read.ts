@@ -3,6 +3,7 @@ import { TRUE } from "../../logic/formula.js";
 import { ONE } from "../../logic/term.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
+import type { BodyAtom } from "../clause-builder.js";
 import { ClauseBuilder, parameterNames } from "../clause-builder.js";
 import {
   expectList,
@@ -12,7 +13,7 @@ import {
   readSExpressions,
   type SExpression,
 } from "../smtlib/s-expression.js";
-import { TermReader } from "../smtlib/terms.js";
+import { integerVocabulary, TermReader } from "../smtlib/terms.js";
 
 /** The parameters that stand for one state: its location, then its integers. */
 interface State {
@@ -50,29 +51,24 @@ export function readIts(source: Source): Program {
     });
     return { places: places as [string, ...string[]], relation };
   };
-  const readerFor = (states: readonly State[]) => {
-    const integers = new Set(states.flatMap((state) => state.integers));
-    const sortOfFree = (name: string): "Int" | undefined => (integers.has(name) ? "Int" : undefined);
-    return (relation: SExpression, from: string, current: State, to: string, following: State): Clause => {
-      const builder = new ClauseBuilder("int");
-      const atom = (predicate: string, state: State) => ({
-        predicate,
-        terms: state.integers.map((name) => builder.named(name)),
-      });
-      const reader = new TermReader(source, builder, {
-        predicates: new Map(),
-        macros: new Map(),
-        sortOfFree,
-        isIntegerOnly: true,
-      });
-      return builder.finish(signature, atom(from, current), reader.formula(relation, 1), [atom(to, following)], {
-        cost: ONE,
-      });
-    };
+  const readStep = (relation: SExpression, from: string, current: State, to: string, following: State): Clause => {
+    const builder = new ClauseBuilder("int");
+    const integers = new Set([...current.integers, ...following.integers]);
+    const reader = new TermReader(
+      source,
+      builder,
+      integerVocabulary((name) => (integers.has(name) ? "Int" : undefined)),
+    );
+    const atom = (predicate: string, state: State): BodyAtom => ({
+      predicate,
+      terms: state.integers.map((name) => builder.named(name)),
+    });
+    return builder.finish(signature, atom(from, current), reader.formula(relation, 1), [atom(to, following)], {
+      cost: ONE,
+    });
   };
 
   const body = expectList(source, next.items[4], next, "the transitions");
-  const readStep = readerFor([before, after]);
   const clauses = (operatorOf(body) === "or" ? body.items.slice(1) : [body]).map((item) => {
     const { places, relation } = operandsOf(item, body, "cfg_trans2", [before, after]);
     return readStep(relation, places[0], before, places[1] ?? places[0], after);
@@ -82,7 +78,7 @@ export function readIts(source: Source): Program {
   if (relation.kind !== "word" || relation.text !== "true") {
     start = new UniqueNames(locations).fresh("start");
     predicates.set(start, { name: start, parameters: parametersOf(signature, places[0]) });
-    clauses.unshift(readerFor([initial])(relation, start, initial, places[0], initial));
+    clauses.unshift(readStep(relation, start, initial, places[0], initial));
   }
   return { ...signature, clauses, entries: [{ predicate: start, constraint: TRUE }] };
 }
@@ -123,13 +119,9 @@ function readCommands(source: Source): { locations: string[]; init: List; next: 
 function isPrescribed({ items: [, , binders, , body] }: List): boolean {
   const parameters = binders?.kind === "list" ? binders.items.map(operatorOf) : [];
   const [, ...parts] = body?.kind === "list" && operatorOf(body) === "and" ? body.items : [];
-  const operands = parts.flatMap((part, index) =>
-    index === parts.length - 1
-      ? [part]
-      : part.kind === "list" && operatorOf(part) === "=" && part.items.length === 3
-        ? part.items.slice(1)
-        : [],
-  );
+  const equated = (part: SExpression): SExpression[] =>
+    part.kind === "list" && operatorOf(part) === "=" && part.items.length === 3 ? part.items.slice(1) : [];
+  const operands = [...parts.slice(0, -1).flatMap(equated), ...parts.slice(-1)];
   return (
     parameters.length === 2 * parts.length - 1 &&
     parameters.every((name, index) => {

@@ -8,9 +8,9 @@ import {
   SMT_KEYWORDS,
 } from "../transition-system/print-smtlib.js";
 import {
+  distinctSpellings,
   guardTerms,
   locationsOf,
-  speller,
   type TransitionSystem,
   updatedValues,
   valueAt,
@@ -34,8 +34,8 @@ const PRELUDE = `(define-fun cfg_init ((pc Loc) (src Loc) (rel Bool)) Bool
 export function writeIts(given: TransitionSystem): string {
   const system = withOneTarget(given);
   const names = new UniqueNames(KEYWORDS);
-  const locationName = speller(plainSymbol, names, locationsOf(system));
-  const stem = speller(plainSymbol, names, system.variables);
+  const locationName = distinctSpellings(plainSymbol, names, locationsOf(system));
+  const stem = distinctSpellings(plainSymbol, names, system.variables);
   const variables = new Set(system.variables);
   // iRankFinder reads "x^0" as "x_0", which must then be no other variable.
   for (const name of system.variables) for (const suffix of ["0", "post"]) names.fresh(`${stem(name)}_${suffix}`);

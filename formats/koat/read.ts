@@ -3,36 +3,16 @@ import { type Formula, junction, TRUE } from "../../logic/formula.js";
 import { ONE, type Term } from "../../logic/term.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../../syntax/input.js";
-import { characterAt } from "../characters.js";
-import {
-  type BodyAtom,
-  ClauseBuilder,
-  type Costs,
-  located,
-  negative,
-  numberFrom,
-  type Quantity,
-  type Relation,
-  relate,
-  sum,
-  whole,
-} from "../clause-builder.js";
+import { located } from "../bad-term.js";
+import { type BodyAtom, ClauseBuilder, type Costs } from "../clause-builder.js";
+import type { Quantity, QuantityRelation } from "../quantity.js";
+import { negative, numberFrom, relate, sum, whole } from "../quantity.js";
 import { RuleSet } from "../rule-set.js";
-
-interface Token {
-  /** Empty at the end of the file. */
-  readonly text: string;
-  readonly start: number;
-}
+import { KoatTokens, PROBABILISTIC } from "./tokens.js";
 
 type Value = Quantity | Formula;
 
-// A name may have a "!", but "x!=1" is an inequality.
-const TOKEN =
-  /\s+|#[^\r\n]*|((?:[A-Za-z_]|!(?!=))[\w.'!]*(?!(?<=!)=)|\d+|:\|:|->|\*\*|&&|\|\||\/\\|\\\/|[<>=!]=|=[<>]|[-+*^()[\]{},<>=])/y;
-const SYNONYMS = new Map(Object.entries({ "**": "^", "/\\": "&&", "\\/": "||", "==": "=", "=<": "<=", "=>": ">=" }));
 const DISTRIBUTIONS = /^(BERNOULLI|BINOMIAL|(HYPER)?GEOMETRIC|UNIFORM)$/;
-const PROBABILISTIC = "only integers are supported, not fractions or probabilities";
 const RELATIONS: ReadonlySet<string> = new Set(["<", "<=", "=", "!=", ">=", ">"]);
 
 /** Each rule becomes a clause. It reads what the grammars of the competition, KoAT2 and iRankFinder have between them. */
@@ -42,16 +22,15 @@ export function readKoat(source: Source): Program {
 }
 
 class KoatReader {
-  private token: Token = { text: "", start: 0 };
-  private position = 0;
   private depth = 0;
   private builder = new ClauseBuilder("int");
   private readonly variables = new Set<string>();
   private readonly rules: RuleSet;
+  private readonly tokens: KoatTokens;
 
   constructor(private readonly source: Source) {
     this.rules = new RuleSet(source);
-    this.advance();
+    this.tokens = new KoatTokens(source, this.variables);
   }
 
   // file: goal? start sink? variables rules
@@ -59,26 +38,33 @@ class KoatReader {
     let start: string | undefined;
     let hasRules = false;
     do {
-      this.expect("(");
-      const section = this.advance();
-      if (section.text === "GOAL") this.name("COMPLEXITY or TERMINATION");
-      else if (section.text === "VAR") while (!this.sees(")")) this.variables.add(this.name("a variable").text);
-      else if (section.text === "RULES") for (hasRules = true; !this.sees(")"); ) this.rule();
+      this.tokens.expect("(");
+      const section = this.tokens.advance();
+      if (section.text === "GOAL") this.tokens.name("COMPLEXITY or TERMINATION");
       else if (section.text === "STARTTERM" && start === undefined) start = this.symbol();
       else if (section.text === "SINKTERM") this.symbol();
-      else throw refusal(this.source, section.start, "expected GOAL, STARTTERM (once), VAR or RULES");
-      this.expect(")");
-    } while (!this.sees(""));
+      else if (section.text === "VAR") {
+        while (!this.tokens.sees(")")) this.variables.add(this.tokens.name("a variable").text);
+      } else if (section.text === "RULES") {
+        hasRules = true;
+        while (!this.tokens.sees(")")) this.rule();
+      } else throw refusal(this.source, section.start, "expected GOAL, STARTTERM (once), VAR or RULES");
+      this.tokens.expect(")");
+    } while (!this.tokens.sees(""));
     if (start === undefined || !hasRules)
-      throw refusal(this.source, this.token.start, `the section ${hasRules ? "STARTTERM" : "RULES"} is missing`);
+      throw refusal(
+        this.source,
+        this.tokens.current.start,
+        `the section ${hasRules ? "STARTTERM" : "RULES"} is missing`,
+      );
     return this.rules.program(start);
   }
 
   private symbol(): string {
-    this.expect("(");
-    this.expect("FUNCTIONSYMBOLS");
-    const { text } = this.name("a location");
-    this.expect(")");
+    this.tokens.expect("(");
+    this.tokens.expect("FUNCTIONSYMBOLS");
+    const { text } = this.tokens.name("a location");
+    this.tokens.expect(")");
     return text;
   }
 
@@ -87,40 +73,46 @@ class KoatReader {
     this.builder = new ClauseBuilder("int");
     const head = this.atom();
     const costs = this.arrow();
-    const calls = /^Com_\d+$/.test(this.token.text) && this.advance() ? this.list(() => this.atom()) : [this.atom()];
-    const isBracketed = this.accept("[");
-    const guard = isBracketed || this.accept(":|:") ? this.formula(() => this.disjunction()) : TRUE;
-    if (isBracketed) this.expect("]");
+    const calls = this.targets();
+    const isBracketed = this.tokens.accept("[");
+    const guard = isBracketed || this.tokens.accept(":|:") ? this.formula(() => this.disjunction()) : TRUE;
+    if (isBracketed) this.tokens.expect("]");
     this.rules.add(this.builder, head, guard, calls, costs);
   }
 
   // arrow: "->" | "-" term ">" | "-{" term ("," term)? "}>"
   private arrow(): Costs {
-    if (!this.accept("-")) {
-      this.expect("->");
+    if (!this.tokens.accept("-")) {
+      this.tokens.expect("->");
       return { cost: ONE };
     }
-    const hasBraces = this.accept("{");
+    const hasBraces = this.tokens.accept("{");
     const first = this.term();
-    const costs = hasBraces && this.accept(",") ? { firstCost: first, cost: this.term() } : { cost: first };
-    if (hasBraces) this.expect("}");
-    this.expect(">");
+    const costs = hasBraces && this.tokens.accept(",") ? { firstCost: first, cost: this.term() } : { cost: first };
+    if (hasBraces) this.tokens.expect("}");
+    this.tokens.expect(">");
     return costs;
   }
 
+  private targets(): BodyAtom[] {
+    if (!/^Com_\d+$/.test(this.tokens.current.text)) return [this.atom()];
+    this.tokens.advance();
+    return this.list(() => this.atom());
+  }
+
   private atom(): BodyAtom {
-    const { text, start } = this.name("a location");
-    return this.rules.atom(text, this.sees("(") ? this.list(() => this.term()) : [], start);
+    const { text, start } = this.tokens.name("a location");
+    return this.rules.atom(text, this.tokens.sees("(") ? this.list(() => this.term()) : [], start);
   }
 
   private list<Item>(read: () => Item): Item[] {
     const items: Item[] = [];
-    this.expect("(");
-    if (!this.sees(")")) {
+    this.tokens.expect("(");
+    if (!this.tokens.sees(")")) {
       do items.push(read());
-      while (this.accept(","));
+      while (this.tokens.accept(","));
     }
-    this.expect(")");
+    this.tokens.expect(")");
     return items;
   }
 
@@ -133,19 +125,19 @@ class KoatReader {
   }
 
   private chain(operator: string, kind: "and" | "or", read: () => Value): Value {
-    const { start } = this.token;
+    const { start } = this.tokens.current;
     const first = read();
-    if (!this.sees(operator)) return first;
+    if (!this.tokens.sees(operator)) return first;
     const parts = [this.formula(() => first, start)];
-    while (this.accept(operator)) parts.push(this.formula(read));
+    while (this.tokens.accept(operator)) parts.push(this.formula(read));
     return junction(kind, parts);
   }
 
   private comparison(): Value {
-    const { start } = this.token;
+    const { start } = this.tokens.current;
     const left = this.sum();
-    if (!RELATIONS.has(this.token.text)) return left;
-    const relation = this.advance().text as Relation;
+    if (!RELATIONS.has(this.tokens.current.text)) return left;
+    const relation = this.tokens.advance().text as QuantityRelation;
     return relate(
       relation,
       this.number(() => left, start),
@@ -172,8 +164,8 @@ class KoatReader {
   // "-x^2" is "-(x^2)"
   private factor(): Value {
     if (++this.depth > MAX_NESTING)
-      throw refusal(this.source, this.token.start, `terms nest more than ${MAX_NESTING} deep`);
-    const value = this.accept("-")
+      throw refusal(this.source, this.tokens.current.start, `terms nest more than ${MAX_NESTING} deep`);
+    const value = this.tokens.accept("-")
       ? negative(this.number(() => this.factor()))
       : this.fold(
           ["^"],
@@ -185,13 +177,12 @@ class KoatReader {
   }
 
   private primary(): Value {
-    const { text, start } = this.token;
-    if (/^\d/.test(text)) return located(this.source, start, () => numberFrom(this.advance().text));
-    if (DISTRIBUTIONS.test(text) && this.source.text[this.position] === "(")
-      throw refusal(this.source, start, PROBABILISTIC);
-    if (!this.accept("(")) return whole(this.builder.named(this.name("a term").text));
+    const { text, start } = this.tokens.current;
+    if (/^\d/.test(text)) return located(this.source, start, () => numberFrom(this.tokens.advance().text));
+    if (DISTRIBUTIONS.test(text) && this.tokens.isCall()) throw refusal(this.source, start, PROBABILISTIC);
+    if (!this.tokens.accept("(")) return whole(this.builder.named(this.tokens.name("a term").text));
     const value = this.disjunction();
-    this.expect(")");
+    this.tokens.expect(")");
     return value;
   }
 
@@ -200,79 +191,26 @@ class KoatReader {
     read: () => Value,
     combine: (left: Quantity, right: Quantity, operator: string) => Quantity,
   ): Value {
-    const { start } = this.token;
+    const { start } = this.tokens.current;
     let value = read();
-    while (operators.includes(this.token.text)) {
+    while (operators.includes(this.tokens.current.text)) {
       const left = this.number(() => value, start);
-      const operator = this.advance();
+      const operator = this.tokens.advance();
       const right = this.number(read);
       value = located(this.source, operator.start, () => combine(left, right, operator.text));
     }
     return value;
   }
 
-  private number(read: () => Value, start = this.token.start): Quantity {
+  private number(read: () => Value, start = this.tokens.current.start): Quantity {
     const value = read();
     if ("kind" in value) throw refusal(this.source, start, "expected a number, not a condition");
     return value;
   }
 
-  private formula(read: () => Value, start = this.token.start): Formula {
+  private formula(read: () => Value, start = this.tokens.current.start): Formula {
     const value = read();
     if (!("kind" in value)) throw refusal(this.source, start, "expected a condition, not a number");
     return value;
-  }
-
-  private name(what: string): Token {
-    if (!/^([A-Za-z_]|!(?!=))/.test(this.token.text)) throw this.unexpected(what);
-    return this.advance();
-  }
-
-  private sees(text: string): boolean {
-    return this.token.text === text;
-  }
-
-  private accept(text: string): boolean {
-    const isThere = this.sees(text);
-    if (isThere) this.advance();
-    return isThere;
-  }
-
-  private expect(text: string): void {
-    if (!this.accept(text)) throw this.unexpected(text);
-  }
-
-  private unexpected(wanted: string): Error {
-    const { text, start } = this.token;
-    return refusal(this.source, start, `expected ${wanted}, not ${text || "the end of the file"}`);
-  }
-
-  /** Moves on to the next token, and returns the one that it passed. */
-  private advance(): Token {
-    const passed = this.token;
-    const { text } = this.source;
-    this.token = { text: "", start: this.position };
-    while (this.token.text === "" && this.position < text.length) {
-      TOKEN.lastIndex = this.position;
-      const found = TOKEN.exec(text);
-      if (!found) {
-        const isChance = /^(:\+:|\.\d)/.test(text.slice(this.position, this.position + 3));
-        throw refusal(
-          this.source,
-          this.position,
-          isChance ? PROBABILISTIC : `the koat format has no ${characterAt(text, this.position)}`,
-        );
-      }
-      const [all, word] = found;
-      if (word === "!=" && passed.start + passed.text.length === this.position && this.variables.has(`${passed.text}!`))
-        throw refusal(
-          this.source,
-          this.position,
-          `this could be '${passed.text}! =' or '${passed.text} !='; add a space`,
-        );
-      if (word) this.token = { text: SYNONYMS.get(word) ?? word, start: this.position };
-      this.position += all.length;
-    }
-    return passed;
   }
 }

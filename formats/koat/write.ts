@@ -1,7 +1,13 @@
 import { hasUnitCost } from "../../chc/program.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
-import { printPolynomial, sidesOf } from "../transition-system/polynomial.js";
-import { costTerms, locationsOf, speller, type TransitionSystem, valueAt } from "../transition-system/system.js";
+import { polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
+import {
+  costTerms,
+  distinctSpellings,
+  locationsOf,
+  type TransitionSystem,
+  valueAt,
+} from "../transition-system/system.js";
 
 /** Those of the competition's grammar, and then KoAT2's. */
 const KEYWORDS = `GOAL COMPLEXITY TERMINATION STARTTERM SINKTERM FUNCTIONSYMBOLS VAR RULES inf log EXPECTEDCOMPLEXITY
@@ -10,8 +16,8 @@ const KEYWORDS = `GOAL COMPLEXITY TERMINATION STARTTERM SINKTERM FUNCTIONSYMBOLS
 /** The format of the competition's complexity problems until 2024. */
 export function writeKoat(system: TransitionSystem): string {
   const names = new UniqueNames(KEYWORDS);
-  const locationName = speller(legalise, names, locationsOf(system));
-  const spell = speller(legalise, names, system.variables);
+  const locationName = distinctSpellings(legalise, names, locationsOf(system));
+  const spell = distinctSpellings(legalise, names, system.variables);
   const declared = new Set(system.variables.map(spell));
   const parameters = [...declared].join(", ");
   const declare = (name: string): string => {
@@ -25,7 +31,7 @@ export function writeKoat(system: TransitionSystem): string {
       return `${locationName(target.predicate)}(${values.join(", ")})`;
     });
     const conditions = guard
-      .map(sidesOf)
+      .map(polynomialSides)
       .map(
         ([left, relation, right]) => `${printPolynomial(left, declare)} ${relation} ${printPolynomial(right, declare)}`,
       );

@@ -1,7 +1,8 @@
 import { type Formula, not } from "../../logic/formula.js";
 import type { Term } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import { BadTerm, type ClauseBuilder } from "../clause-builder.js";
+import { BadTerm } from "../bad-term.js";
+import type { ClauseBuilder } from "../clause-builder.js";
 
 /** A clause, or a `\+` in it. */
 interface Level {

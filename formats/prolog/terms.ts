@@ -1,6 +1,7 @@
 import { refusal, type Source, type Span } from "../../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS, MAX_NESTING } from "../../syntax/input.js";
-import { characterAt } from "../characters.js";
+import type { PrologToken } from "./tokens.js";
+import { sentences } from "./tokens.js";
 
 /** Lists and braces are a `compound` named "[]" and "{}". A chain of `,` or of `;` is one term. */
 export interface PrologTerm {
@@ -10,20 +11,10 @@ export interface PrologTerm {
   readonly start: number;
 }
 
-interface Token {
-  readonly kind: "name" | "quoted" | "variable" | "number" | "punctuation" | "end";
-  readonly text: string;
-  readonly start: number;
-  readonly end: number;
+/** "p/2" */
+export function withArity({ name, operands }: PrologTerm): string {
+  return `${name}/${operands.length}`;
 }
-
-const SYNONYMS: ReadonlyMap<string, string> = new Map([
-  ["←", ":-"],
-  ["<-", ":-"],
-  ["≤", "=<"],
-  ["≥", ">="],
-  ["≠", "=\\="],
-]);
 
 const INFIX: ReadonlyMap<string, number> = new Map(
   Object.entries({
@@ -42,73 +33,15 @@ const PREFIX: ReadonlyMap<string, number> = new Map([
   ["-", 200],
   ["+", 200],
 ]);
+const SENTENCE_PRIORITY = 1200;
 const ARGUMENT_PRIORITY = 999;
-
-// Operators are matched one by one, so "X=-1" and "A+-B" are read as they are meant.
-const PATTERNS = {
-  space: String.raw`\s+|%[^\r\n]*|/\*[\s\S]*?\*/`,
-  number: String.raw`\d+(?:\.\d+(?:[eE][-+]?\d+)?)?`,
-  variable: String.raw`[\p{Lu}_][\p{L}\p{N}_]*`,
-  name: String.raw`\p{L}[\p{L}\p{N}_]*|[:?]-|->|=:=|=\\=|\\==?|\\\+|#?(?:=<|>=|\\=|==?|<=?|>)|//|\*\*|/(?!\*)|[-+*^;!←≤≥≠]`,
-  quoted: String.raw`'(?:[^'\\\r\n]|\\.|'')*'`,
-  end: String.raw`\.(?=\s|%|$)`,
-  punctuation: String.raw`[()[\]{},]`,
-};
-const KINDS = Object.keys(PATTERNS);
-const TOKEN = new RegExp(`(${Object.values(PATTERNS).join(")|(")})`, "uy");
-/** What a directive may hold besides tokens of ours. */
-const DIRECTIVE = /(?:"(?:[^"\\\r\n]|\\.)*"|0'.|\S)/uy;
+/** That of the only operators that group to the right. */
+const POWER_PRIORITY = 200;
 
 /** The clauses of a Prolog text, or of a part of it, as terms. Directives are passed over. */
 export function* readPrologTerms(source: Source, span?: Span): Generator<PrologTerm> {
   checkInput(source, MAX_INPUT_CHARACTERS);
   for (const tokens of sentences(source, span)) yield new Parser(source, tokens).sentence();
-}
-
-function* sentences(source: Source, span: Span | undefined): Generator<Token[]> {
-  const text = source.text.slice(0, span?.end);
-  let tokens: Token[] = [];
-  let depth = 0;
-  const isDirective = (): boolean => tokens[0]?.kind === "name" && /^[:?]-$/.test(tokens[0].text);
-  for (let start = span?.start ?? 0; start < text.length; ) {
-    TOKEN.lastIndex = start;
-    const match = TOKEN.exec(text);
-    if (!match) {
-      DIRECTIVE.lastIndex = start;
-      const opensComment = text.startsWith("/*", start);
-      if (opensComment || !isDirective() || !DIRECTIVE.test(text)) throw strayError(source, start);
-      start = DIRECTIVE.lastIndex;
-      continue;
-    }
-    let [found] = match;
-    const kind = KINDS.find((_, index) => match[index + 1] !== undefined);
-    // "<-" is the arrow only straight after the head; in "X<-1" it is two operators.
-    if (found === "<" && text[start + 1] === "-" && depth === 0 && !tokens.some(isArrow)) found = "<-";
-    const end = start + found.length;
-    if (kind === "punctuation" && found !== ",") depth += "([{".includes(found) ? 1 : -1;
-    if (kind !== "space") {
-      const spelling = kind === "quoted" ? found.slice(1, -1).replace(/\\(.)|'(')/g, "$1$2") : SYNONYMS.get(found);
-      tokens.push({ kind: kind as Token["kind"], text: spelling ?? found, start, end });
-    }
-    start = end;
-    if (kind !== "end") continue;
-    if (!isDirective()) yield tokens;
-    [tokens, depth] = [[], 0];
-  }
-  const last = tokens.at(-1);
-  if (last) throw refusal(source, last.end, "the last clause has no full stop");
-}
-
-function isArrow({ kind, text }: Token): boolean {
-  return kind === "name" && text === ":-";
-}
-
-function strayError(source: Source, start: number): Error {
-  const character = characterAt(source.text, start);
-  if (character === "/" || character === "'")
-    return refusal(source, start, `this ${character === "/" ? "comment" : "quoted atom"} is never closed`);
-  const shown = character.startsWith("U+") ? character : `'${character}'`;
-  return refusal(source, start, `${shown} has no meaning in a constrained Horn clause`);
 }
 
 class Parser {
@@ -117,18 +50,18 @@ class Parser {
 
   constructor(
     private readonly source: Source,
-    private readonly tokens: readonly Token[],
+    private readonly tokens: readonly PrologToken[],
   ) {}
 
   sentence(): PrologTerm {
-    const term = this.term(1200);
+    const term = this.term(SENTENCE_PRIORITY);
     if (this.peek().kind !== "end") throw this.unexpected("an operator, a comma or a full stop");
     return term;
   }
 
   /** The last token is the full stop, which nothing consumes. */
-  private peek(): Token {
-    return this.tokens[this.position] as Token;
+  private peek(): PrologToken {
+    return this.tokens[this.position] as PrologToken;
   }
 
   private accept(text: string): boolean {
@@ -154,7 +87,7 @@ class Parser {
       const operands = [left];
       const isChain = name === "," || name === ";";
       while ((isChain || operands.length < 2) && this.accept(name))
-        operands.push(this.term(priority === 200 ? priority : priority - 1));
+        operands.push(this.term(priority === POWER_PRIORITY ? priority : priority - 1));
       left = { kind: "compound", name, operands, start: isChain ? left.start : start };
     }
     this.depth--;
@@ -166,22 +99,22 @@ class Parser {
     if (kind === "end" || (kind === "punctuation" && !"([{".includes(text))) throw this.unexpected("a term");
     this.position++;
     if (kind === "variable" || kind === "number") return { kind, name: text, operands: [], start };
-    if (kind === "punctuation") {
-      if (text !== "(") {
-        const closing = text === "[" ? "]" : "}";
-        const operands = this.accept(closing) ? [] : text === "[" ? this.list(closing) : [this.enclosed(closing)];
-        return { kind: "compound", name: text + closing, operands, start };
-      }
-      return this.enclosed(")");
-    }
+    if (kind === "punctuation") return text === "(" ? this.enclosed(")") : this.bracketed(text, start);
     const prefix = kind === "name" ? PREFIX.get(text) : undefined;
     if (prefix !== undefined) return { kind: "compound", name: text, operands: [this.term(prefix)], start };
     const operands = this.peek().start === end && this.accept("(") ? this.list(")") : [];
     return { kind: "compound", name: text, operands, start };
   }
 
+  private bracketed(opening: string, start: number): PrologTerm {
+    const closing = opening === "[" ? "]" : "}";
+    const term = { kind: "compound", name: opening + closing, start } as const;
+    if (this.accept(closing)) return { ...term, operands: [] };
+    return { ...term, operands: opening === "[" ? this.list(closing) : [this.enclosed(closing)] };
+  }
+
   private enclosed(closing: string): PrologTerm {
-    const term = this.term(1200);
+    const term = this.term(SENTENCE_PRIORITY);
     if (!this.accept(closing)) throw this.unexpected(`'${closing}'`);
     return term;
   }

@@ -1,7 +1,8 @@
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS } from "../../syntax/input.js";
+import { present } from "../../syntax/invariant.js";
 
-export interface Word {
+export interface Lexeme {
   /** A `quoted` symbol stood between bars, so it is never a number. */
   readonly kind: "word" | "quoted" | "string";
   readonly text: string;
@@ -14,7 +15,7 @@ export interface List {
   readonly start: number;
 }
 
-export type SExpression = Word | List;
+export type SExpression = Lexeme | List;
 
 /** The top-level expressions of a file in SMT-LIB's syntax. */
 export function readSExpressions(source: Source): SExpression[] {
@@ -58,8 +59,39 @@ export function expectList(source: Source, found: SExpression | undefined, withi
   return found;
 }
 
-export function expectSymbol(source: Source, found: SExpression | undefined, within: SExpression, what: string): Word {
+export function expectSymbol(
+  source: Source,
+  found: SExpression | undefined,
+  within: SExpression,
+  what: string,
+): Lexeme {
   if (!found || found.kind === "list" || found.kind === "string")
     throw refusal(source, (found ?? within).start, `expected ${what}`);
+  return found;
+}
+
+/** A check that a list has that many operands, which gives the first. */
+export function operandCheck(
+  source: Source,
+  operator: string,
+  list: List,
+): (least: number, most?: number) => SExpression {
+  const count = list.items.length - 1;
+  return (least, most = least) => {
+    if (count < least || count > most) throw refusal(source, list.start, `${operator} cannot take ${count} operands`);
+    return present(list.items[1]);
+  };
+}
+
+/** "(and (and a b) c)" => a, b, c. Such chains can be thousands deep. */
+export function flatten(list: List): SExpression[] {
+  const operator = operatorOf(list);
+  const found: SExpression[] = [];
+  const stack: SExpression[] = [list];
+  for (let item = stack.pop(); item; item = stack.pop()) {
+    const isChain = item.kind === "list" && operatorOf(item) === operator && (item === list || item.items.length > 1);
+    if (item.kind === "list" && isChain) for (const inner of item.items.slice(1).reverse()) stack.push(inner);
+    else found.push(item);
+  }
   return found;
 }

@@ -1,30 +1,33 @@
-import { and, atLeast, congruence, FALSE, type Formula, not, TRUE } from "../../logic/formula.js";
+import { atLeast, congruence, FALSE, type Formula, not, TRUE } from "../../logic/formula.js";
 import { ONE, type Term, ZERO } from "../../logic/term.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import { present } from "../../syntax/invariant.js";
+import { BadTerm, located } from "../bad-term.js";
 import { type Body, connect, isFormula, negate } from "../body.js";
+import type { ClauseBuilder } from "../clause-builder.js";
+import type { Quantity } from "../quantity.js";
+import { numberFrom, relate, whole } from "../quantity.js";
+import { arithmetic } from "./arithmetic.js";
 import {
-  BadTerm,
-  type ClauseBuilder,
-  located,
-  negative,
-  numberFrom,
-  type Quantity,
-  type Relation,
-  relate,
-  sum,
-  whole,
-} from "../clause-builder.js";
-import { expectList, expectSymbol, type List, operatorOf, type SExpression, type Word } from "./s-expression.js";
+  expectList,
+  expectSymbol,
+  flatten,
+  type Lexeme,
+  type List,
+  operandCheck,
+  operatorOf,
+  type SExpression,
+} from "./s-expression.js";
+import type { Sort } from "./sorts.js";
+import { readBinders, unknownSymbol } from "./sorts.js";
 
-export type Sort = "Int" | "Real" | "Bool";
-export type Value = Quantity | Body;
+type Value = Quantity | Body;
 
 /** Whether a formula has to hold (1), has to fail (-1), or is used both ways (0). Only ∃ can be just dropped. */
 type Polarity = 1 | -1 | 0;
 
-export interface Vocabulary {
+interface Vocabulary {
   readonly predicates: ReadonlyMap<string, readonly Sort[]>;
   /** Those of `define-fun`. */
   readonly macros: ReadonlyMap<string, { readonly parameters: readonly string[]; readonly body: SExpression }>;
@@ -36,39 +39,12 @@ export interface Vocabulary {
 
 /** Macros that call macros could otherwise take exponential time. */
 const MAX_MACRO_USES = 100_000;
-const RELATIONS: ReadonlySet<string> = new Set(["<", "<=", ">", ">="]);
 /** Z3's spellings. */
 const SYNONYMS = new Map(Object.entries({ implies: "=>", iff: "=", if: "ite" }));
-const OTHER_THEORIES: readonly (readonly [RegExp, string])[] = [
-  [/^(Array|select|store)$/, "arrays"],
-  [/^(BitVec|bv\w+|concat|extract|#[xb]\w+)$/, "bit-vectors"],
-  [/^(String|RegLan|Seq|(str|re|seq)\..*)$/, "strings"],
-  [/^(Float\w+|RoundingMode|fp(\..*)?)$/, "floating-point numbers"],
-  [/^declare-datatypes?$/, "algebraic data types"],
-  [/^declare-sort$/, "uninterpreted sorts"],
-  [/^(to_int|is_int)$/, "mixed integers and reals"],
-];
 
-/** Names the theory of a symbol that we do not know, if it has one. */
-export function unknownSymbol(source: Source, { text, start }: Word, otherwise: string): Error {
-  const theory = OTHER_THEORIES.find(([pattern]) => pattern.test(text))?.[1];
-  const message = theory ? `the theory of ${theory} is not supported, only Int, Real and Bool` : otherwise;
-  return refusal(source, start, message);
-}
-
-export function readSort(source: Source, found: SExpression | undefined, within: SExpression): Sort {
-  const name = found?.kind === "list" ? found.items[operatorOf(found) === "_" ? 1 : 0] : found;
-  const word = expectSymbol(source, name, within, "a sort");
-  if (word === found && (word.text === "Int" || word.text === "Real" || word.text === "Bool")) return word.text;
-  throw unknownSymbol(source, word, `the sort ${word.text} is not supported, only Int, Real and Bool`);
-}
-
-/** "((x Int) (b Bool))" */
-export function readBinders(source: Source, found: SExpression | undefined, within: SExpression): [string, Sort][] {
-  return expectList(source, found, within, "a list of variables").items.map((item) => {
-    const { items } = expectList(source, item, within, "a variable with its sort");
-    return [expectSymbol(source, items[0], item, "a variable").text, readSort(source, items[1], item)];
-  });
+/** That of a transition system: integer variables, and no predicates or definitions. */
+export function integerVocabulary(sortOfFree: Vocabulary["sortOfFree"]): Vocabulary {
+  return { predicates: new Map(), macros: new Map(), sortOfFree, isIntegerOnly: true };
 }
 
 /** Reads the SMT-LIB terms of one clause. A `Bool` variable is a number that is true from 1 up. */
@@ -114,7 +90,7 @@ export class TermReader {
     return value;
   }
 
-  private symbol(word: Word, polarity: Polarity): Value {
+  private symbol(word: Lexeme, polarity: Polarity): Value {
     const { kind, text } = word;
     if (kind === "word" && /^-?\d+(\.\d+)?$/.test(text)) {
       if (this.vocabulary.isIntegerOnly && text.includes(".")) throw new BadTerm(`${text} is not an integer`);
@@ -134,13 +110,7 @@ export class TermReader {
     if (head?.kind === "list" && operatorOf(head) === "_") return this.indexed(head, operands);
     const word = expectSymbol(source, head, list, "an operator");
     const operator = SYNONYMS.get(word.text) ?? word.text;
-    const need = (least: number, most = least): SExpression => {
-      if (operands.length < least || operands.length > most)
-        throw refusal(source, list.start, `${operator} cannot take ${operands.length} operands`);
-      return present(operands[0]);
-    };
-    const fold = (combine: (left: Quantity, right: Quantity) => Quantity, items = operands): Quantity =>
-      items.map((item) => this.quantity(item)).reduce((left, right) => combine(left, right));
+    const need = operandCheck(source, operator, list);
     if (this.vocabulary.predicates.has(word.text) || this.vocabulary.macros.has(word.text))
       return this.declared(word, operands, polarity);
     switch (operator) {
@@ -151,10 +121,10 @@ export class TermReader {
           flatten(list).map((item) => this.body(item, polarity)),
         );
       case "not":
-        return negate(this.body(need(1), -polarity as Polarity));
+        return negate(this.body(need(1), flipped(polarity)));
       case "=>": {
         need(2, Infinity);
-        const premises = operands.slice(0, -1).map((item) => negate(this.body(item, -polarity as Polarity)));
+        const premises = operands.slice(0, -1).map((item) => negate(this.body(item, flipped(polarity))));
         return connect("or", [...premises, this.body(present(operands.at(-1)), polarity)]);
       }
       case "!":
@@ -176,58 +146,18 @@ export class TermReader {
         need(2, Infinity);
         return operands
           .map((item) => this.body(item, 0))
-          .reduce((left, right) => negate(this.iff(left, right, -polarity as Polarity)));
+          .reduce((left, right) => negate(this.iff(left, right, flipped(polarity))));
       case "=":
       case "distinct":
         need(2, operator === "=" ? Infinity : MAX_NESTING);
         return this.equality(operator, operands, polarity);
-      case "+":
-        need(1, Infinity);
-        return fold((left, right) => sum(left, 1n, right), flatten(list));
-      case "-":
-        if (operands.length <= 1) return negative(this.quantity(need(1)));
-        return fold((left, right) => sum(left, -1n, right));
-      case "*":
-        need(1, Infinity);
-        return fold((left, right) => builder.multiply(left, right));
-      case "/":
-        if (this.vocabulary.isIntegerOnly) throw refusal(source, word.start, "integers have no /, only div");
-        need(2, Infinity);
-        return fold((left, right) => builder.divide(left, right));
-      case "^":
-      case "**":
-      case "exp":
-        need(2, operator === "^" ? Infinity : 2);
-        // Z3's ^ gives a fraction where the exponent is negative.
-        return fold((left, right) =>
-          operator === "^" && !this.vocabulary.isIntegerOnly
-            ? builder.power(left, right)
-            : builder.integerPower(left, right),
-        );
-      case "rem":
-        need(2);
-        // Z3's own: the size of mod, with the sign of the divisor.
-        return fold((left, right) => {
-          const rest = builder.divideIntegers("euclidean", "remainder", left, right);
-          return builder.choose(atLeast(right.term, ZERO), rest, negative(rest));
-        });
-      case "div":
-      case "mod":
-        need(2, operator === "div" ? Infinity : 2);
-        return fold((left, right) =>
-          builder.divideIntegers("euclidean", operator === "div" ? "quotient" : "remainder", left, right),
-        );
-      case "abs": {
-        const value = this.quantity(need(1));
-        return builder.choose(atLeast(value.term, ZERO), value, negative(value));
-      }
-      case "to_real":
-        return this.quantity(need(1));
       default: {
-        if (!RELATIONS.has(operator)) return this.declared(word, operands, polarity);
-        need(2, Infinity);
-        const values = operands.map((item) => this.quantity(item));
-        return and(values.slice(1).map((right, index) => relate(operator as Relation, present(values[index]), right)));
+        const { isIntegerOnly = false } = this.vocabulary;
+        const quantity = (item: SExpression): Quantity => this.quantity(item);
+        return (
+          arithmetic(word, list, { source, builder, isIntegerOnly, quantity }) ??
+          this.declared(word, operands, polarity)
+        );
       }
     }
   }
@@ -270,7 +200,7 @@ export class TermReader {
       const [left, right] = [present(values[first]), present(values[second])];
       if (!("kind" in left) && !("kind" in right)) return relate("=", left, right);
       if ("kind" in left && "kind" in right)
-        return this.iff(left, right, operator === "=" ? polarity : (-polarity as Polarity));
+        return this.iff(left, right, operator === "=" ? polarity : flipped(polarity));
       throw refusal(this.source, operands[second]?.start, `${operator} needs two numbers, or two formulas`);
     };
     const pairs =
@@ -306,7 +236,7 @@ export class TermReader {
     return value;
   }
 
-  private declared(word: Word, operands: readonly SExpression[], polarity: Polarity): Value {
+  private declared(word: Lexeme, operands: readonly SExpression[], polarity: Polarity): Value {
     const { source, builder } = this;
     const [sorts, macro] = [this.vocabulary.predicates.get(word.text), this.vocabulary.macros.get(word.text)];
     const arity = (sorts ?? macro?.parameters)?.length;
@@ -349,6 +279,10 @@ export class TermReader {
   }
 }
 
+function flipped(polarity: Polarity): Polarity {
+  return -polarity as Polarity;
+}
+
 /** If-then-else, written so that a predicate in a case is a premise in a body, and a conclusion in a head. */
 function either(condition: Body, yes: Body, no: Body, polarity: Polarity): Body {
   const [inner, outer] = polarity === -1 ? (["or", "and"] as const) : (["and", "or"] as const);
@@ -364,17 +298,4 @@ function variableOf(sort: Sort, term: Term): Value {
   const formula = atLeast(term, ONE);
   booleans.set(formula, term);
   return formula;
-}
-
-/** "(and (and a b) c)" => a, b, c. Such chains can be thousands deep. */
-function flatten(list: List): SExpression[] {
-  const operator = operatorOf(list);
-  const found: SExpression[] = [];
-  const stack: SExpression[] = [list];
-  for (let item = stack.pop(); item; item = stack.pop()) {
-    const isChain = item.kind === "list" && operatorOf(item) === operator && (item === list || item.items.length > 1);
-    if (item.kind === "list" && isChain) for (const inner of item.items.slice(1).reverse()) stack.push(inner);
-    else found.push(item);
-  }
-  return found;
 }

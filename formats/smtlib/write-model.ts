@@ -28,8 +28,8 @@ import { eliminateExactly } from "../../logic/solver/quantifiers.js";
 import { ONE, type Variable, ZERO } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
-import type { Sort } from "./terms.js";
-import { RESERVED, spell } from "./write.js";
+import type { Sort } from "./sorts.js";
+import { applied, quoteIfNeeded, RESERVED, variableSymbol } from "./symbols.js";
 
 /** A definition with more atoms than this keeps its quantifiers and names its callees, so that it cannot double. */
 const MAX_ATOMS = 200;
@@ -88,9 +88,7 @@ function writeDefinition(
   const sort = theory === "int" ? "Int" : "Real";
   const parameters = parametersOf(program, name);
   const callees = calleesOf(program, name);
-  const symbolOf = new UniqueNames([...RESERVED, name, ...callees]).namer((one) =>
-    one.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "v"),
-  );
+  const symbolOf = new UniqueNames([...RESERVED, name, ...callees]).namer(variableSymbol);
   const booleans = new Set(parameters.filter((_, index) => declared[index] === "Bool"));
   const [one, zero] = [ONE, ZERO].map((term) => termToSmt(term, theory, symbolOf));
   const numberOf = (variable: Variable): string =>
@@ -99,7 +97,8 @@ function writeDefinition(
     const [only = "", other] = atom.variables;
     if (other !== undefined || !booleans.has(only)) return formulaToSmt(atom, theory, numberOf);
     const [ifTrue, ifFalse] = [ONE, ZERO].map((value) => substitute(atom, new Map([[only, value]])) === TRUE);
-    return ifTrue === ifFalse ? String(ifTrue) : ifTrue ? symbolOf(only) : `(not ${symbolOf(only)})`;
+    if (ifTrue === ifFalse) return String(ifTrue);
+    return ifTrue ? symbolOf(only) : `(not ${symbolOf(only)})`;
   };
   const write = (part: Formula): string =>
     isJunction(part) ? connect(part.kind, part.parts.map(write)) : writeAtom(part);
@@ -108,9 +107,7 @@ function writeDefinition(
       const terms = argumentsOf(program, call).map((term, index) =>
         sorts.get(call.predicate)?.[index] === "Bool" ? write(atLeast(term, ONE)) : termToSmt(term, theory, numberOf),
       );
-      return terms.length > 0
-        ? `(${declaredSymbol(call.predicate)} ${terms.join(" ")})`
-        : declaredSymbol(call.predicate);
+      return applied(declaredSymbol(call.predicate), terms);
     });
     const operations = clause.nonLinear.map((operation) => nonLinearToSmt(operation, theory, numberOf));
     const body = connect("and", [...calls, write(clause.constraint), ...operations]);
@@ -125,7 +122,7 @@ function writeDefinition(
 }
 
 function declaredSymbol(name: string): string {
-  return RESERVED.includes(name) ? `|${name}|` : spell(name);
+  return RESERVED.includes(name) ? `|${name}|` : quoteIfNeeded(name);
 }
 
 function connect(kind: "and" | "or", given: readonly string[]): string {

@@ -7,25 +7,14 @@ import { present } from "../../syntax/invariant.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import { writeAnnotations } from "../annotations.js";
 import { showsIndependence, writeDefinition, writeFact } from "../prolog/write.js";
-
-/** Bars do not help with these: `|and|` is the same symbol as `and`. */
-export const RESERVED =
-  `true false and or not xor implies iff ite if distinct let forall exists lambda match par as div mod rem
-  abs to_real to_int is_int select store const map default pi euler assert push pop exit reset echo Int Real Bool Array
-  String List nil insert head tail bv concat extract repeat union intersection complement subset setminus power
-  divisible BINARY DECIMAL HEXADECIMAL NUMERAL STRING _ ! = => <
-  <= > >= + - * / ^`.split(/\s+/);
-
-export function spell(name: string): string {
-  return /^[A-Za-z_][\w.!$^]*$/.test(name) ? name : `|${name}|`;
-}
+import { applied, quoteIfNeeded, RESERVED, variableSymbol } from "./symbols.js";
 
 /** The symbol of each predicate in `writeSmtLib`. */
 export function predicateSymbols(program: Program): Map<string, string> {
   const names = new UniqueNames(RESERVED);
   // An entry is named in Prolog syntax, where `is` and bare signs are operators.
   const legal = (name: string): string => name.replace(/[|\\\p{C}]/gu, "_").replace(/^(?=is$|[^\p{L}\p{N}_]*$)/u, "p");
-  const symbolOf = (name: string): string => spell(names.fresh(legal(name)));
+  const symbolOf = (name: string): string => quoteIfNeeded(names.fresh(legal(name)));
   return new Map([...program.predicates.keys()].map((name) => [name, name === FAILURE ? name : symbolOf(name)]));
 }
 
@@ -45,15 +34,14 @@ export function writeSmtLib(program: Program, { isAnnotated = false } = {}): str
 
   const writeClause = (clause: Clause): string => {
     const bound = new Set<string>();
-    const spellVariable = new UniqueNames().namer((name) => name.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "v"));
+    const spellVariable = new UniqueNames().namer(variableSymbol);
     const symbolOf = (name: string): string => {
       let symbol = spellVariable(name);
       while (taken.has(symbol)) symbol += "!";
       bound.add(symbol);
       return symbol;
     };
-    const atom = (predicate: string, terms: readonly string[]): string =>
-      terms.length === 0 ? `${symbols.get(predicate)}` : `(${symbols.get(predicate)} ${terms.join(" ")})`;
+    const atom = (predicate: string, terms: readonly string[]): string => applied(`${symbols.get(predicate)}`, terms);
     const head = atom(clause.head, parametersOf(program, clause.head).map(symbolOf));
     const constraints = [
       ...(clause.constraint === TRUE ? [] : conjuncts(clause.constraint)).map((part) =>

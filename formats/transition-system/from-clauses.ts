@@ -16,19 +16,16 @@ import {
   isComparison,
   mapAtoms,
   normalise,
-  or,
   substitute,
   TRUE,
 } from "../../logic/formula.js";
 import { join } from "../../logic/solver/join.js";
 import type { Assumption, Solver } from "../../logic/solver/solver.js";
 import {
-  add,
   addScaled,
   asVariable,
   constant,
   ONE,
-  scale,
   substituteTerm,
   type Term,
   termVariables,
@@ -37,15 +34,13 @@ import {
   ZERO,
 } from "../../logic/term.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
-import { factorsOf, multiply } from "./polynomial.js";
+import { expandNonLinear } from "./non-linear.js";
 import { makeReducible } from "./reducible.js";
 import { solveLocals } from "./solve-locals.js";
 import { type Approximated, type Transition, type TransitionSystem, Unwritable } from "./system.js";
 
 /** Transitions that one clause may become. The choices that would add more are forgotten. */
 const MAX_CASES = 256;
-/** A polynomial with more factors than this gets a variable before it is multiplied again. */
-const MAX_FACTORS = 32;
 
 /** The part of a program that its entries reach, as a reducible system. A clause without calls leads to `stop`. */
 export function toTransitionSystem(program: Program, solver: Solver, approximated: Approximated): TransitionSystem {
@@ -95,16 +90,7 @@ function transitionsOf(refined: Clause, known: Formula, context: Context): Trans
   const clause = source && !other ? { ...refined, constraint: source.constraint } : refined;
   if (!clause.exact) approximated("a value that is not modelled may be any integer", clause);
   const isParameter = isParameterOf(program, clause.head);
-  const mentioned = new Set([
-    ...clause.constraint.variables,
-    ...termVariables(clause.cost ?? ONE),
-    ...termVariables(clause.firstCost ?? ONE),
-    ...clause.nonLinear.flatMap(({ result, left, right }) => [result, ...[left, right].flatMap(termVariables)]),
-    ...clause.calls.flatMap(({ predicate, updates }) => [
-      ...parametersOf(program, predicate).filter((name) => !updates.has(name) && !isParameter(name)),
-      ...[...updates.values()].flatMap(termVariables),
-    ]),
-  ]);
+  const mentioned = mentionedIn(program, clause);
   const taken = new UniqueNames([...variables, ...mentioned]);
   const fresh = (stem: string): Term => variable(taken.fresh(stem));
   const values = new Map<Variable, Term>();
@@ -134,50 +120,19 @@ function transitionsOf(refined: Clause, known: Formula, context: Context): Trans
   return guards.flatMap((guard) => solveLocals({ ...step, guard }, (name) => variables.has(name)) ?? []);
 }
 
-/** Adds the polynomial of each product to `values`, and returns the conditions that define the other results. */
-function expandNonLinear(
-  clause: Clause,
-  values: Map<Variable, Term>,
-  isParameter: (name: Variable) => boolean,
-  fresh: (stem: string) => Term,
-  { solver, approximated }: Context,
-): Formula[] {
-  const definitions: Formula[] = [];
-  const used = new Set<Variable>();
-  const operand = (term: Term): Term => {
-    for (const name of termVariables(term)) used.add(name);
-    const expanded = substituteTerm(term, values);
-    if (termVariables(expanded).flatMap(factorsOf).length <= MAX_FACTORS) return expanded;
-    const named = fresh("factor");
-    definitions.push(equal(named, expanded));
-    return named;
-  };
-  for (const { result, operator, left, right } of clause.nonLinear) {
-    const [first, second] = [operand(left), operand(right)];
-    let value: Term;
-    if (operator === "*") value = multiply(first, second);
-    else {
-      const [quotient, rest] = [fresh("quotient"), fresh("rest")];
-      value = operator === "/" ? quotient : rest;
-      definitions.push(division(first, second, quotient, rest));
-      if (solver.maybeSatisfiable(and([clause.constraint, equal(right, ZERO)])))
-        approximated("a division by zero may give any integer", clause);
-    }
-    if (isParameter(result) || used.has(result)) definitions.push(equal(values.get(result) ?? variable(result), value));
-    else values.set(result, value);
-    used.add(result);
-  }
-  return definitions;
-}
-
-/** Truncating division: the rest has the dividend's sign, and is smaller than the divisor. */
-function division(dividend: Term, divisor: Term, quotient: Term, rest: Term): Formula {
-  const below = (size: Term): Formula => or([greater(divisor, size), greater(scale(divisor, -1n), size)]);
-  const sizes = or([
-    and([atLeast(dividend, ZERO), atLeast(rest, ZERO), below(rest)]),
-    and([greater(ZERO, dividend), atLeast(ZERO, rest), below(scale(rest, -1n))]),
+/** With the locals that a call passes on under their own names. */
+function mentionedIn(program: Program, clause: Clause): Set<Variable> {
+  const isParameter = isParameterOf(program, clause.head);
+  return new Set([
+    ...clause.constraint.variables,
+    ...termVariables(clause.cost ?? ONE),
+    ...termVariables(clause.firstCost ?? ONE),
+    ...clause.nonLinear.flatMap(({ result, left, right }) => [result, ...[left, right].flatMap(termVariables)]),
+    ...clause.calls.flatMap(({ predicate, updates }) => [
+      ...parametersOf(program, predicate).filter((name) => !updates.has(name) && !isParameter(name)),
+      ...[...updates.values()].flatMap(termVariables),
+    ]),
   ]);
-  return or([and([equal(dividend, add(multiply(quotient, divisor), rest)), sizes]), equal(divisor, ZERO)]);
 }
 
 /** "x is a multiple of 3" => "x = 3 k", and "x is none" => "1 <= x - 3 k <= 2" */

@@ -29,7 +29,7 @@ export function multiply(left: Term, right: Term): Term {
 }
 
 /** A coefficient's size, unless it is 1, and the variables that it multiplies. */
-export interface Summand {
+interface Summand {
   readonly negative: boolean;
   readonly factors: readonly string[];
 }
@@ -48,14 +48,15 @@ export function summandsOf(term: Term, spell: (name: Variable) => string): Summa
 export function printPolynomial(term: Term, spell: (name: Variable) => string): string {
   return summandsOf(term, spell)
     .map(({ negative, factors }, index) => {
-      const sign = index === 0 ? (negative ? "-" : "") : negative ? " - " : " + ";
-      return `${sign}${factors.join(" * ")}`;
+      const product = factors.join(" * ");
+      if (index === 0) return negative ? `-${product}` : product;
+      return ` ${negative ? "-" : "+"} ${product}`;
     })
     .join("");
 }
 
 /** "y - m >= 0" => y, >=, m and "3 - x >= 0" => x, <=, 3 */
-export function sidesOf({ kind, term }: Comparison): [Term, "<" | "<=" | "=" | ">=" | ">", Term] {
+export function polynomialSides({ kind, term }: Comparison): [Term, "<" | "<=" | "=" | ">=" | ">", Term] {
   const mirrored = term.monomials.every(({ coefficient }) => coefficient < 0n);
   const upright = mirrored ? scale(term, -1n) : term;
   const left = { ...constant(0n), monomials: upright.monomials.filter(({ coefficient }) => coefficient > 0n) };

@@ -1,7 +1,7 @@
 import type { Comparison } from "../../logic/formula.js";
 import type { Term, Variable } from "../../logic/term.js";
 import { present } from "../../syntax/invariant.js";
-import { sidesOf, summandsOf } from "./polynomial.js";
+import { polynomialSides, summandsOf } from "./polynomial.js";
 
 type Spell = (name: Variable) => string;
 
@@ -29,7 +29,7 @@ export function polynomialToSmt(term: Term, spell: Spell): string {
 }
 
 export function comparisonToSmt(atom: Comparison, spell: Spell): string {
-  const [left, relation, right] = sidesOf(atom);
+  const [left, relation, right] = polynomialSides(atom);
   return `(${relation} ${polynomialToSmt(left, spell)} ${polynomialToSmt(right, spell)})`;
 }
 

@@ -19,7 +19,7 @@ import {
 /** Copying can take exponential space, so it may only add this many times the system's transitions. */
 const MAX_COPIES = 2;
 
-interface Tangle {
+interface IrreducibleLoop {
   readonly nodes: ReadonlySet<string>;
   readonly entries: readonly string[];
 }
@@ -36,9 +36,9 @@ export function makeReducible(given: TransitionSystem): TransitionSystem {
   const taken = new UniqueNames(locationsOf(given));
   let budget = Math.min(MAX_COPIES * transitions.length, roomFor(given.variables) - transitions.length);
   let selector: string | undefined;
-  for (let tangles = findTangles(given.start, transitions); tangles.length > 0; ) {
-    for (const tangle of tangles) {
-      const { copied, size } = cheapestCopy(tangle, transitions);
+  for (let loops = findIrreducibleLoops(given.start, transitions); loops.length > 0; ) {
+    for (const loop of loops) {
+      const { copied, size } = cheapestCopy(loop, transitions);
       if (size <= budget) {
         budget -= size;
         const copies = new Map([...copied].map((name) => [name, taken.fresh(name)]));
@@ -46,13 +46,13 @@ export function makeReducible(given: TransitionSystem): TransitionSystem {
           const invariant = invariants.get(name);
           if (invariant) invariants.set(copy, invariant);
         }
-        transitions = copyLocations(transitions, tangle, copies);
+        transitions = copyLocations(transitions, loop, copies);
       } else {
         selector ??= new UniqueNames([...given.variables, ...allVariables(transitions)]).fresh("entry");
-        transitions = mergeEntries(transitions, tangle, taken.fresh("loop"), selector);
+        transitions = mergeEntries(transitions, loop, taken.fresh("loop"), selector);
       }
     }
-    tangles = findTangles(given.start, transitions);
+    loops = findIrreducibleLoops(given.start, transitions);
   }
   return { ...given, variables: selector ? [...given.variables, selector] : given.variables, transitions, invariants };
 }
@@ -62,24 +62,24 @@ function allVariables(transitions: readonly Transition[]): Set<string> {
 }
 
 /** The outermost loops that have several entries. */
-function findTangles(start: string, transitions: readonly Transition[]): Tangle[] {
+function findIrreducibleLoops(start: string, transitions: readonly Transition[]): IrreducibleLoop[] {
   const successors = successorsIn(transitions);
   const before = predecessors(reachable([start], successors), successors);
-  const tangles: Tangle[] = [];
+  const loops: IrreducibleLoop[] = [];
   const pending: [string, Successors<string>][] = [[start, successors]];
   for (const [root, edges] of pending) {
     for (const { head, nodes, cyclic } of components([root], edges)) {
       if (!cyclic) continue;
       const entries = [...nodes].filter((name) => before(name).some((other) => !nodes.has(other)));
-      if (entries.length > 1) tangles.push({ nodes, entries });
+      if (entries.length > 1) loops.push({ nodes, entries });
       else pending.push([head, (name) => successors(name).filter((next) => next !== head && nodes.has(next))]);
     }
   }
-  return tangles;
+  return loops;
 }
 
 function cheapestCopy(
-  { nodes, entries }: Tangle,
+  { nodes, entries }: IrreducibleLoop,
   transitions: readonly Transition[],
 ): { copied: Set<string>; size: number } {
   const [successors, leaving] = [successorsIn(transitions), outgoing(transitions)];
@@ -93,7 +93,7 @@ function cheapestCopy(
 
 function copyLocations(
   transitions: readonly Transition[],
-  { nodes }: Tangle,
+  { nodes }: IrreducibleLoop,
   copies: ReadonlyMap<string, string>,
 ): Transition[] {
   const redirected = (transition: Transition): Transition => ({
@@ -109,7 +109,7 @@ function copyLocations(
 
 function mergeEntries(
   transitions: readonly Transition[],
-  { entries }: Tangle,
+  { entries }: IrreducibleLoop,
   merged: string,
   selector: string,
 ): Transition[] {

@@ -87,7 +87,7 @@ export function costTerms({ cost, firstCost }: Transition): Term[] {
 }
 
 /** Gives each name a distinct legal spelling. The `preferred` ones that are legal as they stand keep theirs. */
-export function speller(
+export function distinctSpellings(
   legalise: (name: string) => string,
   names: UniqueNames,
   preferred: readonly string[],

@@ -104,7 +104,7 @@ export async function readProgram(text: string, options: InputOptions, view: Vie
   }: Awaited<ReturnType<Reader>> = await READERS[format](source, options.theory);
   if (options.theory && options.theory !== program.theory) throw new UsageError(`${format} has only integers`);
   if (!options.entry?.length) return { format, source, program, diagnostics, modelSorts };
-  const { readEntries } = await import("../../formats/prolog/read.js");
+  const { readEntries } = await import("../../formats/prolog/read-facts.js");
   const entries = options.entry.flatMap((entry) =>
     readEntries({ file: "--entry", text: entry.trimEnd().endsWith(".") ? entry : `${entry} .` }, program),
   );

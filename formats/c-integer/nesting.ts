@@ -4,7 +4,7 @@ import { present } from "../../syntax/invariant.js";
 import { outgoing, successorsIn, type TransitionSystem } from "../transition-system/system.js";
 
 /** Where the code of each location stands. One that follows nothing stands in its only transition. */
-export interface Layout {
+interface Nesting {
   /** The locations of the loop that a location heads. */
   readonly loops: ReadonlyMap<string, ReadonlySet<string>>;
   /** The locations that follow a location's own code, in order. */
@@ -16,7 +16,7 @@ export interface Layout {
 }
 
 /** A location with several ways in follows its dominator, and one that leaves a loop follows that loop. */
-export function layOut({ start, transitions }: TransitionSystem): Layout {
+export function nestingOf({ start, transitions }: TransitionSystem): Nesting {
   const [successors, leaving] = [successorsIn(transitions), outgoing(transitions)];
   const { order } = traverse([start], successors);
   const position = new Map(order.map((name, index) => [name, index]));
@@ -41,8 +41,8 @@ export function layOut({ start, transitions }: TransitionSystem): Layout {
     const dominator = forward.reduce(common);
     dominators.set(name, dominator);
     const left = forest.find(({ nodes }) => nodes.has(dominator) && !nodes.has(name));
-    const kind = left ? "loop" : forward.length > 1 ? "location" : "inlined";
-    return { name, kind, owner: left?.head ?? dominator };
+    if (left) return { name, kind: "loop", owner: left.head };
+    return { name, kind: forward.length > 1 ? "location" : "inlined", owner: dominator };
   });
 
   const sizes = new Map<string, number>();

@@ -3,10 +3,10 @@ import type { Variable } from "../../logic/term.js";
 import { guardTerms, outgoing, successorsIn, type TransitionSystem, variablesIn } from "../transition-system/system.js";
 
 /** A loop seen as a procedure, which returns how it was left and the values that it changed. */
-export interface Procedure {
+export interface CalledLoop {
   readonly head: string;
   readonly nodes: ReadonlySet<string>;
-  readonly outer: Procedure | undefined;
+  readonly outer: CalledLoop | undefined;
   /** The locations outside that it leads to. */
   readonly exits: readonly string[];
   /** The variables that it reads or changes. The others stay with its caller. */
@@ -16,12 +16,12 @@ export interface Procedure {
 }
 
 /** The loops of a reducible system, each before its inner ones. A cycle through a step with several targets is none. */
-export function proceduresOf(
+export function calledLoopsOf(
   system: TransitionSystem,
   relevantAt: (location: string) => ReadonlySet<Variable>,
-): Procedure[] {
+): CalledLoop[] {
   const [successors, leaving] = [successorsIn(system.transitions), outgoing(system.transitions)];
-  const procedures: Procedure[] = [];
+  const loops: CalledLoop[] = [];
   for (const { head, nodes } of loopsOf([system.start], successors)) {
     const transitions = [...nodes].flatMap(leaving);
     if (transitions.some(({ targets }) => targets.length > 1)) continue;
@@ -34,14 +34,14 @@ export function proceduresOf(
       ...updates.map(([, value]) => value),
     ]);
     const exits = [...new Set([...nodes].flatMap(successors))].filter((location) => !nodes.has(location));
-    procedures.push({
+    loops.push({
       head,
       nodes,
-      outer: procedures.findLast((other) => other.nodes.has(head)),
+      outer: loops.findLast((other) => other.nodes.has(head)),
       exits,
       touched: new Set([...read, ...changed]),
       outputs: system.variables.filter((name) => changed.has(name) && exits.some((exit) => relevantAt(exit).has(name))),
     });
   }
-  return procedures;
+  return loops;
 }
