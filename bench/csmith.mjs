@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { libraryOptions } from "../dist/cli/options.js";
+import { libraryOptions } from "../dist/cli/library-options.js";
 import { refine } from "../dist/pipeline/index.js";
 
 const [count = 500, firstSeed = 1] = process.argv.slice(2).map(Number);

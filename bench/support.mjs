@@ -3,7 +3,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { readFile } from "../dist/cli/files/read.js";
-import { libraryOptions } from "../dist/cli/options.js";
+import { libraryOptions } from "../dist/cli/library-options.js";
 import { InputError, refine } from "../dist/pipeline/index.js";
 import { readUnit } from "../dist/pipeline/input/functions.js";
 import { locate } from "../dist/syntax/diagnostic.js";

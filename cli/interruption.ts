@@ -1,12 +1,12 @@
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-export type Interruption = (typeof SIGNALS)[number];
+type Interruption = (typeof SIGNALS)[number];
 
 let isListening = false;
-let lastWords: ((signal: Interruption) => void) | undefined;
+let finalAction: ((signal: Interruption) => void) | undefined;
 
 /** Runs before Ctrl-C or its like ends the process. */
 export function onInterruption(action: (signal: Interruption) => void): void {
-  lastWords = action;
+  finalAction = action;
   listen();
 }
 
@@ -23,7 +23,7 @@ function listen(): void {
   isListening = true;
   for (const signal of SIGNALS)
     process.once(signal, () => {
-      lastWords?.(signal);
+      finalAction?.(signal);
       process.kill(process.pid, signal);
     });
 }

@@ -1,12 +1,6 @@
-import { statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import type { CInputOptions } from "../pipeline/input/functions.js";
 import { INPUT_FORMATS } from "../pipeline/input/read.js";
 import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/shared/options.js";
-import type { Source } from "../syntax/diagnostic.js";
-import type { CommonFlags } from "./command.js";
-import { readFile } from "./files/read.js";
 
 export const DEFAULT_MAX_MEMORY = 2048;
 
@@ -88,23 +82,3 @@ export const OPTIONS = {
   trace: () => new Option("--trace", "show each stage, and each iteration of Algorithm 1, on standard error"),
   noRefine: () => new Option("--no-refine", "work on the program as it came"),
 } as const;
-
-/** The flags as options of the library, which reads no file itself. It checks their values. */
-export function libraryOptions<Options>({ file }: Source, flags: CommonFlags): Options {
-  const readHeader: CInputOptions["readHeader"] = (name, includer, quoted) => {
-    const folders = [...(quoted ? [dirname(includer)] : []), ...(flags.include ?? [])];
-    const path = folders.map((folder) => resolve(folder, name)).find(isFile);
-    return path === undefined ? undefined : { file: path, text: readFile(path).text };
-  };
-  const props = flags.props === undefined ? undefined : { file: flags.props, text: readFile(flags.props).text };
-  const trace = flags.trace ? (stage: string) => void process.stderr.write(stage) : undefined;
-  return { ...flags, file, readHeader, props, trace } as Options;
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}

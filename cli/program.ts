@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import type { CommandSpec, CommonFlags } from "./command.js";
 import { COMMANDS } from "./commands/index.js";
-import { isFolder } from "./files/read.js";
+import { isFolder } from "./files/status.js";
 import { commonOptions } from "./options.js";
 import { failureOf, USAGE_EXIT } from "./run.js";
 import { runOnFile } from "./run-one.js";

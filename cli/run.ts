@@ -10,7 +10,7 @@ const BUG_EXIT = 3;
 /** The version of the objects that `--json` prints. */
 const JSON_VERSION = 1;
 
-export interface Failure {
+interface Failure {
   readonly exit: number;
   readonly error: string;
   /** For standard error. */
@@ -29,19 +29,23 @@ export type FileResult = {
 export async function workOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<FileResult> {
   const started = performance.now();
   const file = displayName(path);
-  const seconds = (): number => Math.round(performance.now() - started) / 1000;
   try {
     const { text, encode } = await readInput(path);
     const outcome = await command.work({ file, text }, flags);
     const bytes = outcome.keepsEncoding ? encode(outcome.output) : Buffer.from(outcome.output);
     const diagnostics = [...(outcome.diagnostics ?? []), ...z3Warnings(file)];
-    return { file, seconds: seconds(), read: takeFilesRead(), outcome: { ...outcome, diagnostics }, bytes };
+    return { file, seconds: secondsSince(started), read: takeFilesRead(), outcome: { ...outcome, diagnostics }, bytes };
   } catch (error) {
     const [failure, warnings] = [failureOf(error, file), z3Warnings(file)];
     const text = [failure.text, ...warnings.map(formatDiagnostic)].join("\n");
     const diagnostics = [...failure.diagnostics, ...warnings];
-    return { file, seconds: seconds(), read: takeFilesRead(), failure: { ...failure, text, diagnostics } };
+    return { file, seconds: secondsSince(started), read: takeFilesRead(), failure: { ...failure, text, diagnostics } };
   }
+}
+
+/** To the millisecond. */
+export function secondsSince(started: number): number {
+  return Math.round(performance.now() - started) / 1000;
 }
 
 function z3Warnings(file: string): Diagnostic[] {

@@ -1,5 +1,5 @@
 import type { Deadline } from "../logic/deadline.js";
-import type { Run } from "../report/derivations.js";
+import type { SpecialiserRun } from "../report/histories.js";
 import { listOriginal } from "../report/listings.js";
 import type { Study } from "../report/study.js";
 import { type Diagnostic, diagnose } from "../syntax/diagnostic.js";
@@ -47,8 +47,8 @@ export async function studyC(text: string, options: ReportOptions, deadline: Dea
     import("./refinement/c-file.js"),
     import("../report/study-function.js"),
   ]);
-  const runs = new Map<unknown, Run[]>();
-  const seen: (Parameters<Witness["finish"]>[0] & { runs: Run[] })[] = [];
+  const runs = new Map<unknown, SpecialiserRun[]>();
+  const seen: (Parameters<Witness["finish"]>[0] & { runs: SpecialiserRun[] })[] = [];
   const { output, functions, diagnostics } = await refineC(text, "c", { ...options, simplify: false }, deadline, {
     observe: (found) => (properties, run) => runs.set(found, [...(runs.get(found) ?? []), { ...run, properties }]),
     finish: (outcome) => seen.push({ ...outcome, runs: runs.get(outcome.found) ?? [] }),
@@ -71,7 +71,7 @@ export async function studyC(text: string, options: ReportOptions, deadline: Dea
 
 async function studyClauses(text: string, options: ReportOptions, deadline: Deadline): Promise<Studied> {
   const { analyse } = await import("../report/study.js");
-  const runs: Run[] = [];
+  const runs: SpecialiserRun[] = [];
   const format = clauseFormat(formatOf(text, options));
   const { input, entries, finished, solver } = await refineClauses(text, format, options, deadline, (properties, run) =>
     runs.push({ ...run, properties }),

@@ -1,17 +1,17 @@
 import { type Fact, groupBy } from "../chc/program.js";
 import { and, conjuncts, disjuncts, type Formula, TRUE } from "../logic/formula.js";
-import type { Wording } from "./labels.js";
+import type { Phrasing } from "./phrasing.js";
 
 /** A node has room for this many conjuncts. Past that, it shows only what tells it from the other versions. */
 const MAX_NODE_CONJUNCTS = 2;
 
 /** A line per case of a version's definition: "a && b || a" => "a". */
-export function factLines(definition: Formula, wording: Wording): string[] {
-  return linesOf(distinctCases(disjuncts(definition)), wording);
+export function factLines(definition: Formula, phrasing: Phrasing): string[] {
+  return linesOf(distinctCases(disjuncts(definition)), phrasing);
 }
 
 /** For the nodes of a graph of these versions. Dots stand for facts that hold in every version of the predicate. */
-export function nodeFacts(versions: readonly Fact[], wording: Wording): (version: Fact) => string[] {
+export function nodeFacts(versions: readonly Fact[], phrasing: Phrasing): (version: Fact) => string[] {
   const shared = new Map(
     [...groupBy(versions, (version) => version.predicate)].map(([predicate, siblings]) => {
       const cases = siblings.flatMap(({ constraint }) => disjuncts(constraint));
@@ -21,9 +21,9 @@ export function nodeFacts(versions: readonly Fact[], wording: Wording): (version
   return ({ predicate, constraint }) => {
     const cases = distinctCases(disjuncts(constraint));
     const common = and(shared.get(predicate) ?? []);
-    if (common === TRUE || cases.flatMap(conjuncts).length <= MAX_NODE_CONJUNCTS) return linesOf(cases, wording);
+    if (common === TRUE || cases.flatMap(conjuncts).length <= MAX_NODE_CONJUNCTS) return linesOf(cases, phrasing);
     const own = cases.map((part) => and(conjuncts(part).filter((conjunct) => !has(common, conjunct))));
-    const lines = linesOf(own, wording);
+    const lines = linesOf(own, phrasing);
     return lines.length === 1 ? [`${lines[0]} && ...`] : [...lines, "..."];
   };
 }
@@ -40,7 +40,7 @@ function distinctCases(cases: readonly Formula[]): Formula[] {
   return kept;
 }
 
-function linesOf(cases: readonly Formula[], wording: Wording): string[] {
+function linesOf(cases: readonly Formula[], phrasing: Phrasing): string[] {
   if (cases.length === 0) return ["false"];
-  return cases.includes(TRUE) ? [] : cases.map((part, index) => `${index > 0 ? "|| " : ""}${wording.formula(part)}`);
+  return cases.includes(TRUE) ? [] : cases.map((part, index) => `${index > 0 ? "|| " : ""}${phrasing.formula(part)}`);
 }

@@ -4,7 +4,7 @@ import { outcomeOf } from "../chc/versions.js";
 import { and, conjuncts, type Formula, TRUE } from "../logic/formula.js";
 import { present } from "../syntax/invariant.js";
 import { nodeFacts } from "./facts.js";
-import type { Wording } from "./labels.js";
+import type { Phrasing } from "./phrasing.js";
 
 /** A dependency graph, ready to be drawn. */
 export interface Graph {
@@ -22,7 +22,7 @@ export interface GraphNode {
 }
 
 /** A clause. One with several calls has several targets, and a fact has none. */
-export interface GraphEdge {
+interface GraphEdge {
   readonly lines: readonly string[];
   readonly targets: readonly string[];
 }
@@ -36,11 +36,11 @@ export interface NumberedLoop {
 }
 
 /** A node per predicate and an edge per clause. A version's guard is shown on its node, not again on its edges. */
-export function dependencyGraph(program: Program, wording: Wording, loops: readonly NumberedLoop[]): Graph {
+export function dependencyGraph(program: Program, phrasing: Phrasing, loops: readonly NumberedLoop[]): Graph {
   const entries = new Set(program.entries.map((entry) => entry.predicate));
   const factsOf = nodeFacts(
     [...program.predicates.values()].flatMap(({ version }) => version ?? []),
-    wording,
+    phrasing,
   );
   const nodes = [...program.predicates.values()].map(({ name, version }) => ({
     key: name,
@@ -51,7 +51,7 @@ export function dependencyGraph(program: Program, wording: Wording, loops: reado
         clause: withoutGuard(clause, version?.constraint ?? TRUE),
         targets: clause.calls.map((call) => call.predicate),
       })),
-      wording,
+      phrasing,
     ),
   }));
   return { nodes, loops };
@@ -65,15 +65,15 @@ function withoutGuard(clause: Clause, definition: Formula): Clause {
 /** The cases of one outcome share an edge unless they part ways: "x < 0" and "x > 0" => "x != 0". */
 export function edgesOf(
   ways: readonly { clause: Clause; targets: readonly string[] }[],
-  wording: Wording,
+  phrasing: Phrasing,
 ): GraphEdge[] {
   return [...groupBy(ways, (way) => outcomeOf(way.clause)).values()].flatMap((cases) => {
     const { clause, targets } = present(cases[0]);
     const isWhole =
       cases.length > 1 && clause.steps.length > 0 && cases.every((way) => `${way.targets}` === `${targets}`);
-    if (!isWhole) return cases.map((way) => ({ lines: wording.clause(way.clause), targets: way.targets }));
+    if (!isWhole) return cases.map((way) => ({ lines: phrasing.clause(way.clause), targets: way.targets }));
     const steps = clause.steps.map((step) => ({ ...step, relation: undefined }));
-    const lines = new Set(cases.map((way) => wording.clause({ ...way.clause, steps }).join(", ")));
+    const lines = new Set(cases.map((way) => phrasing.clause({ ...way.clause, steps }).join(", ")));
     return [{ lines: [[...lines].join(" || ")], targets }];
   });
 }

@@ -94,9 +94,8 @@ function numberLoops(
   const spans: (Span & { number: number })[] = [];
   const loops = new Map<string, NumberedLoop>();
   for (const { start, end } of printedLoops.toSorted((a, b) => a.start - b.start)) {
-    const own = new Set(
-      statements.flatMap((inner) => (start <= inner.start && inner.end <= end && inner.versions) || []),
-    );
+    const inside = statements.filter((inner) => start <= inner.start && inner.end <= end);
+    const own = new Set(inside.flatMap(({ versions = [] }) => versions));
     const successors = (name: string): string[] =>
       calleesOf(refined, name).filter((next) => own.has(next) || !printed.has(next));
     const cycles = components(reachable(own, successors), successors).filter(

@@ -1,18 +1,18 @@
 import type { Subject } from "../backend/subject.js";
 import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/invariant.js";
-import { cWording } from "./c-labels.js";
+import { cPhrasing } from "./c-phrasing.js";
 import { type Edited, listOriginal, listRefined } from "./listings.js";
-import { analyse, type Refined, type Study } from "./study.js";
+import { analyse, type ObservedRefinement, type Study } from "./study.js";
 
 /** The code and analysis of a C function. Loops and decisions are those that show in the code that was printed. */
 export function studyFunction(
-  subject: Subject & Refined,
+  subject: Subject & ObservedRefinement,
   edited: Edited | undefined,
   solver: Solver,
 ): Pick<Study, "code" | "analysis"> {
   const { unit, flow } = subject;
-  const analysis = analyse(subject, solver, cWording(subject));
+  const analysis = analyse(subject, solver, cPhrasing(subject));
   const before = listOriginal(unit, flow.definition, flow);
   if (!edited) return { code: { before }, analysis: { ...analysis, loops: [], decisions: [] } };
 

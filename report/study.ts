@@ -5,10 +5,10 @@ import { fold } from "../specialiser/fold.js";
 import type { Diagnostic } from "../syntax/diagnostic.js";
 import { present } from "../syntax/invariant.js";
 import { type Decision, findDecisions } from "./decisions.js";
-import { type Derivation, findDerivations, type Run } from "./derivations.js";
 import { type NumberedLoop, numberCycles } from "./graph.js";
-import { plainWording, type Wording } from "./labels.js";
+import { findHistories, type History, type SpecialiserRun } from "./histories.js";
 import type { Listing } from "./listings.js";
+import { type Phrasing, plainPhrasing } from "./phrasing.js";
 
 /** All that the page says about one function, or about one set of clauses. */
 export interface Study {
@@ -20,20 +20,20 @@ export interface Study {
   readonly code?: { readonly before: Listing; readonly after?: Listing };
   /** Absent if the function was skipped. */
   readonly analysis?: Analysis;
-  readonly termination?: { readonly before: Termination; readonly after?: Termination };
+  readonly termination?: { readonly before: TerminationSummary; readonly after?: TerminationSummary };
 }
 
 export interface Analysis {
   readonly program: Program;
   readonly refined: Program;
-  readonly wording: Wording;
+  readonly phrasing: Phrasing;
   /** Over the predicates of `refined`. */
   readonly loops: readonly NumberedLoop[];
   readonly decisions: readonly Decision[];
-  readonly derivations: readonly Derivation[];
+  readonly histories: readonly History[];
 }
 
-export interface Termination {
+export interface TerminationSummary {
   readonly verdict: string;
   /** The prover's whole argument. */
   readonly argument: string;
@@ -49,17 +49,17 @@ export interface Termination {
 }
 
 /** What the specialiser did with a program. */
-export interface Refined {
+export interface ObservedRefinement {
   readonly program: Program;
   readonly entries: readonly Version[];
-  readonly runs: readonly Run[];
+  readonly runs: readonly SpecialiserRun[];
 }
 
 /** The analysis, and the predicate that each version became. */
 export function analyse(
-  { program, entries, runs }: Refined,
+  { program, entries, runs }: ObservedRefinement,
   solver: Solver,
-  wording: Wording = plainWording(program.theory),
+  phrasing: Phrasing = plainPhrasing(program.theory),
 ): Analysis & { readonly nameOf: (version: Version) => string } {
   const refined = fold(program, entries, solver);
   // Folding makes one predicate per version, in their order.
@@ -69,10 +69,10 @@ export function analyse(
   return {
     program,
     refined,
-    wording,
+    phrasing,
     nameOf,
     loops: numberCycles(refined),
     decisions: findDecisions(program, versions, nameOf, solver),
-    derivations: findDerivations(runs, versions),
+    histories: findHistories(runs, versions),
   };
 }

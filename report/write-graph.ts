@@ -2,11 +2,11 @@ import type { Program } from "../chc/program.js";
 import { refusal, type Source } from "../syntax/diagnostic.js";
 import { writeDot } from "./dot.js";
 import { dependencyGraph, type Graph, numberCycles } from "./graph.js";
-import { plainWording } from "./labels.js";
+import { plainPhrasing } from "./phrasing.js";
 import { drawGraph } from "./svg.js";
 
 function graphOf(program: Program): Graph {
-  return dependencyGraph(program, plainWording(program.theory), numberCycles(program));
+  return dependencyGraph(program, plainPhrasing(program.theory), numberCycles(program));
 }
 
 /** A program's dependency graph in Graphviz's language. */

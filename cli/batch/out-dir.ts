@@ -4,7 +4,7 @@ import { UsageError } from "../../syntax/diagnostic.js";
 import type { CommonFlags } from "../command.js";
 import { Inputs } from "../files/inputs.js";
 import { destinationOf, identityOf } from "../files/links.js";
-import { fileError } from "../files/read.js";
+import { fileError } from "../files/status.js";
 import { writeFile } from "../files/write.js";
 import { deliver, type FileResult } from "../run.js";
 import type { Task } from "./tasks.js";

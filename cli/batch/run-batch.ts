@@ -6,10 +6,10 @@ import type { CommandSpec, CommonFlags } from "../command.js";
 import { STANDARD_INPUT } from "../files/read.js";
 import { onInterruption } from "../interruption.js";
 import { DEFAULT_MAX_MEMORY } from "../options.js";
-import { type FileResult, failureOf, jsonLine, messagesOf } from "../run.js";
-import { printMessages, printResult } from "../terminal/streams.js";
+import type { FileResult } from "../run.js";
+import { printMessages } from "../terminal/streams.js";
+import { BatchLog } from "./log.js";
 import { OutDir } from "./out-dir.js";
-import { Progress } from "./progress.js";
 import { tasksOf } from "./tasks.js";
 import { WorkerProcess } from "./worker-process.js";
 
@@ -26,8 +26,7 @@ export async function runBatch(command: CommandSpec, paths: readonly string[], f
   if (all.length === 0)
     throw new InputError({ severity: "error", file: paths.join(", "), message: "no program found" });
   const tasks = all.filter(({ target }) => !(flags.skipExisting && target !== undefined && existsSync(target)));
-  const tallies = new Map(tasks.length < all.length ? [["skipped", all.length - tasks.length]] : []);
-  const progress = new Progress(tasks.length, process.stderr);
+  const log = new BatchLog(command, flags, { all: all.length, due: tasks.length }, started);
   const limits = {
     seconds: (flags.timeout ?? Infinity) + GRACE_SECONDS,
     megabytes: flags.maxMemory ?? DEFAULT_MAX_MEMORY,
@@ -37,38 +36,9 @@ export async function runBatch(command: CommandSpec, paths: readonly string[], f
   const stopWorkers = (): void => {
     for (const worker of workers) worker.stop();
   };
-  let exit = 0;
-  let isRead = true;
-
-  const list = async (line: string): Promise<void> => {
-    try {
-      isRead &&= await printResult(process.stdout, line);
-    } catch (error) {
-      const failure = failureOf(error);
-      printMessages([failure.text]);
-      [isRead, exit] = [false, Math.max(exit, failure.exit)];
-    }
-  };
-  const report = async (result: FileResult): Promise<void> => {
-    const tally = "failure" in result ? "failed" : (result.outcome.tally ?? "done");
-    tallies.set(tally, (tallies.get(tally) ?? 0) + 1);
-    if ("failure" in result) exit = Math.max(exit, result.failure.exit);
-    const answer = command.answers && "outcome" in result ? result.outcome.output.split("\n", 1)[0] : undefined;
-    const line = flags.json ? jsonLine(result) : answer ? `${result.file}: ${answer}\n` : "";
-    const messages = messagesOf(result).map((text) => (text.startsWith("error:") ? `${result.file}: ${text}` : text));
-    if (!line && messages.length === 0) return;
-    progress.clear();
-    await list(line);
-    printMessages(messages);
-    progress.draw();
-  };
   const finish = (ending: string): void => {
     stopWorkers();
-    progress.clear();
-    const counts = [...tallies].sort().map(([tally, count]) => `${count} ${tally}`);
-    const seconds = ((performance.now() - started) / 1000).toFixed(1);
-    const files = `${all.length} file${all.length === 1 ? "" : "s"}`;
-    if (isRead) printMessages([`${files}${ending} ${seconds} s: ${counts.join(", ") || "none done"}`]);
+    log.summarise(ending);
   };
   onInterruption((signal) => {
     finish(", interrupted after");
@@ -82,26 +52,26 @@ export async function runBatch(command: CommandSpec, paths: readonly string[], f
   let reported = 0;
   let reporting = Promise.resolve();
   // Without a reader or an --out-dir, further results would go nowhere.
-  const isPointless = (): boolean => !isRead && flags.outDir === undefined;
+  const isPointless = (): boolean => !log.isRead && flags.outDir === undefined;
   const drain = async (worker: WorkerProcess): Promise<void> => {
     for (const [index, { path, target }] of queue) {
       const result = await worker.run(path);
       waiting.set(index, target === undefined ? result : await outDir.save(result, target));
-      progress.advance();
+      log.progress.advance();
       reporting = reporting.then(async () => {
         for (let next = waiting.get(reported); next && !isPointless(); next = waiting.get(reported)) {
           waiting.delete(reported++);
-          await report(next);
+          await log.add(next);
         }
       });
       await reporting;
       if (isPointless()) return stopWorkers();
     }
   };
-  progress.draw();
+  log.progress.draw();
   await Promise.all(workers.map(drain));
   finish(" in");
-  return exit;
+  return log.exit;
 }
 
 function checkFlags(command: CommandSpec, paths: readonly string[], flags: CommonFlags): void {

@@ -3,7 +3,7 @@ import { extname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { PROGRAM_EXTENSIONS } from "../../pipeline/input/read.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { realFolder } from "../files/links.js";
-import { fileError, statusOf } from "../files/read.js";
+import { fileError, statusOf } from "../files/status.js";
 
 export interface Found {
   readonly programs: readonly string[];

@@ -1,7 +1,7 @@
 import { dirname, extname, join, relative, resolve } from "node:path";
 import { type ClauseFormat, WRITERS } from "../../pipeline/output/write.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
-import { isFolder } from "../files/read.js";
+import { isFolder } from "../files/status.js";
 import { type Found, isWithin, search } from "./search.js";
 
 export interface Task {

@@ -2,11 +2,12 @@ import { type ChildProcess, fork } from "node:child_process";
 import { addressLimitInKibibytes, FRUGAL_ENVIRONMENT, FRUGAL_FLAGS } from "../../logic/z3/address-space.js";
 import { InputError } from "../../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
-import { displayName, fileError } from "../files/read.js";
-import { type FileResult, failureOf } from "../run.js";
+import { displayName } from "../files/read.js";
+import { fileError } from "../files/status.js";
+import { type FileResult, failureOf, secondsSince } from "../run.js";
 import { PAST_MEMORY } from "./last-words.js";
 
-export interface Limits {
+interface WorkerLimits {
   /** Per file. */
   readonly seconds?: number;
   /** Of resident memory. */
@@ -28,6 +29,9 @@ const V8_FLAGS = [
   ...(process.versions.v8.startsWith("11.3.") ? ["--interrupt-budget=1000000"] : []),
 ];
 
+/** A timer for this long, or longer, fires at once. */
+const TIMER_RANGE_MILLISECONDS = 2 ** 31;
+
 /** A process that takes one file at a time. It starts when it is first needed, and again after it has died. */
 export class WorkerProcess {
   private child: ChildProcess | undefined;
@@ -37,7 +41,7 @@ export class WorkerProcess {
   constructor(
     private readonly command: CommandSpec,
     private readonly flags: CommonFlags,
-    private readonly limits: Limits,
+    private readonly limits: WorkerLimits,
   ) {}
 
   /** Never rejects: if the process dies or passes a limit, the file gets a failure. */
@@ -45,7 +49,7 @@ export class WorkerProcess {
     const [file, started] = [displayName(path), performance.now()];
     const milliseconds = 1000 * (this.limits.seconds ?? Infinity);
     const overrun = (): void => this.settle?.(new Overrun("--timeout"));
-    const timer = milliseconds < 2 ** 31 ? setTimeout(overrun, milliseconds) : undefined;
+    const timer = milliseconds < TIMER_RANGE_MILLISECONDS ? setTimeout(overrun, milliseconds) : undefined;
     const ending = await new Promise<FileResult | Error>((resolve) => {
       this.settle = resolve;
       this.child ??= this.start();
@@ -55,13 +59,7 @@ export class WorkerProcess {
     clearTimeout(timer);
     if (!(ending instanceof Error)) return ending;
     this.stop();
-    const cause =
-      ending instanceof Overrun
-        ? new InputError({ severity: "error", file, message: `stopped, as it passed ${ending.message}` })
-        : "errno" in ending
-          ? fileError(file, "start a worker", ending)
-          : ending;
-    return { file, seconds: Math.round(performance.now() - started) / 1000, read: [], failure: failureOf(cause, file) };
+    return { file, seconds: secondsSince(started), read: [], failure: failureOf(explained(ending, file), file) };
   }
 
   stop(): void {
@@ -102,3 +100,9 @@ export class WorkerProcess {
 
 /** The message is the limit's flag. */
 class Overrun extends Error {}
+
+function explained(ending: Error, file: string): Error {
+  if (ending instanceof Overrun)
+    return new InputError({ severity: "error", file, message: `stopped, as it passed ${ending.message}` });
+  return "errno" in ending ? fileError(file, "start a worker", ending) : ending;
+}

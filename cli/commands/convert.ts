@@ -1,6 +1,7 @@
 import { OUTPUT_FORMATS } from "../../pipeline/output/write.js";
 import type { CommandSpec } from "../command.js";
-import { libraryOptions, toOption } from "../options.js";
+import { libraryOptions } from "../library-options.js";
+import { toOption } from "../options.js";
 
 export const convertCommand: CommandSpec = {
   name: "convert",

@@ -1,6 +1,7 @@
 import { Option } from "commander";
 import type { CommandSpec } from "../command.js";
-import { choice, libraryOptions, OPTIONS } from "../options.js";
+import { libraryOptions } from "../library-options.js";
+import { choice, OPTIONS } from "../options.js";
 
 export const terminateCommand: CommandSpec = {
   name: "terminate",

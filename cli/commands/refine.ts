@@ -3,7 +3,8 @@ import { formatOf } from "../../pipeline/input/read.js";
 import { OUTPUT_FORMATS } from "../../pipeline/output/write.js";
 import type { RefineOptions, RefineResult } from "../../pipeline/refine.js";
 import type { CommandSpec, Outcome } from "../command.js";
-import { libraryOptions, OPTIONS, toOption } from "../options.js";
+import { libraryOptions } from "../library-options.js";
+import { OPTIONS, toOption } from "../options.js";
 
 export const refineCommand: CommandSpec = {
   name: "refine",

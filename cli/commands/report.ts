@@ -1,6 +1,7 @@
 import { Option } from "commander";
 import type { CommandSpec } from "../command.js";
-import { libraryOptions, OPTIONS } from "../options.js";
+import { libraryOptions } from "../library-options.js";
+import { OPTIONS } from "../options.js";
 import { refinementOutcome } from "./refine.js";
 
 export const reportCommand: CommandSpec = {

@@ -1,8 +1,10 @@
 import { Option } from "commander";
 import { CLAUSE_FORMATS } from "../../pipeline/output/write.js";
 import type { Size, SpecialiseResult } from "../../pipeline/specialise.js";
+import { counted } from "../../report/counted.js";
 import type { CommandSpec, Outcome } from "../command.js";
-import { libraryOptions, numeric, OPTIONS, toOption } from "../options.js";
+import { libraryOptions } from "../library-options.js";
+import { numeric, OPTIONS, toOption } from "../options.js";
 
 const to = (): Option => toOption(CLAUSE_FORMATS, "the format to write (default: smt2 for such input, otherwise chc)");
 
@@ -25,7 +27,7 @@ export const specialiseCommand: CommandSpec = {
   ],
   async work(source, flags) {
     const { specialise } = await import("../../pipeline/specialise.js");
-    return outcomeOf(await specialise(source.text, libraryOptions(source, flags)));
+    return specialisationOutcome(await specialise(source.text, libraryOptions(source, flags)));
   },
 };
 
@@ -57,12 +59,11 @@ export const dimensionCommand: CommandSpec = {
   ],
   async work(source, flags) {
     const { dimension } = await import("../../pipeline/dimension.js");
-    return outcomeOf(await dimension(source.text, libraryOptions(source, flags)));
+    return specialisationOutcome(await dimension(source.text, libraryOptions(source, flags)));
   },
 };
 
-function outcomeOf({ output, diagnostics, before, after }: SpecialiseResult): Outcome {
-  const counted = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? "" : "s"}`;
+function specialisationOutcome({ output, diagnostics, before, after }: SpecialiseResult): Outcome {
   const size = ({ predicates, clauses }: Size): string =>
     `${counted(predicates, "predicate")} and ${counted(clauses, "clause")}`;
   return { output, diagnostics, summary: [`${size(before)} became ${size(after)}`], details: { before, after } };

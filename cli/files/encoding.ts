@@ -11,6 +11,10 @@ const BYTE_ORDER_MARK = "\ufeff";
 const WINDOWS_HIGH_CONTROLS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const UTF8_SEQUENCE_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const STRAYS = 0xdc00;
+/** In UTF-16 without a mark, these shares of the high and of the low bytes at the start of a file are zero. */
+const MIN_HIGH_ZEROS = 0.5;
+const MAX_LOW_ZEROS = 0.1;
+const SAMPLE_BYTES = 512;
 
 export function decode(bytes: Buffer): Decoded {
   const { text, encode } = decodeWithMark(bytes);
@@ -62,9 +66,11 @@ function utf16Order(bytes: Buffer): "little" | "big" | undefined {
   if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
   const mark = bytes.readUInt16BE(0);
   if (mark === 0xfffe || mark === 0xfeff) return mark === 0xfffe ? "little" : "big";
-  const sample = bytes.subarray(0, 512);
+  const sample = bytes.subarray(0, SAMPLE_BYTES);
   const zeroShare = (parity: number): number =>
     sample.filter((byte, index) => byte === 0 && index % 2 === parity).length / (sample.length / 2);
   const [even, odd] = [zeroShare(0), zeroShare(1)];
-  return odd > 0.5 && even < 0.1 ? "little" : even > 0.5 && odd < 0.1 ? "big" : undefined;
+  const isHigh = (share: number, other: number): boolean => share > MIN_HIGH_ZEROS && other < MAX_LOW_ZEROS;
+  if (isHigh(odd, even)) return "little";
+  return isHigh(even, odd) ? "big" : undefined;
 }

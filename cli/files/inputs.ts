@@ -4,7 +4,8 @@ import { MAX_INPUT_CHARACTERS } from "../../syntax/input.js";
 import type { CommonFlags } from "../command.js";
 import { decode } from "./encoding.js";
 import { identityOf } from "./links.js";
-import { displayName, STANDARD_INPUT, statusOf } from "./read.js";
+import { displayName, STANDARD_INPUT } from "./read.js";
+import { statusOf } from "./status.js";
 
 /** In an `#include`, or in a macro that one could use. */
 const HEADER_NAME = /#\s*(?:include|define\s+\w+)\s*["<]([^">\n]+)/g;

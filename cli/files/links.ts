@@ -1,6 +1,6 @@
 import { readlinkSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { statusOf } from "./read.js";
+import { statusOf } from "./status.js";
 
 /** Linux's own limit. Past it, the links go round. */
 const MAX_LINKS = 40;

@@ -1,8 +1,8 @@
-import { type BigIntStats, closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
-import { getSystemErrorMap } from "node:util";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { InputError } from "../../syntax/diagnostic.js";
 import { MAX_INPUT_CHARACTERS, TOO_LARGE } from "../../syntax/input.js";
 import { type Decoded, decode } from "./encoding.js";
+import { fileError } from "./status.js";
 
 export const STANDARD_INPUT = "-";
 
@@ -73,24 +73,4 @@ class Chunks {
   decode(): Decoded {
     return decode(Buffer.concat(this.chunks));
   }
-}
-
-/** What a path leads to, or an open descriptor is, if anything. */
-export function statusOf(file: string | number): BigIntStats | undefined {
-  try {
-    return typeof file === "number" ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
-  } catch {
-    return undefined;
-  }
-}
-
-export function isFolder(path: string): boolean {
-  return statusOf(path)?.isDirectory() ?? false;
-}
-
-export function fileError(file: string, action: string, error: unknown): InputError {
-  if (error instanceof InputError) return error;
-  const { errno, message } = error as NodeJS.ErrnoException;
-  const cause = getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
-  return new InputError({ severity: "error", file, message: `cannot ${action}: ${cause}` });
 }

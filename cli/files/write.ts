@@ -18,7 +18,7 @@ import { dirname, join } from "node:path";
 import { withoutInterruption } from "../interruption.js";
 import { printResult, writeAll } from "../terminal/streams.js";
 import { descriptorAt, destinationOf, identityOf, linkIn } from "./links.js";
-import { fileError, statusOf } from "./read.js";
+import { fileError, statusOf } from "./status.js";
 
 /** Replaces a regular file, and writes into all else: a device, a pipe, or a file that the shell has opened for us. */
 export async function writeFile(path: string, bytes: Uint8Array): Promise<void> {

@@ -3,7 +3,7 @@ import { diffArrays } from "diff";
 import stringWidth from "string-width";
 import wrapAnsi from "wrap-ansi";
 
-export interface Terminal {
+interface Terminal {
   readonly columns: number;
   readonly colour: boolean;
 }
@@ -88,11 +88,9 @@ function align(before: Line[], after: Line[]): Row[] {
   let [left, right] = [0, 0];
   const pairUpTo = (leftEnd: number, rightEnd: number, both: Sign): void => {
     while (left < leftEnd || right < rightEnd) {
-      const row = {
-        left: left < leftEnd ? before[left++] : undefined,
-        right: right < rightEnd ? after[right++] : undefined,
-      };
-      rows.push({ ...row, sign: !row.left ? ">" : !row.right ? "<" : both });
+      if (left >= leftEnd) rows.push({ sign: ">", right: after[right++] });
+      else if (right >= rightEnd) rows.push({ left: before[left++], sign: "<" });
+      else rows.push({ left: before[left++], sign: both, right: after[right++] });
     }
   };
   let [leftEnd, rightEnd] = [0, 0];

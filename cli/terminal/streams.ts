@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import { fileError, statusOf } from "../files/read.js";
+import { fileError, statusOf } from "../files/status.js";
 
 type StandardStream = typeof process.stdout | typeof process.stderr;
 

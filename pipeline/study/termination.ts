@@ -4,7 +4,7 @@ import type { Deadline } from "../../logic/deadline.js";
 import { runZ3 } from "../../logic/z3/z3.js";
 import { loopAround, numberCycles } from "../../report/graph.js";
 import { lineAt } from "../../report/listings.js";
-import type { Analysis, Study, Termination } from "../../report/study.js";
+import type { Analysis, Study, TerminationSummary } from "../../report/study.js";
 import { InputError } from "../../syntax/diagnostic.js";
 import { type TerminateOptions, terminate } from "../terminate.js";
 
@@ -48,7 +48,7 @@ function proveClauses(
   { refined, loops }: Analysis,
   { solver }: TerminateOptions,
   budget: Deadline,
-): Promise<Termination> {
+): Promise<TerminationSummary> {
   const entry = refined.entries.map((fact) => writeFact(refined, fact));
   const atPredicate: NumberOf = ({ location }) => loopAround(loops, location.replace(/\([^()]*\)$/, ""))?.number;
   return prove(writeProlog(refined), { from: "chc", theory: refined.theory, entry, solver }, budget, atPredicate);
@@ -59,7 +59,7 @@ async function prove(
   options: TerminateOptions,
   budget: Deadline,
   numberOf: NumberOf,
-): Promise<Termination> {
+): Promise<TerminationSummary> {
   // Waits for Z3 to load, which would otherwise count against the original alone.
   runZ3({ script: "(get-info :name)" }, budget.secondsLeft);
   const timeout = Math.min(SECONDS_PER_PROOF, budget.secondsLeft);

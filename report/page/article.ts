@@ -66,24 +66,23 @@ function fates({ statements, loops }: Listing, { decisions, refined }: Analysis)
     const copies = copiesOf.get(predicate) ?? [];
     // A jump or a label has no copy either, but it lives on in the shape of the new code.
     const isGone = copies.length === 0 && (decided.has(predicate) || !reached.has(predicate));
-    return {
-      kind: isGone ? "gone" : decided.has(predicate) ? "decided" : "kept",
-      loops: copies.flatMap(
-        ({ start, end }) => loops.findLast((loop) => loop.start <= start && end <= loop.end)?.number ?? [],
-      ),
-    };
+    const numbers = copies.flatMap(
+      ({ start, end }) => loops.findLast((loop) => loop.start <= start && end <= loop.end)?.number ?? [],
+    );
+    if (isGone) return { kind: "gone", loops: numbers };
+    return { kind: decided.has(predicate) ? "decided" : "kept", loops: numbers };
   };
 }
 
 async function renderGraphs(
-  { program, refined, wording, loops }: Analysis,
+  { program, refined, phrasing, loops }: Analysis,
   isRefined: boolean,
   isC: boolean,
 ): Promise<Markup> {
-  const before = await renderFigure(dependencyGraph(program, wording, []), "Original graph", ({ key }) => linkTo(key));
+  const before = await renderFigure(dependencyGraph(program, phrasing, []), "Original graph", ({ key }) => linkTo(key));
   const after =
     isRefined &&
-    (await renderFigure(dependencyGraph(refined, wording, loops), "Refined graph", ({ key }) =>
+    (await renderFigure(dependencyGraph(refined, phrasing, loops), "Refined graph", ({ key }) =>
       linkTo(refined.predicates.get(key)?.version?.predicate ?? key, [key]),
     ));
   const original = isC
@@ -95,15 +94,15 @@ async function renderGraphs(
 }
 
 async function renderMethod(analysis: Analysis, isRefined: boolean, original: Listing | undefined): Promise<Content> {
-  const { program, refined, derivations, wording } = analysis;
+  const { program, refined, histories, phrasing } = analysis;
   const steppers: Markup[] = [];
-  for (const derivation of derivations) {
-    const stepper = await renderStepper(derivation, wording);
-    const entry = present(derivation.entries[0]).predicate;
+  for (const history of histories) {
+    const stepper = await renderStepper(history, phrasing);
+    const entry = present(history.entries[0]).predicate;
     const line = original && lineOf(original, entry);
     const folded = html`<details class="run"${steppers.length === 0 && html` open`}>
       <summary>The loop at ${line ? `line ${line}` : html`<code>${entry}</code>`}</summary>${stepper}</details>`;
-    steppers.push(derivations.length > 1 ? folded : stepper);
+    steppers.push(histories.length > 1 ? folded : stepper);
   }
   return [
     steppers.length > 0 && [

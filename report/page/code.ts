@@ -24,14 +24,7 @@ export function renderCode(listing: Listing, label: string, fateOf?: (predicate:
   const { text, firstLine, loops } = listing;
   const source = { file: label, text };
   const [tokens, statements] = [byLine(source, highlights(source)), byLine(source, listing.statements)];
-  const lines = Array.from(text.matchAll(/^.*$/gm), ({ 0: line, index }) => ({
-    start: index,
-    end: index + line.length,
-  }))
-    // Only C's own line ends count, and "\r\n" is one.
-    .filter(({ start }) => locate(source, start).column === 1)
-    .map(({ start }) => ({ start, end: start + locate(source, start).lineText.length }));
-  const rows = lines.map((line, index) => {
+  const rows = linesOf(source).map((line, index) => {
     const own = statements.get(index + 1) ?? [];
     const coloured = (span: Span): Content =>
       weave(
@@ -60,6 +53,14 @@ export function renderCode(listing: Listing, label: string, fateOf?: (predicate:
   function plain({ start, end }: Span): string {
     return text.slice(start, end);
   }
+}
+
+function linesOf(source: Source): Span[] {
+  const starts = Array.from(source.text.matchAll(/^.*$/gm), ({ index }) => index);
+  // Only C's own line ends count, and "\r\n" is one.
+  return starts
+    .filter((start) => locate(source, start).column === 1)
+    .map((start) => ({ start, end: start + locate(source, start).lineText.length }));
 }
 
 /** A stretch of text in pieces: those that the spans cover, and those between them. */
@@ -92,7 +93,7 @@ function byLine<Piece extends Span>(source: Source, pieces: readonly Piece[]): M
 function highlights(source: Source): (Span & { style: string })[] {
   const { tokens, comments } = lex(source);
   const styled = tokens.flatMap((token) => {
-    const style = styleOf(token);
+    const style = highlightOf(token);
     return style ? [{ start: token.start, end: token.end, style }] : [];
   });
   return [...styled, ...comments.map((comment) => ({ ...comment, style: "comment" }))].sort(
@@ -100,7 +101,8 @@ function highlights(source: Source): (Span & { style: string })[] {
   );
 }
 
-function styleOf({ kind, text }: RawToken): string | undefined {
-  if (kind === "name") return CONTROL_WORDS.has(text) ? "keyword" : TYPE_WORDS.has(text) ? "type" : undefined;
+function highlightOf({ kind, text }: RawToken): string | undefined {
+  if (kind === "name" && CONTROL_WORDS.has(text)) return "keyword";
+  if (kind === "name" && TYPE_WORDS.has(text)) return "type";
   return kind === "number" || kind === "string" || kind === "character" ? "literal" : undefined;
 }

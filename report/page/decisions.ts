@@ -17,29 +17,32 @@ export function renderDecisions(analysis: Analysis, original: Listing | undefine
       original && statement
         ? claimAboutTest(analysis, decision, original.text.slice(statement.start, statement.end))
         : claimAboutClauses(analysis, decision);
-    const facts = reasons.map((reason) => html`<code>${analysis.wording.formula(reason)}</code>`);
+    const facts = reasons.map((reason) => html`<code>${analysis.phrasing.formula(reason)}</code>`);
     const isGiven = facts.length === 0 || reasons.includes(TRUE);
     const because = isGiven ? "whatever else holds" : html`because ${separated(facts, " or ")} holds`;
-    const lines = [...new Set(sources.flatMap((source) => (original && lineOf(original, source)) ?? []))].sort(
-      (a, b) => a - b,
-    );
-    const origin = original ? lines.map((line) => `line ${line}`) : sources;
+    const origin = original ? linesOf(original, sources).map((line) => `line ${line}`) : sources;
     const loops = new Set(versions.flatMap((name) => loopAround(analysis.loops, name)?.number ?? []));
+    const where = loops.size > 0 ? separated([...loops].map(loopBadge), " ") : `at ${versions.join(", ")}`;
+    const knownFrom = origin.length > 0 && html` <span class="where">Known from ${origin.join(", ")}.</span>`;
     return html`<li${linkTo(predicate, versions)}>
-      <span class="where">${original && `Line ${lineOf(original, predicate)}, `}${loops.size > 0 ? separated([...loops].map(loopBadge), " ") : `at ${versions.join(", ")}`}</span>
-      <span><span class="reason">${claim} here, ${because}.</span>${origin.length > 0 && html` <span class="where">Known from ${origin.join(", ")}.</span>`}</span>
+      <span class="where">${original && `Line ${lineOf(original, predicate)}, `}${where}</span>
+      <span><span class="reason">${claim} here, ${because}.</span>${knownFrom}</span>
     </li>`;
   });
   return html`<section><h3>${original ? "Tests" : "Clauses"} that disappeared</h3>
     <ul class="decisions" data-roving>${items}</ul></section>`;
 }
 
-function claimAboutTest({ wording }: Analysis, { kept, lost }: Decision, test: string): Content {
+function linesOf(listing: Listing, predicates: readonly string[]): number[] {
+  return [...new Set(predicates.flatMap((predicate) => lineOf(listing, predicate) ?? []))].sort((a, b) => a - b);
+}
+
+function claimAboutTest({ phrasing }: Analysis, { kept, lost }: Decision, test: string): Content {
   const outcome = kept[0]?.steps[0]?.outcome;
   if (outcome !== undefined) return html`<code>${test}</code> is ${String(outcome)}`;
   const labels = (clauses: Decision["kept"]): Content =>
     separated(
-      [...new Set(clauses.flatMap(wording.clause))].map((label) => html`<code>${label}</code>`),
+      [...new Set(clauses.flatMap(phrasing.clause))].map((label) => html`<code>${label}</code>`),
       " or ",
     );
   const [verb, clauses] = kept.length <= lost.length ? ["takes", kept] : ["never takes", lost];

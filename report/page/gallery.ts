@@ -1,7 +1,7 @@
 import { renderDocument } from "./document.js";
 import { html, type Markup } from "./html.js";
 
-export interface Exhibit {
+interface Exhibit {
   readonly name: string;
   /** The address of its page. */
   readonly link: string;

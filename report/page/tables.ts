@@ -1,9 +1,9 @@
 import { groupBy, type Program } from "../../chc/program.js";
 import { writeProlog } from "../../formats/prolog/write.js";
+import { counted } from "../counted.js";
 import { factLines } from "../facts.js";
 import { loopAround } from "../graph.js";
-import { counted } from "../labels.js";
-import type { Analysis, Termination } from "../study.js";
+import type { Analysis, TerminationSummary } from "../study.js";
 import { type Content, html, type Markup, separated } from "./html.js";
 import { linkTo, loopBadge } from "./links.js";
 
@@ -25,12 +25,12 @@ function preformatted(label: string, text: string): Markup {
   return html`<div class="scroll text" tabindex="0" role="group" aria-label="${label}">${lines}</div>`;
 }
 
-export function renderProperties({ derivations, wording }: Analysis): Markup {
-  const rows = derivations
-    .flatMap((derivation) => [...derivation.properties])
+export function renderProperties({ histories, phrasing }: Analysis): Markup {
+  const rows = histories
+    .flatMap((history) => [...history.properties])
     .filter(([, properties]) => properties.length > 0)
     .map(([predicate, properties]) => {
-      const cells = properties.map((property) => html`<code>${wording.formula(property)}</code>`);
+      const cells = properties.map((property) => html`<code>${phrasing.formula(property)}</code>`);
       return html`<tr${linkTo(predicate)}><td><code>${predicate}</code></td><td>${separated(cells, ", ")}</td></tr>`;
     });
   const none = html`<p class="aside">None: no test inside a loop can be decided by what came before it.</p>`;
@@ -40,11 +40,11 @@ export function renderProperties({ derivations, wording }: Analysis): Markup {
   );
 }
 
-export function renderVersions({ program, refined, loops, wording }: Analysis): Markup {
+export function renderVersions({ program, refined, loops, phrasing }: Analysis): Markup {
   const versionsOf = groupBy(refined.predicates.values(), ({ version }) => version?.predicate);
   const rows = [...program.predicates.keys()].flatMap((predicate) =>
     (versionsOf.get(predicate) ?? []).map(({ name, version }) => {
-      const facts = version ? factLines(version.constraint, wording) : [];
+      const facts = version ? factLines(version.constraint, phrasing) : [];
       const loop = loopAround(loops, name);
       return html`<tr${linkTo(predicate, [name])}><td><code>${name}</code></td>
         <td>${facts.length > 0 ? html`<code>${facts.join(" ")}</code>` : html`<span class="where">nothing known</span>`}</td>
@@ -67,7 +67,7 @@ const VERDICTS: Readonly<Record<string, string>> = {
   MAYBE: "no proof either way",
 };
 
-export function renderTermination(side: string, { verdict, argument, loops }: Termination): Markup {
+export function renderTermination(side: string, { verdict, argument, loops }: TerminationSummary): Markup {
   const rows = loops.map(
     ({ place, number, ranking, kind }) => html`<tr><td>${number && loopBadge(number)} ${place}</td>
       <td>${ranking === undefined ? html`<span class="where">none found</span>` : html`<code>${ranking}</code> <span class="where">${kind}</span>`}</td></tr>`,

@@ -74,13 +74,13 @@ test.each([
   ["first-round", ["first == 1", "!first"]],
 ])("the reasons in %s use the source's own words", async (name, expected) => {
   const [{ analysis }] = (await studyC(example(name), {}, new Deadline())).studies;
-  const reasons = analysis.decisions.flatMap((decision) => decision.reasons.map(analysis.wording.formula));
+  const reasons = analysis.decisions.flatMap((decision) => decision.reasons.map(analysis.phrasing.formula));
   expect(reasons.sort()).toEqual(expected.sort());
 });
 
 test("the stepper shows the run that the result came from, not the first that was tried", async () => {
   const text = example("two-phases").replace("x--;", "x--; if (m > 0) log(m); log(x); log(y); log(x); log(y);");
   const [{ analysis }] = (await studyC(text, { maxGrowth: 1.5 }, new Deadline())).studies;
-  const shown = analysis.derivations[0].iterations.flat().map(({ definition }) => definition.key);
+  const shown = analysis.histories[0].iterations.flat().map(({ definition }) => definition.key);
   for (const { version } of analysis.refined.predicates.values()) expect(shown).toContain(version.constraint.key);
 });

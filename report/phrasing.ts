@@ -4,7 +4,7 @@ import { C_NOTATION, type Notation, printFormula, printTerm } from "../logic/pri
 import { asVariable, offset, type Variable } from "../logic/term.js";
 
 /** How the facts and steps of one program are put to a reader. */
-export interface Wording {
+export interface Phrasing {
   formula(formula: Formula): string;
   /** What a clause tests and does. */
   clause(clause: Clause): string[];
@@ -15,11 +15,11 @@ type NameOf = (name: Variable) => string;
 const NOTATION: Notation = { ...C_NOTATION, truth: ["false", "true"] };
 
 /** `spellings` has the source's own words for some atoms, by key. */
-export function plainWording(
+export function plainPhrasing(
   theory: Theory,
   spellings: ReadonlyMap<string, string> = new Map(),
   nameOf: NameOf = (name) => name.replace(/[@%]/g, ""),
-): Wording {
+): Phrasing {
   const formula = (given: Formula): string => {
     if (isJunction(given) && given.parts.length > 0) return given.parts.map(operand).join(NOTATION[given.kind]);
     // "x >= y + 1" => "x > y"
@@ -30,10 +30,10 @@ export function plainWording(
     );
   };
   const operand = (part: Formula): string => (isJunction(part) ? `(${formula(part)})` : formula(part));
-  const clause = (given: Clause): string[] =>
-    [given.constraint === TRUE ? "" : formula(given.constraint), computations(given, nameOf).join(", ")].filter(
-      Boolean,
-    );
+  const clause = (given: Clause): string[] => {
+    const guard = given.constraint === TRUE ? "" : formula(given.constraint);
+    return [guard, computations(given, nameOf).join(", ")].filter((line) => line !== "");
+  };
   return { formula, clause };
 }
 
@@ -50,9 +50,4 @@ function computations({ nonLinear, calls }: Clause, nameOf: NameOf): string[] {
     return calls.length === 1 ? changes : [`${predicate}(${changes.join(", ")})`];
   });
   return [...products, ...updates];
-}
-
-/** "2 loops" */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -7,12 +7,12 @@ import type { Specialisation } from "../specialiser/specialise.js";
 import { present } from "../syntax/invariant.js";
 
 /** One run of Algorithm 1. */
-export interface Run extends Specialisation {
+export interface SpecialiserRun extends Specialisation {
   readonly properties: Properties;
 }
 
 /** How the versions of one loop came about. */
-export interface Derivation extends Run {
+export interface History extends SpecialiserRun {
   /** The entries after minimisation. */
   readonly minimised: readonly Version[];
   /** The versions of the run that each minimised version stands for. */
@@ -22,7 +22,7 @@ export interface Derivation extends Run {
 }
 
 /** The specialiser tries several sets of properties on each loop. This finds the run that the result was made from. */
-export function findDerivations(runs: readonly Run[], result: readonly Version[]): Derivation[] {
+export function findHistories(runs: readonly SpecialiserRun[], result: readonly Version[]): History[] {
   // Merging only puts definitions side by side, so the result's cases are those of the run that it came from.
   const wanted = casesOf(result);
   return [...groupBy(runs, (run) => run.entries[0]?.predicate).values()].map((trials) => {

@@ -8,10 +8,10 @@ import { conjuncts, type Formula, isJunction } from "../logic/formula.js";
 import { isPure } from "../syntax/effects.js";
 import type { Extent } from "../syntax/token.js";
 import type { TranslationUnit } from "../syntax/tree.js";
-import { plainWording, type Wording } from "./labels.js";
+import { type Phrasing, plainPhrasing } from "./phrasing.js";
 
 /** Says steps, and where it can also facts, in the words of the C source. */
-export function cWording({ unit, program }: Subject): Wording {
+export function cPhrasing({ unit, program }: Subject): Phrasing {
   const spellings = new Map<string, string>();
   for (const clause of program.clauses) {
     const [step] = clause.steps;
@@ -27,7 +27,7 @@ export function cWording({ unit, program }: Subject): Wording {
   );
   const nameOf = (name: string): string => (ambiguous.has(stemOf(name)) ? name : stemOf(name));
   return {
-    formula: plainWording(program.theory, spellings, nameOf).formula,
+    formula: plainPhrasing(program.theory, spellings, nameOf).formula,
     clause: ({ steps }) => steps.flatMap((step) => describeStep(unit, step)),
   };
 }

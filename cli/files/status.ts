@@ -1,0 +1,27 @@
+import { type BigIntStats, fstatSync, statSync } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { InputError } from "../../syntax/diagnostic.js";
+
+/** What a path leads to, or an open descriptor is, if anything. */
+export function statusOf(file: string | number): BigIntStats | undefined {
+  try {
+    return typeof file === "number" ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
+  } catch {
+    return undefined;
+  }
+}
+
+export function isFolder(path: string): boolean {
+  return statusOf(path)?.isDirectory() ?? false;
+}
+
+export function isFile(path: string): boolean {
+  return statusOf(path)?.isFile() ?? false;
+}
+
+export function fileError(file: string, action: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const { errno, message } = error as NodeJS.ErrnoException;
+  const cause = getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
+  return new InputError({ severity: "error", file, message: `cannot ${action}: ${cause}` });
+}

@@ -1,0 +1,4 @@
+/** "2 loops" */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
