@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { convert, refine } from "../../pipeline/index.js";
-import { koat } from "./random-system.js";
+import { convert, refine } from "../../../pipeline/index.js";
+import { koat } from "../random-system.js";
 
 const equations = async (rules) =>
   (await convert(koat(rules), { to: "ces" })).output.split("\n").filter((line) => line.startsWith("eq("));

@@ -1,11 +1,11 @@
 // Refines seeded csmith programs, and compares the checksum that each prints before and after.
-//   node bench/csmith.mjs [COUNT] [FIRST_SEED]     needs csmith, its headers and cc
+//   node dist/bench/csmith.js [COUNT] [FIRST_SEED]     needs csmith, its headers and cc
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { libraryOptions } from "../dist/cli/library-options.js";
-import { refine } from "../dist/pipeline/index.js";
+import { libraryOptions } from "../cli/library-options.js";
+import { type RefineOptions, refine } from "../pipeline/index.js";
 
 const [count = 500, firstSeed = 1] = process.argv.slice(2).map(Number);
 const headers = process.env.CSMITH_HEADERS ?? "/usr/include/csmith";
@@ -14,7 +14,7 @@ const folder = mkdtempSync(join(tmpdir(), "unbraid-"));
 const GENERATOR_FLAGS = ["--max-funcs", "3", "--max-block-depth", "4", "--max-expr-complexity", "4", "--concise"];
 
 /** Nothing if it runs too long, as some generated programs do. */
-function checksum(text, milliseconds) {
+function checksum(text: string, milliseconds: number): string | undefined {
   writeFileSync(join(folder, "program.c"), text);
   const compiled = spawnSync("cc", ["-w", "-I", headers, "-o", "program", "program.c"], {
     cwd: folder,
@@ -33,7 +33,10 @@ for (let seed = firstSeed; totals.compared < count; seed++) {
     totals.endless++;
     continue;
   }
-  const { output, functions } = await refine(text, libraryOptions({ file: "program.c", text }, { include: [headers] }));
+  const { output, functions } = await refine(
+    text,
+    libraryOptions<RefineOptions>({ file: "program.c", text }, { include: [headers] }),
+  );
   totals.compared++;
   if (output === text) continue;
   totals.changed++;

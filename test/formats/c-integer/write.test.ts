@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { readKoat } from "../../formats/koat/read.js";
-import { convert, refine } from "../../pipeline/index.js";
-import { parse, run, seededInputs } from "./c-integer-machine.mjs";
-import { chooser, koat, randomSystem } from "./random-system.js";
-import { stepsFrom } from "./runs.mjs";
+import { parse, run, seededInputs } from "../../../bench/interpreters/c-integer.js";
+import { readKoat } from "../../../formats/koat/read.js";
+import { convert, refine } from "../../../pipeline/index.js";
+import { chooser, koat, randomSystem } from "../random-system.js";
+import { stepsFrom } from "../runs.mjs";
 
 const to = "c-integer";
 const NONDET = "__VERIFIER_nondet_int()";

@@ -1,18 +1,16 @@
 // Refines each transition system of the TPDB within 10 s, writes it in its own format, and reads the result back.
-//   node bench/transition-systems.mjs TPDB [EVERY]
-import { readdirSync, readFileSync } from "node:fs";
+//   node dist/bench/transition-systems.js TPDB [EVERY]
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { refine } from "../dist/pipeline/index.js";
-import { readProgram } from "../dist/pipeline/input/read.js";
+import { refine } from "../pipeline/index.js";
+import { readProgram } from "../pipeline/input/read.js";
+import { filesBelow } from "./files.js";
 
 const [root, every = 1] = process.argv.slice(2);
 if (!root) throw new Error("give the path of a checkout of TermCOMP/TPDB");
 
 for (const folder of ["Complexity_ITS", "Integer_Transition_Systems"]) {
-  const files = readdirSync(join(root, folder), { recursive: true })
-    .filter((name) => /\.(koat|smt2)$/.test(name))
-    .sort()
-    .filter((_, index) => index % every === 0);
+  const files = filesBelow(join(root, folder), /\.(koat|smt2)$/, Number(every));
   const counts = {
     files: files.length,
     "read back": 0,
@@ -21,26 +19,25 @@ for (const folder of ["Complexity_ITS", "Integer_Transition_Systems"]) {
     "with notes": 0,
     "with splits": 0,
   };
-  const seconds = [];
+  const seconds: number[] = [];
   for (const file of files) {
     try {
       const text = readFileSync(join(root, folder, file), "utf8");
       const started = performance.now();
       const { output, diagnostics } = await refine(text, { file, timeout: 10 });
-      seconds.push((performance.now() - started) / 1000);
-      const [before, after] = [await readProgram(text, { file }), await readProgram(output, {})];
+      const taken = (performance.now() - started) / 1000;
+      seconds.push(taken);
+      const [before, after] = [await readProgram(text, { file }, "steps"), await readProgram(output, {}, "steps")];
       if (after.format !== before.format) throw new Error(`the result is ${after.format}`);
       counts["read back"]++;
       if (after.program.predicates.size > before.program.predicates.size + 1) counts["with splits"]++;
       const isLate = diagnostics.some(({ message }) => message.startsWith("time ran out"));
       if (diagnostics.length > 0) counts[isLate ? "out of time" : "with notes"]++;
-      if (diagnostics.length > 0 || seconds.at(-1) > 10)
-        console.error(
-          `${file}: ${seconds.at(-1).toFixed(1)} s; ${diagnostics.map(({ message }) => message).join("; ")}`,
-        );
+      if (diagnostics.length > 0 || taken > 10)
+        console.error(`${file}: ${taken.toFixed(1)} s; ${diagnostics.map(({ message }) => message).join("; ")}`);
     } catch (error) {
       counts.failed++;
-      console.error(`${file}: ${error.stack}`);
+      console.error(`${file}: ${(error as Error).stack}`);
     }
   }
   seconds.sort((first, second) => first - second);

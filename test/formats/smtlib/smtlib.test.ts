@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { operatorOf, readSExpressions } from "../../formats/smtlib/s-expression.js";
-import { convert, dimension, refine, specialise, terminate, verify } from "../../pipeline/index.js";
-import { z3 } from "../z3-command.js";
+import { operatorOf, readSExpressions } from "../../../formats/smtlib/s-expression.js";
+import { convert, dimension, refine, specialise, terminate, verify } from "../../../pipeline/index.js";
+import { z3 } from "../../z3-command.js";
 
 const script = (...lines) => ["(set-logic HORN)", ...lines, "(check-sat)"].join("\n");
 const messagesOf = ({ diagnostics }) => diagnostics.map(({ message }) => message);
