@@ -73,7 +73,7 @@ function installedWith(solver) {
 
 test.each([
   ["is missing", "", "rm -r node_modules/z3-solver;", /Cannot find package 'z3-solver'/],
-  ["has no thread to run in", "", "rm dist/logic/z3-worker.js;", /no such file.*z3-worker/],
+  ["has no thread to run in", "", "rm dist/logic/z3/worker.js;", /no such file.*z3\/worker/],
   ["throws", "exports.init = async () => { throw new Error('bad magic\\nword'); };", "", /: bad magic$/m],
   ["throws later", "exports.init = () => new Promise(() => setTimeout(() => { throw 'late'; }));", "", /: late$/m],
   ["exits", "exports.init = () => process.exit(7);", "", /ended with code 7/],

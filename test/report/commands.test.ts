@@ -3,17 +3,14 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { instance } from "@viz-js/viz";
-import stringWidth from "string-width";
 import { afterAll, expect, test } from "vitest";
-import { sideBySide } from "../../cli/terminal/diff.js";
 import { convert, refine, report } from "../../pipeline/index.js";
-import { AWKWARD_CLAUSES, example, longFunction } from "./inputs.js";
+import { AWKWARD_CLAUSES, example } from "./inputs.js";
 
 const folder = mkdtempSync(join(tmpdir(), "unbraid-"));
 afterAll(() => rmSync(folder, { recursive: true }));
-const node = (args, env = {}) =>
-  spawnSync(process.execPath, args, { encoding: "utf8", env: { ...process.env, ...env } });
-const run = (args, env) => node(["dist/cli/main.js", ...args], env);
+const node = (args) => spawnSync(process.execPath, args, { encoding: "utf8" });
+const run = (args) => node(["dist/cli/main.js", ...args]);
 
 /** The graph as Graphviz itself reads and draws it. */
 async function drawn(dot) {
@@ -86,27 +83,6 @@ test("markup, quotes and backslashes in a name stay text in DOT", async () => {
     format: "svg",
   });
   expect(svg).toContain(">&lt;/script&gt;&lt;img src=&quot;x&quot;&gt; \\ &amp;lt;</text>");
-});
-
-test("--diff fits COLUMNS, and marks each line without colour", async () => {
-  const { stdout } = run(["refine", "examples/two-phases.c", "--diff"], { COLUMNS: "80" });
-  await expect(stdout).toMatchFileSnapshot("expected/two-phases.diff.txt");
-  expect(run(["refine", "examples/two-phases.c", "--diff", "--to", "chc"]).status).toBe(2);
-});
-
-test.each([30, 61, 200])("at %i columns, the diff wraps wide characters and loses none", async (columns) => {
-  const text = example("two-phases").replace("y++;", `y++;\t/* ${"漢".repeat(70)} \x1b[2J */`);
-  const diff = sideBySide(text, (await refine(text)).output, { columns, colour: false });
-  expect(Math.max(...diff.split("\n").map((line) => stringWidth(line)))).toBeLessThanOrEqual(columns);
-  expect(diff.match(/漢/g)).toHaveLength(140);
-  expect(diff).not.toContain("\x1b");
-});
-
-test("the diff folds what is far from a change, and colours only changes", () => {
-  const before = longFunction(5);
-  const diff = sideBySide(before, before.replace("next(2)", "next(7)"), { columns: 100, colour: true });
-  expect(diff.match(/\d+ unchanged lines/g)).toEqual(["13 unchanged lines", "20 unchanged lines"]);
-  expect(diff.split("\n").filter((line) => line.includes("\x1b[32m"))).toEqual([expect.stringContaining("next(7)")]);
 });
 
 test("the gallery has a page and a hint for each example", () => {

@@ -1,6 +1,6 @@
 import { chmodSync, lstatSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { MAIN, REFINED, SOURCE, scratch } from "./shell.js";
+import { MAIN, REFINED, SOURCE, scratch } from "../shell.js";
 
 // Devices are named through links in the test's own folder, or below /proc, where no mistake can replace them.
 const DEVICES = "ln -s /proc/self/fd/1 stdout; ln -s /proc/self/fd/2 stderr;";

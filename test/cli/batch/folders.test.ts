@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { REFINED, SOURCE, scratch } from "./shell.js";
+import { REFINED, SOURCE, scratch } from "../shell.js";
 
 const FILES = {
   "in/a.c": SOURCE,

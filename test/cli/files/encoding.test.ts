@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decode } from "../../cli/files/encoding.js";
+import { decode } from "../../../cli/files/encoding.js";
 
 test("any bytes come back as they were", () => {
   const piece = fc.oneof(

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { convert, report } from "../../pipeline/index.js";
-import { browserPath, launchBrowser, NO_BROWSER } from "../../scripts/browser.mjs";
+import { convert, report } from "../../../pipeline/index.js";
+import { browserPath, launchBrowser, NO_BROWSER } from "../../../scripts/browser.mjs";
 import {
   AWKWARD,
   AWKWARD_C,
@@ -15,7 +15,7 @@ import {
   longFunction,
   PAPER_CLAUSES,
   THREE_FUNCTIONS,
-} from "./inputs.js";
+} from "../inputs.js";
 
 if (!browserPath) process.stderr.write(`The browser tests are skipped: ${NO_BROWSER}.\n`);
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { REFINED, SOURCE, scratch } from "./shell.js";
+import { REFINED, SOURCE, scratch } from "../shell.js";
 
 /** Descriptor 9 becomes a pipe whose reader has gone. */
 const CLOSED = "exec 9> >(true); wait $!;";
