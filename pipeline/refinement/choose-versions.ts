@@ -6,7 +6,7 @@ import { loopRegions, pointsIn, type Region, regionOf } from "../../chc/regions.
 import { writeProlog } from "../../formats/prolog/write.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import type { Formula } from "../../logic/formula.js";
-import type { Run } from "../../report/derivations.js";
+import type { SpecialiserRun } from "../../report/histories.js";
 import { fold } from "../../specialiser/fold.js";
 import { type Refinement, refineProgram } from "../../specialiser/refine/refine.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
@@ -28,7 +28,7 @@ interface RefinedFunction extends Refinement {
 export interface FunctionVersions extends RefinedFunction {
   readonly settings: RefinementSettings;
   /** Empty unless the job keeps its workings. */
-  readonly runs: readonly Run[];
+  readonly runs: readonly SpecialiserRun[];
 }
 
 /** Specialises the clauses of a function, and keeps the splits that pay. */
@@ -40,7 +40,7 @@ export async function chooseVersions(job: RefineJob, clauses: FunctionClauses): 
   const settings = await refinementSettings(program, options, { condition }, job.deadline);
   options.trace?.(`% ${flow.definition.name}: clauses\n${writeProlog(program)}`);
 
-  const runs: Run[] = [];
+  const runs: SpecialiserRun[] = [];
   const observe = options.keepsWorkings ? recordingIn(runs) : settings.observe;
   const refined = strictlyInTime(job.lastMoment, () => refineFunction(clauses, { ...settings, observe }, to === "c"));
   if (!refined) {

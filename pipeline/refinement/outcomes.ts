@@ -5,7 +5,7 @@ import { applyEdits, spanOf } from "../../backend/text.js";
 import type { Version } from "../../chc/versions.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Z3Error } from "../../logic/z3/z3.js";
-import type { Run } from "../../report/derivations.js";
+import type { SpecialiserRun } from "../../report/histories.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
 import type { CFunction } from "../input/functions.js";
 import type { FunctionReport, RefineResult } from "./interface.js";
@@ -23,7 +23,7 @@ export interface FunctionOutcome {
   /** What the edits were made from, if the job keeps that. */
   readonly workings?: Subject & {
     readonly entries: readonly Version[];
-    readonly runs: readonly Run[];
+    readonly runs: readonly SpecialiserRun[];
     readonly solver: Solver;
   };
   /** Has Z3 check the function in the whole output against its refined clauses. */

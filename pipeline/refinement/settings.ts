@@ -1,7 +1,7 @@
 import type { Program } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { loadSolver } from "../../logic/solver/solver.js";
-import type { Run } from "../../report/derivations.js";
+import type { SpecialiserRun } from "../../report/histories.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import { generatorOf, givenProperties, withGenerated } from "../algorithm/properties.js";
@@ -42,6 +42,6 @@ export async function refinementSettings(
   };
 }
 
-export function recordingIn(runs: Run[]): RefinementSettings["observe"] {
+export function recordingIn(runs: SpecialiserRun[]): RefinementSettings["observe"] {
   return (properties, run) => runs.push({ ...run, properties });
 }

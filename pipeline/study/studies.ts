@@ -1,5 +1,5 @@
 import type { Deadline } from "../../logic/deadline.js";
-import type { Run } from "../../report/derivations.js";
+import type { SpecialiserRun } from "../../report/histories.js";
 import { listOriginal } from "../../report/listings.js";
 import type { Study } from "../../report/study.js";
 import { analyse } from "../../report/study.js";
@@ -42,7 +42,7 @@ export async function studyC(text: string, options: RefineOptions, deadline: Dea
 export async function studyClauses(text: string, options: RefineOptions, deadline: Deadline): Promise<Studied> {
   const format = clauseFormat(formatOf(text, options));
   const input = await readProgram(text, options, WRITERS[format].view);
-  const runs: Run[] = [];
+  const runs: SpecialiserRun[] = [];
   const { entries, solver, notes } = await refineInput(input, format, options, deadline, recordingIn(runs));
   const analysis = analyse({ program: input.program, entries, runs }, solver);
   const outline = clauseReport(nameOfInput(input), input.program, analysis.refined);
