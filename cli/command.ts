@@ -1,4 +1,5 @@
 import type { Option } from "commander";
+import type { InputFormat } from "../pipeline/input.js";
 import type { Diagnostic, Source } from "../syntax/diagnostic.js";
 
 /** The flags that every command has. */
@@ -13,6 +14,7 @@ export interface CommonFlags {
   readonly include?: readonly string[];
   readonly props?: string;
   readonly trace?: boolean;
+  readonly from?: InputFormat;
   readonly to?: string;
   readonly diff?: boolean;
 }

@@ -2,9 +2,9 @@ import { addressLimitInKibibytes } from "../logic/address-space.js";
 import { formatOf } from "../pipeline/input.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags } from "./command.js";
-import { displayName, fileError, statusOf } from "./files.js";
+import { displayName, fileError, STANDARD_INPUT, statusOf } from "./files.js";
 import { Inputs } from "./inputs.js";
-import { identityOf } from "./links.js";
+import { destinationOf, identityOf } from "./links.js";
 import { deliver, type FileResult, failureOf, jsonLine, messagesOf, workOnFile } from "./run.js";
 import { printMessages, printResult } from "./streams.js";
 import { checkWritable, openDescriptorOf, writeFile } from "./write-file.js";
@@ -16,7 +16,9 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
   const [program, others] = [new Inputs(), new Inputs()];
   program.add(path);
   if (flags.props !== undefined) others.add(flags.props);
-  if (program.at(1)) throw new UsageError(`standard output is the input ${displayName(path)}`);
+  if (target !== undefined || identityOf(1) !== undefined) others.addHeadersOf([path], flags);
+  const redirected = program.at(1) ?? others.at(1);
+  if (redirected !== undefined) throw new UsageError(`standard output is the input ${redirected}`);
 
   const result = await (target === undefined ? toStandardOutput() : toFile(target));
   if (flags.json) await printResult(process.stdout, jsonLine(result));
@@ -31,7 +33,9 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
   async function toFile(file: string): Promise<FileResult> {
     const isInPlace = program.at(file) !== undefined;
     const check = (): void => {
-      const input = mayReplaceInput(command, flags, file) ? others.at(file) : (program.at(file) ?? others.at(file));
+      const input = mayReplaceInput(command, flags, path, file)
+        ? others.at(file)
+        : (program.at(file) ?? others.at(file));
       if (input !== undefined) throw new UsageError(`-o would overwrite the input ${input}`);
       checkWritable(file);
     };
@@ -54,9 +58,15 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
 }
 
 /** Only the program itself, refined or not, in the format that it came in, may take the place of its input. */
-function mayReplaceInput({ name }: CommandSpec, { to, diff }: CommonFlags, target: string): boolean {
+function mayReplaceInput(
+  { name }: CommandSpec,
+  { from, to, diff }: CommonFlags,
+  path: string,
+  target: string,
+): boolean {
+  const format = formatOf("", { from, file: path === STANDARD_INPUT ? destinationOf(target) : path });
   // The name of an .smt2 file does not tell which of two formats it has.
-  const keepsFormat = to === undefined || to === "c" || (to !== "smt2" && to === formatOf("", { file: target }));
+  const keepsFormat = to === undefined || to === "c" || (to !== "smt2" && to === format);
   const isProgram = name === "refine" ? keepsFormat && !diff : name === "convert" && to === "c";
   return isProgram && openDescriptorOf(target) === undefined;
 }

@@ -175,6 +175,9 @@ class Parser {
       return this.enclosed(")");
     }
     const prefix = kind === "name" ? PREFIX.get(text) : undefined;
+    // A sign is part of the number that it touches: `-2^2` is 4.
+    const isSign = text === "-" && this.peek().kind === "number" && this.peek().start === end;
+    if (prefix !== undefined && isSign) return { kind: "compound", name: text, operands: [this.primary()], start };
     if (prefix !== undefined) return { kind: "compound", name: text, operands: [this.term(prefix)], start };
     const operands = this.peek().start === end && this.accept("(") ? this.list(")") : [];
     return { kind: "compound", name: text, operands, start };

@@ -13,7 +13,7 @@ export const RESERVED =
   `true false and or not xor implies iff ite if distinct let forall exists lambda match par as div mod rem
   abs to_real to_int is_int select store const map default pi euler assert push pop exit reset echo Int Real Bool Array
   String List nil insert head tail bv concat extract repeat union intersection complement subset setminus power
-  divisible BINARY DECIMAL HEXADECIMAL NUMERAL STRING _ ! = => <
+  divisible root-obj BINARY DECIMAL HEXADECIMAL NUMERAL STRING _ ! = => <
   <= > >= + - * / ^`.split(/\s+/);
 
 export function spell(name: string): string {

@@ -17,8 +17,11 @@ export function startingValue(
   const isFixed = type.constant
     ? isDefined || initialiser !== undefined
     : isPrivate && !isAssigned && !addressTaken && !unseen.names.has(name);
-  // Outside `main`, globals are inputs. A static variable is none, but earlier calls may have changed it.
-  if (!isFixed && entry.name !== "main") return storage === "global" ? "input" : "unknown";
+  // Outside `main`, globals are inputs, unless a snippet's file gives them a value.
+  // A static variable is none, but earlier calls may have changed it.
+  const startsAsDeclared =
+    entry.name === "main" || (entry.isSnippet && storage === "global" && initialiser !== undefined);
+  if (!isFixed && !startsAsDeclared) return storage === "global" ? "input" : "unknown";
   if (unseen.unsettled.has(name)) return "unknown";
   if (!initialiser) return isDefined ? 0n : "unknown";
   return constantValue({ ...initialiser, kind: "cast", operand: initialiser, type }) ?? "unknown";

@@ -3,7 +3,7 @@ import { dataModelOf } from "../syntax/data-model.js";
 import { bugWarning, type Diagnostic, diagnose, isBug, refusal, type Source } from "../syntax/diagnostic.js";
 import { checkInput } from "../syntax/input.js";
 import { present } from "../syntax/invariant.js";
-import type { Extent, Token } from "../syntax/token.js";
+import type { Extent } from "../syntax/token.js";
 import {
   type Builds,
   type FunctionDefinition,
@@ -21,12 +21,12 @@ import { readDeclaration, readFunction } from "./read-declarations.js";
 import { readExpression } from "./read-expressions.js";
 import { readBareSpecifier, readItems, readStatement, TooDeep } from "./read-statements.js";
 import { type Reader, Scope, Unsupported } from "./scope.js";
-import { type Item, isStatement, splitFile } from "./split-file.js";
+import { findSnippet, SNIPPET_NAME } from "./snippet.js";
+import { type Item, splitFile } from "./split-file.js";
 import { standardLibraryOf } from "./standard-library.js";
-import { child, type Hints, isIdentifier, type Node, parseTokens } from "./tree-sitter.js";
+import { child, type Hints, type Node, parseTokens } from "./tree-sitter.js";
 import { findUnseenCode, linkedByPragmas } from "./unseen-code.js";
 
-const SNIPPET_NAME = "snippet";
 /** A hint can uncover another misparse, but seldom more than once. */
 const MAX_PARSES = 8;
 /** So many declarations that do not parse, with none that does, show that a file is not C. */
@@ -55,7 +55,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   const tokens = absorbExtensions(preprocessed.tokens);
   if (tokens.length === 0 && directives.length === 0) throw refusal(source, 0, "there is no C in this file");
 
-  const { items, snippet } = withSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
+  const { items, snippet, stray } = findSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
   const definedFunctions = new Set(items.flatMap((item) => item.functionName ?? []));
   const context = contextOf({ ...preprocessed, tokens }, definedFunctions, options, settings);
   const functions: (FunctionDefinition | SkippedFunction)[] = [];
@@ -88,6 +88,12 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
       else if (diagnostic.severity === "warning") diagnostics.push(diagnostic);
       if (understood === 0 && diagnostics.length >= MAX_LEADING_FAILURES) break;
     }
+  }
+  if (stray && settings.builds === "one") {
+    const why = "a statement before a function is not read; put the functions first";
+    const diagnostic = diagnose("note", source, tokens[stray.first]?.start, why);
+    if (snippet && functions.at(-1)?.name === SNIPPET_NAME) functions.pop();
+    functions.push({ name: SNIPPET_NAME, diagnostic, first: stray.first, last: stray.last });
   }
   const [failure] = diagnostics;
   if (understood === 0 && failure && !snippet)
@@ -176,19 +182,6 @@ function checkReadable(
   const branch = builds === "one" && functionName !== undefined ? undefined : start.branch;
   const varies = own.findIndex((token) => token.branch !== branch || token.start > (condition ?? Infinity));
   if (varies >= 0) throw new Unsupported(first + varies, dependsOnCondition(builds, missingHeader));
-}
-
-/** In a file with statements and no function, everything after the headers is one snippet. */
-function withSnippet(tokens: readonly Token[], items: Item[], isForced: boolean): { items: Item[]; snippet?: Item } {
-  const own = items.filter((item) => !tokens[item.first]?.inHeader);
-  const start = own.findLastIndex((item) => item.functionName !== undefined) + 1;
-  const rest = own.slice(start);
-  const hasControl = rest.some(
-    (item) => isStatement(tokens, item) && (start === 0 || !isIdentifier(tokens[item.first])),
-  );
-  if (!(hasControl || isForced) || !/^[;}]$/.test(tokens.at(-1)?.text ?? "")) return { items };
-  const snippet = { first: present(rest[0]).first, last: tokens.length - 1, functionName: SNIPPET_NAME };
-  return { items: [...items.filter((item) => item.last < snippet.first), snippet], snippet };
 }
 
 /** What a declaration that we could not read says about a name is unknown, whatever came before or comes after. */

@@ -2,6 +2,7 @@ import { type DataModel, layoutOf } from "../syntax/data-model.js";
 import { hasSideEffect } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
 import { isRelation } from "../syntax/operators.js";
+import type { Token } from "../syntax/token.js";
 import {
   type BinaryOperator,
   type CVariable,
@@ -10,6 +11,7 @@ import {
   linkParents,
   reachesOutside,
   statementsIn,
+  subexpressions,
   withoutParentheses,
 } from "../syntax/tree.js";
 import { commonType, FLOATING, isVariablyModified, pointerTo, promote, type Type, UNKNOWN } from "../syntax/types.js";
@@ -80,6 +82,7 @@ function convert(reader: Reader, node: Node): Expression {
       };
     }
     case "binary_expression": {
+      rejectPossibleCast(reader, present(child(node, "left")));
       const [left, right] = [part("left"), part("right")];
       const operator = textAt(left.last + 1);
       if (operator === "&&" || operator === "||")
@@ -146,8 +149,7 @@ function convert(reader: Reader, node: Node): Expression {
         !reader.scope.find(name.text, name.branch) &&
         !reader.library.types.has(name.text);
       if (isUnresolved && /^[-+*&(]/.test(textAt(first + 3))) {
-        if (!reader.snippet)
-          throw new Unsupported(first + 1, `${name.text} is not declared, so this could be a cast or not`);
+        if (!reader.snippet || !isUsedAsValue(reader.tokens, name.text)) throw couldBeCast(reader, first + 1);
         reader.hints.set(first + 1, "value");
       }
       return { kind: "cast", operand: part("value"), type, first, last };
@@ -156,6 +158,8 @@ function convert(reader: Reader, node: Node): Expression {
       if (child(node, "value")?.type === "cast_expression")
         throw new Unsupported(first, "this sizeof is ambiguous to the parser");
       const operand = child(node, "value") && part("value");
+      if (operand && reader.snippet && hasGuessedType(operand))
+        return { kind: "opaque", what: "unresolved", operands: [], type: model.size, first, last };
       const type = operand?.type ?? typeOperand(reader, node);
       // A length that is a `const` variable looks fixed to us, and is not.
       if (operand && type.kind === "array" && hasSideEffect(operand))
@@ -221,6 +225,43 @@ function convert(reader: Reader, node: Node): Expression {
     default:
       throw new Unsupported(first, `${node.type.replaceAll("_", " ")} is not supported here`);
   }
+}
+
+/** The grammar reads "(T) &x" as a conjunction of bits, which would hide that the address of `x` is taken. */
+function rejectPossibleCast(reader: Reader, left: Node): void {
+  let end = left;
+  while (end.type !== "parenthesized_expression" && end.children.at(-1)?.last === left.last)
+    end = present(end.children.at(-1));
+  const isBracketedName = end.type === "parenthesized_expression" && end.children[0]?.type === "identifier";
+  if (!isBracketedName || !/^[-+*&]$/.test(tokenAt(reader, left.last + 1).text)) return;
+  const { text, branch, configurable } = tokenAt(reader, end.first + 1);
+  const { types, constants, values } = reader.library;
+  const binding = reader.scope.find(text, branch)?.binding;
+  const isDeclared = binding !== undefined && !(binding.kind === "variable" && binding.variable.declaredAt < 0);
+  const isKnown = configurable || isDeclared || [types, constants, values].some((names) => names.has(text));
+  const isMeasured = reader.tokens[end.first - 1]?.text === "sizeof";
+  if (!isKnown && !isMeasured && !isUsedAsValue(reader.tokens, text)) throw couldBeCast(reader, end.first + 1);
+}
+
+function couldBeCast(reader: Reader, index: number): Unsupported {
+  return new Unsupported(index, `${tokenAt(reader, index).text} is not declared, so this could be a cast or not`);
+}
+
+/** Whether a name stands beside an operator that no type could. A `*` may follow a type. */
+function isUsedAsValue(tokens: readonly Token[], name: string): boolean {
+  return tokens.some(
+    ({ text }, at) =>
+      text === name &&
+      (/^([-+/%<>=!&|^?.]|\*=)/.test(tokens[at + 1]?.text ?? "") ||
+        /^([-+*/%<>=!&|^?[~]|return$)/.test(tokens[at - 1]?.text ?? "")),
+  );
+}
+
+/** A snippet's undeclared names count as `int` in arithmetic, but could be arrays, or types of any size. */
+function hasGuessedType(operand: Expression): boolean {
+  return subexpressions([operand]).some(
+    (part) => part.kind === "call" || (part.kind === "variable" && part.variable.declaredAt < 0),
+  );
 }
 
 function typeOperand(reader: Reader, node: Node): Type {

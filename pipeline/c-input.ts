@@ -89,10 +89,10 @@ export function assumptionOf(
   options: InputOptions,
 ): Formula {
   if (options.assume === undefined) return TRUE;
-  const { name, parameters } = definition;
-  const inputs = [...names].filter(
-    ([key]) => parameters.includes(key) || (key.storage === "global" && name !== "main"),
-  );
+  const { name, parameters, isSnippet } = definition;
+  const isInput = (key: CVariable): boolean =>
+    parameters.includes(key) || (key.storage === "global" && name !== "main" && !(isSnippet && key.initialiser));
+  const inputs = [...names].filter(([key]) => isInput(key));
   return conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume");
 }
 

@@ -2,6 +2,7 @@ import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../fr
 import { type ParseSettings, parseC } from "../frontend/parse.js";
 import type { PreprocessorOptions } from "../frontend/preprocess.js";
 import { Unsupported } from "../frontend/scope.js";
+import { SNIPPET_NAME } from "../frontend/snippet.js";
 import { Deadline, strictlyInTime } from "../logic/deadline.js";
 import { type Diagnostic, diagnose, refusal } from "../syntax/diagnostic.js";
 import type { FunctionDefinition, TranslationUnit } from "../syntax/tree.js";
@@ -44,7 +45,8 @@ export function selectFunctions(
 /** The function with that name, or else the snippet or `main`, or else the only one. */
 export function selectOneFunction(unit: TranslationUnit, name: string | undefined): CFunction {
   const functions = selectFunctions(unit, name);
-  const isStart = (found: CFunction): boolean => found.name === "main" || ("body" in found && found.isSnippet);
+  const isStart = (found: CFunction): boolean =>
+    found.name === "main" || ("body" in found ? found.isSnippet : found.name === SNIPPET_NAME);
   const chosen = functions.length === 1 || name !== undefined ? functions[0] : functions.findLast(isStart);
   if (chosen) return chosen;
   const names = functions.map((found) => found.name).join(", ");

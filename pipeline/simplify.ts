@@ -72,8 +72,10 @@ export async function simplify(
   const flows = new Map(lowerAll(unit).map(({ flow }) => [flow.definition.name, flow]));
   const functions = refined.functions.map((report) => {
     const flow = flows.get(report.name);
-    if (!flow || !report.loops || !simplified.has(report.name)) return report;
-    const loops = { before: report.loops.before, after: loopsOf([flow.start], successorsOf).length };
+    // A snippet that has only declarations left is no longer read as one.
+    const isGone = !unit.functions.some(({ name }) => name === report.name);
+    if (!(flow || isGone) || !report.loops || !simplified.has(report.name)) return report;
+    const loops = { before: report.loops.before, after: flow ? loopsOf([flow.start], successorsOf).length : 0 };
     const summary = `simplified; ${loops.before} loop${loops.before === 1 ? "" : "s"} became ${loops.after}`;
     return { ...report, status: "refined" as const, summary, loops };
   });

@@ -3,6 +3,9 @@ import { callsIn } from "../chc/step.js";
 import { hasQuery, withOneQuery } from "../formats/one-query.js";
 import { hidesEntries, writeProlog } from "../formats/write-prolog.js";
 import { writeSmtLib } from "../formats/write-smtlib.js";
+import { and, equal } from "../logic/formula.js";
+import { Solver } from "../logic/solver.js";
+import { ZERO } from "../logic/term.js";
 import { diagnose } from "../syntax/diagnostic.js";
 import type { Input } from "./input.js";
 import type { Written } from "./output.js";
@@ -35,9 +38,20 @@ function lossesInSmtLib(program: Program, input: Input): string[] {
   const notes: string[] = [];
   if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'sat' carries over");
+  else if (mayDivideByZero(program))
+    notes.push("a divisor may be zero, and in SMT-LIB that gives some value, so only 'sat' carries over");
   const places = input.c?.places;
   if (places?.failures.size === 0 && places.unseen.size === 0) notes.push("there is no assertion that could fail");
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;
+}
+
+function mayDivideByZero({ theory, clauses }: Program): boolean {
+  const solver = new Solver(theory);
+  return clauses.some(({ constraint, nonLinear }) =>
+    nonLinear.some(
+      ({ operator, right }) => operator !== "*" && solver.maybeSatisfiable(and([constraint, equal(right, ZERO)])),
+    ),
+  );
 }

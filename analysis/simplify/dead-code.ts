@@ -5,6 +5,7 @@ import { expressionsAt } from "../../frontend/transitions.js";
 import { isExposed, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/invariant.js";
 import type { Extent } from "../../syntax/token.js";
+import type { FunctionDefinition } from "../../syntax/tree.js";
 import {
   type CVariable,
   type Declarator,
@@ -34,6 +35,14 @@ function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }:
   return names;
 }
 
+/** What a snippet leaves in its undeclared variables, and in those of its top level, is for the code after it. */
+function resultsOf({ isSnippet, parameters, body }: FunctionDefinition): CVariable[] {
+  if (!isSnippet) return [];
+  const declarations = statementsIn(body).filter((statement) => statement.kind === "declaration");
+  const declared = declarations.filter(({ parent }) => parent === body).flatMap(({ declarators }) => declarators);
+  return [...parameters, ...declared.map(({ variable }) => variable)];
+}
+
 /** A local variable is needed if anything but a dead assignment reads it later. */
 export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
   const unseen = namesOutsideTree(unit, flow);
@@ -56,8 +65,7 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
       part.kind === "call" ? part.mayAssign : part.kind === "variable" && part !== overwritten ? [part.variable] : [],
     );
   };
-  // What a snippet leaves in its undeclared variables is its result.
-  const results = flow.definition.isSnippet ? flow.definition.parameters : [];
+  const results = resultsOf(flow.definition);
   const live = new Map(flow.points.map((point) => [point, new Set<CVariable>()]));
   const liveAfter = (point: Point): Set<CVariable> =>
     new Set(

@@ -57,6 +57,14 @@ test("in a snippet, a call may read an undeclared name", async () => {
   expect((await refine(text, { simplify: true })).output).toBe(text);
 });
 
+test.each([
+  "int found = 0; for (i = 0; i < n; i++) if (a[i] == key) { found = 1; break; }",
+  "for (i = 0; i < sizeof(a) / sizeof(a[0]); i++) a[i] = 0;",
+  "n = 4; if (c) copy(buffer, (bytes) &n);",
+])("the code around a snippet may need all of %s", async (text) => {
+  expect((await refine(text, { simplify: true })).output).toBe(text);
+});
+
 test("va_start keeps the name of its parameter", async () => {
   const text = "void f(int n, ...) { va_list rest; va_start(rest, n); va_end(rest); }";
   expect((await refine(text, { simplify: true, assume: "n == 2" })).output).toContain("va_start(rest, n)");

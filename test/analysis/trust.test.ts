@@ -108,6 +108,34 @@ describe("in a snippet, a call may change an undeclared name", () => {
   ]);
 });
 
+describe("an undeclared name may be a type, or an array", () => {
+  rows(verify, [
+    ["n = sizeof(item_t); assert(n == 4);", /^unknown/],
+    ["a[0] = 0; assert(sizeof a / sizeof a[0] == 2);", /^unknown/],
+    ["n = sizeof next(); assert(n == 4);", /^unknown/],
+    ["int k; n = sizeof k; assert(n == 4);", /^safe/],
+    ["x = 1; p = (ptr_t) &x; *p = 0; assert(x == 1);", /could be a cast/],
+    ["k = 2 * (pid_t) -1; assert(k == -2);", /could be a cast/],
+    ["int main(void) { int x = 1; char *p = (caddr_t) &x; *p = 0; assert(x == 1); }", /could be a cast/],
+    ["x = 1; y = (x) - 1; assert(y == 0);", /^safe/],
+  ]);
+});
+
+describe("a snippet beside functions", () => {
+  const twice = "int twice(int v) { return 2 * v; }\n";
+  rows(verify, [
+    [`${twice}y = twice(x); assert(y == 1);`, /^unsafe/],
+    [`${twice}int y = twice(2); assert(y == 4);`, /^safe/],
+    ["int x = 0; assert(x == 1);", /^unsafe/],
+    [`assert(0);\n${twice}`, /before a function/],
+    [`x = 1;\n${twice}if (c) assert(x == 1);`, /before a function/],
+    [`reset();\n${twice}if (c) assert(c);`, /before a function/],
+    [`int x = 5;\n${twice}assert(x == 5);`, /^safe/],
+    [`int x;\n${twice}assert(x == 0);`, /^unsafe/],
+    ['int main(void) { assert(0); }\nmodule_name("m");\nold = 1;', /^unsafe/],
+  ]);
+});
+
 describe("a value that is not known is no input, and not exact", () => {
   rows(verify, [
     ["int main(void) { int x = -one(); assert(x > 0); } int one(void) { return 1; }", /^un/],

@@ -56,6 +56,7 @@ test.each([
   "unbraid refine a.c --diff -o a.c",
   "ln -s a.c soft; unbraid terminate a.c -o soft",
   "ln -s a.c soft.c; unbraid terminate soft.c -o a.c",
+  "ln -s a.c out.koat; unbraid refine a.c --to koat -o out.koat",
   "ln a.c hard; unbraid terminate a.c -o hard",
   "ln -s . here; unbraid terminate a.c -o here/a.c",
   "unbraid terminate - -o a.c < a.c",
@@ -142,3 +143,12 @@ test.each([
     expect([list("out"), read("out/a.c")]).toEqual([["a.c"], REFINED]);
   }
 });
+
+test.each(["unbraid verify b.c -o b.h", "unbraid refine b.c >> b.h"])(
+  "%s spares a header of another build",
+  (script) => {
+    const { shell, read } = scratch({ "b.c": `#ifdef OTHER\n#include "b.h"\n#endif\n${SOURCE}`, "b.h": "int g;\n" });
+    expect(shell(script).status).toBe(2);
+    expect(read("b.h")).toBe("int g;\n");
+  },
+);

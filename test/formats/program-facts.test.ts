@@ -166,3 +166,14 @@ describe("the size limit", () => {
     await expect(convert("p.".padEnd(MAX_INPUT_CHARACTERS + 1), { to: "chc" })).rejects.toThrow("128 MiB");
   });
 });
+
+test("in Prolog, a sign belongs to the number that it touches", async () => {
+  expect((await verify("false :- -2^2 =:= 4, - 2^2 =:= -4, 1 -2^2 =:= -3.")).verdict).toBe("unsafe");
+});
+
+test.each([
+  ["Y >= 0", [expect.stringContaining("a divisor may be zero")]],
+  ["Y > 0", []],
+])("a division where %s, in SMT-LIB", async (guard, notes) => {
+  expect(await notesOf(convert(`false :- ${guard}, 5 is X // Y.`, { to: "smt2" }))).toEqual(notes);
+});
