@@ -4,7 +4,15 @@ import { trackedType } from "../frontend/lower/evaluate.js";
 import { expressionsAt } from "../frontend/lower/evaluate-point.js";
 import { isExposed, isPure } from "../syntax/effects.js";
 import { present } from "../syntax/invariant.js";
-import { type CVariable, expressionsOf, statementsOf, subexpressions, type TranslationUnit } from "../syntax/tree.js";
+import type { FunctionDefinition } from "../syntax/tree.js";
+import {
+  type CVariable,
+  expressionsOf,
+  statementsIn,
+  statementsOf,
+  subexpressions,
+  type TranslationUnit,
+} from "../syntax/tree.js";
 import { followsLabel, isEditable, removal } from "./edits.js";
 
 /** The names in text for which the tree has no variable, as in `offsetof`, `typeof` or a type. They may be read there. */
@@ -23,6 +31,14 @@ function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }:
     for (const name of hiddenNames) names.add(name);
   }
   return names;
+}
+
+/** What a snippet leaves in its undeclared variables, and in those of its top level, is for the code after it. */
+function resultsOf({ isSnippet, parameters, body }: FunctionDefinition): CVariable[] {
+  if (!isSnippet) return [];
+  const declarations = statementsIn(body).filter((statement) => statement.kind === "declaration");
+  const declared = declarations.filter(({ parent }) => parent === body).flatMap(({ declarators }) => declarators);
+  return [...parameters, ...declared.map(({ variable }) => variable)];
 }
 
 /** A local variable is needed if anything but a dead assignment reads it later. */
@@ -47,8 +63,7 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
       part.kind === "call" ? part.mayAssign : part.kind === "variable" && part !== overwritten ? [part.variable] : [],
     );
   };
-  // What a snippet leaves in its undeclared variables is its result.
-  const results = flow.definition.isSnippet ? flow.definition.parameters : [];
+  const results = resultsOf(flow.definition);
   const live = new Map(flow.points.map((point) => [point, new Set<CVariable>()]));
   const liveAfter = (point: Point): Set<CVariable> =>
     new Set(

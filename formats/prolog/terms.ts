@@ -101,6 +101,9 @@ class Parser {
     if (kind === "variable" || kind === "number") return { kind, name: text, operands: [], start };
     if (kind === "punctuation") return text === "(" ? this.enclosed(")") : this.bracketed(text, start);
     const prefix = kind === "name" ? PREFIX.get(text) : undefined;
+    // A sign is part of the number that it touches: `-2^2` is 4.
+    const isSign = text === "-" && this.peek().kind === "number" && this.peek().start === end;
+    if (prefix !== undefined && isSign) return { kind: "compound", name: text, operands: [this.primary()], start };
     if (prefix !== undefined) return { kind: "compound", name: text, operands: [this.term(prefix)], start };
     const operands = this.peek().start === end && this.accept("(") ? this.list(")") : [];
     return { kind: "compound", name: text, operands, start };

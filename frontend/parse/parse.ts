@@ -13,13 +13,15 @@ import {
   type PreprocessorOptions,
   preprocess,
 } from "../preprocess/preprocess.js";
+import type { FileParts } from "../snippet.js";
+import { SNIPPET_NAME } from "../snippet.js";
 import { type Item, isStatement, splitFile } from "../split-file.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
 import { checkTokens } from "./check-tokens.js";
 import { absorbExtensions } from "./extensions.js";
-import { type FileContext, ParseError, readItem, SNIPPET_NAME } from "./read-item.js";
+import { type FileContext, ParseError, readItem } from "./read-item.js";
 import { TooDeep } from "./read-statements.js";
 import { Scope } from "./scope.js";
 import { findUnseenCode, linkedByPragmas } from "./unseen-code.js";
@@ -72,17 +74,11 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   };
 }
 
-interface SplitFile {
-  readonly items: readonly Item[];
-  /** The last item, if it is bare statements. */
-  readonly snippet?: Item;
-}
-
 /** An item that cannot be read costs only itself. `unread` are those that get no tree. */
 function readItems(
   source: Source,
   preprocessed: Preprocessed,
-  { items, snippet }: SplitFile,
+  { items, snippet, stray }: FileParts,
   context: FileContext,
   settings: ParseSettings,
 ): Pick<TranslationUnit, "functions" | "diagnostics"> & { readonly unread: readonly Item[] } {
@@ -111,6 +107,12 @@ function readItems(
       else if (diagnostic.severity === "warning") diagnostics.push(diagnostic);
       if (!looksLikeC && diagnostics.length >= MAX_LEADING_FAILURES) break;
     }
+  }
+  if (stray && settings.builds === "one") {
+    const why = "a statement before a function is not read; put the functions first";
+    const diagnostic = diagnose("note", source, tokens[stray.first]?.start, why);
+    if (snippet && functions.at(-1)?.name === SNIPPET_NAME) functions.pop();
+    functions.push({ name: SNIPPET_NAME, diagnostic, first: stray.first, last: stray.last });
   }
   const [failure] = diagnostics;
   if (!looksLikeC && failure && !snippet)

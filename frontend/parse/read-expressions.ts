@@ -25,7 +25,7 @@ import {
 } from "../../syntax/types.js";
 import { characterValue, integerLiteral, isFloatingLiteral } from "../literals.js";
 import { Unsupported } from "../unsupported.js";
-import { readCall, readName } from "./read-names.js";
+import { couldBeCast, hasGuessedType, isUsedAsValue, readCall, readName, rejectPossibleCast } from "./read-names.js";
 import { readTypeDescriptor } from "./read-types.js";
 import { opaque, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
@@ -130,6 +130,7 @@ function readUnary(reader: Reader, node: Node): Expression {
 function readBinary(reader: Reader, node: Node): Expression {
   const { first, last } = node;
   const { model } = reader;
+  rejectPossibleCast(reader, present(child(node, "left")));
   const [left, right] = [readPart(reader, node, "left"), readPart(reader, node, "right")];
   const operator = textAt(reader, left.last + 1);
   if (operator === "&&" || operator === "||")
@@ -191,8 +192,7 @@ function readCast(reader: Reader, node: Node): Expression {
     !reader.scope.find(name.text, name.branch) &&
     !reader.library.types.has(name.text);
   if (isUnresolved && /^[-+*&(]/.test(textAt(reader, first + 3))) {
-    if (!reader.snippet)
-      throw new Unsupported(first + 1, `${name.text} is not declared, so this could be a cast or not`);
+    if (!reader.snippet || !isUsedAsValue(reader.tokens, name.text)) throw couldBeCast(reader, first + 1);
     reader.hints.set(first + 1, "value");
   }
   return { kind: "cast", operand: readPart(reader, node, "value"), type, first, last };
@@ -205,6 +205,7 @@ function readSizeof(reader: Reader, node: Node): Expression {
   const given = child(node, "value");
   if (given?.type === "cast_expression") throw new Unsupported(first, "this sizeof is ambiguous to the parser");
   const operand = given && readExpression(reader, given);
+  if (operand && reader.snippet && hasGuessedType(operand)) return opaque(node, "unresolved", model.size);
   const type = operand?.type ?? typeOperand(reader, node);
   // A length that is a `const` variable looks fixed to us, and is not.
   if (operand && type.kind === "array" && hasSideEffect(operand))

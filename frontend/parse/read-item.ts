@@ -2,6 +2,7 @@ import { present } from "../../syntax/invariant.js";
 import type { Extent } from "../../syntax/token.js";
 import { type FunctionDefinition, linkParents, type Statement } from "../../syntax/tree.js";
 import { UNKNOWN } from "../../syntax/types.js";
+import { SNIPPET_NAME } from "../snippet.js";
 import type { Item } from "../split-file.js";
 import { Unsupported } from "../unsupported.js";
 import { readDeclaration, readFunction } from "./read-declarations.js";
@@ -11,7 +12,6 @@ import type { Reader, Snippet } from "./reader.js";
 import { Scope } from "./scope.js";
 import { child, type Hints, type Node, parseTokens } from "./tree-sitter.js";
 
-export const SNIPPET_NAME = "snippet";
 /** A hint can uncover another misparse, but seldom more than once. */
 const MAX_PARSES = 8;
 

@@ -1,6 +1,7 @@
 import { present } from "../../syntax/invariant.js";
+import type { Token } from "../../syntax/token.js";
 import { type Extent, isWithinBranch } from "../../syntax/token.js";
-import { type CVariable, type Expression, withoutParentheses } from "../../syntax/tree.js";
+import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
 import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "../standard-library.js";
@@ -140,4 +141,41 @@ function rejectUnsupportedCallee(reader: Reader, index: number): void {
   if (isUnsupportedFunction(name)) throw new Unsupported(index, `${name} is not supported`);
   const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
   if (strange) throw new Unsupported(index, `${name} has the attribute ${strange.name}, which is not supported`);
+}
+
+/** The grammar reads "(T) &x" as a conjunction of bits, which would hide that the address of `x` is taken. */
+export function rejectPossibleCast(reader: Reader, left: Node): void {
+  let end = left;
+  while (end.type !== "parenthesized_expression" && end.children.at(-1)?.last === left.last)
+    end = present(end.children.at(-1));
+  const isBracketedName = end.type === "parenthesized_expression" && end.children[0]?.type === "identifier";
+  if (!isBracketedName || !/^[-+*&]$/.test(tokenAt(reader, left.last + 1).text)) return;
+  const { text, branch, configurable } = tokenAt(reader, end.first + 1);
+  const { types, constants, values } = reader.library;
+  const binding = reader.scope.find(text, branch)?.binding;
+  const isDeclared = binding !== undefined && !(binding.kind === "variable" && binding.variable.declaredAt < 0);
+  const isKnown = configurable || isDeclared || [types, constants, values].some((names) => names.has(text));
+  const isMeasured = reader.tokens[end.first - 1]?.text === "sizeof";
+  if (!isKnown && !isMeasured && !isUsedAsValue(reader.tokens, text)) throw couldBeCast(reader, end.first + 1);
+}
+
+export function couldBeCast(reader: Reader, index: number): Unsupported {
+  return new Unsupported(index, `${tokenAt(reader, index).text} is not declared, so this could be a cast or not`);
+}
+
+/** Whether a name stands beside an operator that no type could. A `*` may follow a type. */
+export function isUsedAsValue(tokens: readonly Token[], name: string): boolean {
+  return tokens.some(
+    ({ text }, at) =>
+      text === name &&
+      (/^([-+/%<>=!&|^?.]|\*=)/.test(tokens[at + 1]?.text ?? "") ||
+        /^([-+*/%<>=!&|^?[~]|return$)/.test(tokens[at - 1]?.text ?? "")),
+  );
+}
+
+/** A snippet's undeclared names count as `int` in arithmetic, but could be arrays, or types of any size. */
+export function hasGuessedType(operand: Expression): boolean {
+  return subexpressions([operand]).some(
+    (part) => part.kind === "call" || (part.kind === "variable" && part.variable.declaredAt < 0),
+  );
 }

@@ -1,6 +1,7 @@
 import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../../frontend/lower/lower.js";
 import { type ParseSettings, parseC } from "../../frontend/parse/parse.js";
 import type { PreprocessorOptions } from "../../frontend/preprocess/preprocess.js";
+import { SNIPPET_NAME } from "../../frontend/snippet.js";
 import { Unsupported } from "../../frontend/unsupported.js";
 import { Deadline, strictlyInTime } from "../../logic/deadline.js";
 import { type Diagnostic, diagnose, refusal } from "../../syntax/diagnostic.js";
@@ -44,7 +45,8 @@ export function selectFunctions(
 /** The function with that name, or else the snippet or `main`, or else the only one. */
 export function selectOneFunction(unit: TranslationUnit, name: string | undefined): CFunction {
   const functions = selectFunctions(unit, name);
-  const isStart = (found: CFunction): boolean => found.name === "main" || ("body" in found && found.isSnippet);
+  const isStart = (found: CFunction): boolean =>
+    found.name === "main" || ("body" in found ? found.isSnippet : found.name === SNIPPET_NAME);
   const chosen = functions.length === 1 || name !== undefined ? functions[0] : functions.findLast(isStart);
   if (chosen) return chosen;
   const names = functions.map((found) => found.name).join(", ");

@@ -3,6 +3,9 @@ import { callsIn } from "../../chc/step.js";
 import { hidesEntries, writeProlog } from "../../formats/prolog/write.js";
 import { hasQuery, withOneQuery } from "../../formats/smtlib/one-query.js";
 import { writeSmtLib } from "../../formats/smtlib/write.js";
+import { and, equal } from "../../logic/formula.js";
+import { Solver } from "../../logic/solver/solver.js";
+import { ZERO } from "../../logic/term.js";
 import type { CInput, Input } from "../input/input.js";
 import { hasNoAssertion, NO_ASSERTION, noteOn } from "../input/input.js";
 import type { Written } from "./written.js";
@@ -35,8 +38,19 @@ function lossesInSmtLib(program: Program, input: Input): string[] {
   const notes: string[] = [];
   if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'sat' carries over");
+  else if (mayDivideByZero(program))
+    notes.push("a divisor may be zero, and in SMT-LIB that gives some value, so only 'sat' carries over");
   if (hasNoAssertion(input)) notes.push(NO_ASSERTION);
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;
+}
+
+function mayDivideByZero({ theory, clauses }: Program): boolean {
+  const solver = new Solver(theory);
+  return clauses.some(({ constraint, nonLinear }) =>
+    nonLinear.some(
+      ({ operator, right }) => operator !== "*" && solver.maybeSatisfiable(and([constraint, equal(right, ZERO)])),
+    ),
+  );
 }

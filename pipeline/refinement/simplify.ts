@@ -1,6 +1,5 @@
 import { applyEdits, spanOf } from "../../backend/text.js";
 import { loopsOf } from "../../chc/graph.js";
-import type { Flow } from "../../chc/step.js";
 import { successorsOf } from "../../chc/step.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
 import { mergeBounds } from "../../logic/bounds.js";
@@ -47,9 +46,13 @@ export async function simplify(job: RefineJob, refined: RefineResult, refineC: R
 
   const unit = readUnit(output, options);
   const flows = new Map(lowerEach(unit, wanted).map(({ flow }) => [flow.definition.name, flow]));
-  const functions = refined.functions.map((report) =>
-    simplified.has(report.name) ? recounted(report, flows.get(report.name)) : report,
-  );
+  const functions = refined.functions.map((report) => {
+    const flow = flows.get(report.name);
+    // A snippet that has only declarations left is no longer read as one.
+    const isGone = !unit.functions.some(({ name }) => name === report.name);
+    if (!simplified.has(report.name) || !(flow || isGone)) return report;
+    return recounted(report, flow ? loopsOf([flow.start], successorsOf).length : 0);
+  });
   const unchecked = "--check covers the refinement, not what --simplify did after it";
   const notes = options.check && simplified.size > 0 ? [diagnose("note", unit.source, undefined, unchecked)] : [];
   return { output, functions, diagnostics: [...refined.diagnostics, ...bugs, ...notes] };
@@ -85,9 +88,9 @@ function lowerEach(unit: TranslationUnit, wanted: ReadonlySet<string>): LoweredF
     .filter((lowered) => "flow" in lowered);
 }
 
-function recounted(report: FunctionReport, flow: Flow | undefined): FunctionReport {
-  if (!flow || !report.loops) return report;
-  const loops = { before: report.loops.before, after: loopsOf([flow.start], successorsOf).length };
+function recounted(report: FunctionReport, after: number): FunctionReport {
+  if (!report.loops) return report;
+  const loops = { before: report.loops.before, after };
   const summary = `simplified; ${loops.before} loop${loops.before === 1 ? "" : "s"} became ${loops.after}`;
   return { ...report, status: "refined", summary, loops };
 }
