@@ -6,7 +6,7 @@ import { asVariable, type NonLinear, type Term, variable, ZERO } from "../logic/
 import type { Model } from "../logic/z3/model.js";
 import { flag, isSet, valueIn } from "../logic/z3/model.js";
 import type { Smt } from "../logic/z3/smt.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 export interface BoundedRun {
   /** Absent if it makes no step. */

@@ -7,7 +7,7 @@ import { constant, substituteTerm, type Term, termVariables, variable } from "..
 import type { Model } from "../logic/z3/model.js";
 import { spellValueIn, valueIn } from "../logic/z3/model.js";
 import type { Question, Smt } from "../logic/z3/smt.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { rangeOf } from "../syntax/types.js";
 import type { Describer } from "./describer.js";
 

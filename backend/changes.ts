@@ -1,8 +1,8 @@
-import { groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
 import { closeRegions, pointsIn, type Region, regionOf } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
 import { targetsOf, type Version, versionsFrom } from "../chc/versions.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { covers, type Extent } from "../syntax/token.js";
 import { losesBranch, pointOf, type Subject } from "./subject.js";
 

@@ -1,8 +1,8 @@
-import { groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
 import type { Point } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
 import type { Span } from "../syntax/diagnostic.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { Extent } from "../syntax/token.js";
 import type { Edit } from "./text.js";
 

@@ -1,5 +1,5 @@
 import { pointsIn, type Region } from "../chc/regions.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { Extent } from "../syntax/token.js";
 import type { Change } from "./changes.js";
 import { blocksOf, type Code, codeIn, isLoopCode, ownTests, PAST_BUDGET, Unbuildable } from "./code.js";

@@ -1,7 +1,7 @@
 import { clausesOf, type Program } from "../chc/program.js";
 import type { Flow, Point, Step } from "../chc/step.js";
 import { countOutcomes, type Rule, type Version } from "../chc/versions.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { TranslationUnit } from "../syntax/tree.js";
 
 /** A function to rebuild: its text, its control flow and its unrefined clauses. */

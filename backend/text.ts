@@ -1,5 +1,5 @@
 import type { Span } from "../syntax/diagnostic.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { Extent } from "../syntax/token.js";
 import { childrenOf, type FunctionDefinition, statementsIn, type TranslationUnit } from "../syntax/tree.js";
 

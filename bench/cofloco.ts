@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { type Clause, clausesOf, type Program, parametersOf } from "../chc/program.js";
 import { readKoat } from "../formats/koat/read.js";
 import { convert, refine } from "../pipeline/index.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { filesBelow } from "./files.js";
 import { seededInputs } from "./interpreters/c-integer.js";
 import { localsOf, type Move, type State, step } from "./interpreters/clauses.js";

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { RefineResult } from "../pipeline/index.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { batch, count, isDone, MAIN } from "./batch.js";
 import { timeByStage } from "./stages.js";
 

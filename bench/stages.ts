@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import type { Profiler } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { refine } from "../pipeline/index.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 export async function timeByStage(files: readonly string[]): Promise<string> {
   const session = new Session();

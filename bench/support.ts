@@ -4,7 +4,7 @@ import { libraryOptions } from "../cli/library-options.js";
 import { InputError, type RefineOptions, refine } from "../pipeline/index.js";
 import { readUnit } from "../pipeline/input/functions.js";
 import { locate } from "../syntax/diagnostic.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { filesBelow } from "./files.js";
 
 const listing = process.argv.includes("--list");

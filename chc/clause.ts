@@ -14,7 +14,7 @@ import {
   type Variable,
   variable,
 } from "../logic/term.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { UniqueNames } from "../syntax/unique-names.js";
 import { argumentsOf, type Call, type Clause, isParameterOf, type Program, parametersOf } from "./program.js";
 

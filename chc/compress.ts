@@ -1,9 +1,10 @@
 import type { Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { eliminateLocals, resolveCall } from "./clause.js";
 import type { Derivation } from "./derivation.js";
 import { traverse } from "./graph.js";
-import { type Clause, calleesOf, groupBy, type Program } from "./program.js";
+import { groupBy } from "./group-by.js";
+import { type Clause, calleesOf, type Program } from "./program.js";
 import { pruned } from "./transform.js";
 
 export interface Compression {

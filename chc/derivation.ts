@@ -1,7 +1,7 @@
 import { equal, type Formula, not, substitute } from "../logic/formula.js";
 import type { Substitution } from "../logic/term.js";
 import { type NonLinear, substituteTerm, type Term, type Variable, variable, ZERO } from "../logic/term.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { substituteBody, variablesOf } from "./clause.js";
 import { argumentsOf, type Clause, type Program, parametersOf } from "./program.js";
 

@@ -1,5 +1,5 @@
-import { present } from "../syntax/invariant.js";
-import { groupBy } from "./program.js";
+import { present } from "../syntax/present.js";
+import { groupBy } from "./group-by.js";
 
 /** Graphs are given by their successors. Nothing here recurses along a path, since paths can be very long. */
 export type Successors<Node> = (node: Node) => readonly Node[];

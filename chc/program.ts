@@ -1,6 +1,7 @@
 import type { Formula, Theory } from "../logic/formula.js";
 import { isConstant, type NonLinear, type Substitution, type Term, type Variable, variable } from "../logic/term.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
+import { groupBy } from "./group-by.js";
 import type { Step } from "./step.js";
 
 export type { NonLinear };
@@ -98,16 +99,4 @@ export function isParameterOf(program: Pick<Program, "predicates">, predicate: s
   const set = parameterSets.get(parameters) ?? new Set(parameters);
   parameterSets.set(parameters, set);
   return (name) => set.has(name);
-}
-
-/** `Map.groupBy`, which Node 20 lacks. */
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

@@ -1,4 +1,4 @@
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { countBefore } from "../syntax/search.js";
 import { covers, type Extent } from "../syntax/token.js";
 import { isLoop, type Statement } from "../syntax/tree.js";

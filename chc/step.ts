@@ -1,3 +1,4 @@
+import type { Variable } from "../logic/term.js";
 import {
   type Expression,
   type ExpressionOf,
@@ -71,4 +72,9 @@ export function successorsOf(point: Point): Point[] {
   const successors: Point[] = [];
   for (const { next } of point.steps) if (next) successors.push(next);
   return successors;
+}
+
+/** In the clauses of C, a dot marks a variable that is local to its clause, such as a quotient or an unknown value. */
+export function isClauseLocal(name: Variable): boolean {
+  return name.includes(".");
 }

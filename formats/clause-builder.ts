@@ -17,7 +17,7 @@ import {
   variable,
   ZERO,
 } from "../logic/term.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { UniqueNames } from "../syntax/unique-names.js";
 import { BadTerm } from "./bad-term.js";
 import type { Quantity } from "./quantity.js";

@@ -1,4 +1,4 @@
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { Token } from "../syntax/token.js";
 import { closerOf } from "./brackets.js";
 import { isIdentifier } from "./keywords.js";

@@ -40,13 +40,14 @@ export function inTime<Result>(work: () => Result): Result | undefined {
 
 /** Work that looks at its deadline gets this long to wind up before it is stopped by force. */
 const GRACE_MILLISECONDS = 300;
+const MAX_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
 let sandbox: { readonly context: { work?: () => unknown }; readonly script: Script } | undefined;
 
 /** Like `inTime`, but it also ends work that is not looking at the deadline. No state of that work may be used after. */
 export function strictlyInTime<Result>(deadline: Deadline, work: () => Result): Result | undefined {
   const timeout = Math.ceil(1000 * deadline.secondsLeft) + GRACE_MILLISECONDS;
-  if (timeout >= 2 ** 31) return inTime(work);
+  if (timeout > MAX_TIMER_MILLISECONDS) return inTime(work);
   // A script with a time limit is Node's only way to interrupt its own thread.
   sandbox ??= { context: createContext({}), script: new Script("work()") };
   sandbox.context.work = () => inTime(work);

@@ -1,9 +1,10 @@
 import { predecessors, reachable } from "../chc/graph.js";
-import { type Clause, clausesOf, groupBy, type Program } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
+import { type Clause, clausesOf, type Program } from "../chc/program.js";
 import { outcomeOf, targetsOf, type Version } from "../chc/versions.js";
 import { and, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
 import type { Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 /** Some outcomes of a test, or some clauses of a predicate, that cannot happen in some of its versions. */
 export interface Decision {

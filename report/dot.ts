@@ -1,5 +1,5 @@
-import { groupBy } from "../chc/program.js";
-import { present } from "../syntax/invariant.js";
+import { groupBy } from "../chc/group-by.js";
+import { present } from "../syntax/present.js";
 import { type Graph, type GraphNode, loopAround, type NumberedLoop } from "./graph.js";
 
 /** The page's style sheet has the same number of colours. */

@@ -1,4 +1,5 @@
-import { type Fact, groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
+import type { Fact } from "../chc/program.js";
 import { and, conjuncts, disjuncts, type Formula, TRUE } from "../logic/formula.js";
 import type { Phrasing } from "./phrasing.js";
 

@@ -1,8 +1,9 @@
 import { type Loop, loopsOf } from "../chc/graph.js";
-import { type Clause, calleesOf, clausesOf, groupBy, type Program } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
+import { type Clause, calleesOf, clausesOf, type Program } from "../chc/program.js";
 import { outcomeOf } from "../chc/versions.js";
 import { and, conjuncts, type Formula, TRUE } from "../logic/formula.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { nodeFacts } from "./facts.js";
 import type { Phrasing } from "./phrasing.js";
 

@@ -1,10 +1,10 @@
-import { groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
 import { type Version, versionsFrom } from "../chc/versions.js";
 import { disjuncts } from "../logic/formula.js";
 import type { Properties } from "../specialiser/generalise.js";
 import { minimise } from "../specialiser/minimise.js";
 import type { Specialisation } from "../specialiser/specialise.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 /** One run of Algorithm 1. */
 export interface SpecialiserRun extends Specialisation {

@@ -1,7 +1,8 @@
 import { type MarkedEdit, tokensOf } from "../backend/marks.js";
 import { lineStart, spanOf, startsLine } from "../backend/text.js";
 import { components, reachable } from "../chc/graph.js";
-import { calleesOf, groupBy, type Program } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
+import { calleesOf, type Program } from "../chc/program.js";
 import type { Flow } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
 import { locate, type Source, type Span } from "../syntax/diagnostic.js";

@@ -1,6 +1,6 @@
 import type { Subject } from "../backend/subject.js";
 import type { Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { cPhrasing } from "./c-phrasing.js";
 import { type Edited, listOriginal, listRefined } from "./listings.js";
 import { analyse, type ObservedRefinement, type Study } from "./study.js";

@@ -3,7 +3,7 @@ import { type Version, versionsFrom } from "../chc/versions.js";
 import type { Solver } from "../logic/solver/solver.js";
 import { fold } from "../specialiser/fold.js";
 import type { Diagnostic } from "../syntax/diagnostic.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { type Decision, findDecisions } from "./decisions.js";
 import { type NumberedLoop, numberCycles } from "./graph.js";
 import { findHistories, type History, type SpecialiserRun } from "./histories.js";

@@ -1,9 +1,11 @@
 import type { Edit } from "../backend/text.js";
+import type { Dataflow } from "../chc/liveness.js";
+import { liveness } from "../chc/liveness.js";
 import { type Flow, type Point, successorsOf } from "../chc/step.js";
 import { trackedType } from "../frontend/lower/evaluate.js";
 import { expressionsAt } from "../frontend/lower/evaluate-point.js";
 import { isExposed, isPure } from "../syntax/effects.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import type { FunctionDefinition } from "../syntax/tree.js";
 import {
   type CVariable,
@@ -64,26 +66,14 @@ export function dropDeadAssignments(unit: TranslationUnit, flow: Flow): Edit[] {
     );
   };
   const results = resultsOf(flow.definition);
-  const live = new Map(flow.points.map((point) => [point, new Set<CVariable>()]));
-  const liveAfter = (point: Point): Set<CVariable> =>
-    new Set(
-      successorsOf(point).length === 0 ? results : successorsOf(point).flatMap((next) => [...(live.get(next) ?? [])]),
-    );
   const targets = new Map(flow.points.map((point) => [point, assignedAt(point)]));
-  const isDead = (point: Point): boolean => {
-    const target = targets.get(point);
-    return target !== undefined && !liveAfter(point).has(target);
-  };
-  for (let changed = true; changed; ) {
-    changed = false;
-    for (const point of flow.points.toReversed()) {
-      const before = [...liveAfter(point)].filter((variable) => variable !== targets.get(point));
-      const needed = new Set(isDead(point) ? before : [...before, ...readsAt(point)]);
-      changed ||= needed.size !== live.get(point)?.size;
-      live.set(point, needed);
-    }
-  }
-  return flow.points.flatMap((point) =>
-    point.action.kind === "run" && isDead(point) ? [removal(unit, point.action.statement)] : [],
-  );
+  const live = liveness(flow.points, (point): Dataflow<Point, CVariable> => {
+    const [target, next] = [targets.get(point), successorsOf(point)];
+    if (target) return { reads: [], ways: [{ next, assigns: [[target, readsAt(point)]] }] };
+    return { reads: [...readsAt(point), ...(next.length === 0 ? results : [])], ways: [{ next, assigns: [] }] };
+  });
+  return [...targets].flatMap(([point, target]) => {
+    const isDead = target !== undefined && !successorsOf(point).some((next) => live.has(next, target));
+    return isDead && point.action.kind === "run" ? [removal(unit, point.action.statement)] : [];
+  });
 }

@@ -2,7 +2,7 @@ import type { Program } from "../chc/program.js";
 import type { Deadline } from "../logic/deadline.js";
 import { normalise } from "../logic/formula.js";
 import type { Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { type Abstraction, abstractedPredicates, generaliser, type Properties } from "./generalise.js";
 import { type Specialisation, specialise } from "./specialise.js";
 import { type UnfoldingRule, unfolder } from "./unfold.js";

@@ -3,7 +3,7 @@ import { mergeBounds } from "../logic/bounds.js";
 import { and, atLeast, conjuncts, equal, type Formula } from "../logic/formula.js";
 import type { Solver } from "../logic/solver/solver.js";
 import { constant, offset, type Term, type Variable, variable, ZERO } from "../logic/term.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 import { generaliser, type Properties } from "./generalise.js";
 import { type Specialisation, specialise } from "./specialise.js";
 import { unfolder } from "./unfold.js";

@@ -4,7 +4,7 @@ import { mergeBounds } from "../logic/bounds.js";
 import { and, disjuncts } from "../logic/formula.js";
 import { join, withoutRedundancy } from "../logic/solver/join.js";
 import type { Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 /**
  * Unfold-fold renaming: one new predicate `p_N` per version, whose clauses carry what is known in it as a guard.

@@ -1,6 +1,7 @@
 import { traverse } from "../chc/graph.js";
+import { groupBy } from "../chc/group-by.js";
 import { imageOf } from "../chc/image.js";
-import { type Call, calleesOf, clausesOf, groupBy, type Program } from "../chc/program.js";
+import { type Call, calleesOf, clausesOf, type Program } from "../chc/program.js";
 import { mergeBounds } from "../logic/bounds.js";
 import { and, type Formula, normalise, substitute, TRUE } from "../logic/formula.js";
 import type { Solver } from "../logic/solver/solver.js";

@@ -1,8 +1,9 @@
 import { refinePartition } from "../chc/graph.js";
-import { type Clause, groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
+import type { Clause } from "../chc/program.js";
 import { outcomeOf, type Rule, type Version, versionsFrom } from "../chc/versions.js";
 import { disjuncts, or, TRUE } from "../logic/formula.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 /** Proposition 1: merges the versions that keep the same clauses, where these lead to merged versions. */
 export function minimise(entries: readonly Version[]): Version[] {

@@ -2,7 +2,7 @@ import { resolveCall } from "../chc/clause.js";
 import { traverse } from "../chc/graph.js";
 import { type Clause, calleesOf, clausesOf, type Fact, type Program } from "../chc/program.js";
 import type { Assumption, Solver } from "../logic/solver/solver.js";
-import { present } from "../syntax/invariant.js";
+import { present } from "../syntax/present.js";
 
 /** `branch` is the paper's rule, `step` unfolds once, and `determinate` goes on while one clause is feasible. */
 export type UnfoldingRule = "branch" | "step" | "determinate";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { expect, test } from "vitest";
 import { components } from "../chc/graph.js";
-import { groupBy } from "../chc/program.js";
+import { groupBy } from "../chc/group-by.js";
 
 const ROWS = [
   ["logic"],

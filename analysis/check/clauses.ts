@@ -1,11 +1,12 @@
 import { resolveCall } from "../../chc/clause.js";
-import { argumentsOf, type Clause, clausesOf, groupBy, type Program } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import { argumentsOf, type Clause, clausesOf, type Program } from "../../chc/program.js";
 import { and, equal, type Formula, not, substitute } from "../../logic/formula.js";
 import type { NonLinear } from "../../logic/term.js";
 import type { Question, Smt } from "../../logic/z3/smt.js";
 import { recursivePredicates } from "../../specialiser/unfold.js";
 import { CheckError } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 
 /** A question whose answer must be "unsat", and what it means if it is not. */
 interface Obligation extends Question {

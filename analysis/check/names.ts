@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition } from "../../syntax/tree.js";
 import { isOutside, type Provenance } from "./provenance.js";
 

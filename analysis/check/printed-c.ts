@@ -1,4 +1,5 @@
 import type { Flow, Point } from "../../chc/step.js";
+import { isClauseLocal } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { buildFlow } from "../../frontend/lower/flow.js";
@@ -8,7 +9,7 @@ import { type Variable, variable } from "../../logic/term.js";
 import { type Question, Smt } from "../../logic/z3/smt.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, Expression } from "../../syntax/tree.js";
 import { TraceReader } from "./c-traces.js";
 import { isOutside, type Provenance } from "./provenance.js";
@@ -154,7 +155,7 @@ function versionSide({ flow, names }: Original, reader: TraceReader): Side<Versi
         const point = pointOf(version);
         if (!("condition" in point.action)) return { guard: TRUE, next: targets[0] };
         // The clause's own variables are kept apart from those of the other tests on the way.
-        const locals = clause.constraint.variables.filter((name) => name.includes("."));
+        const locals = clause.constraint.variables.filter(isClauseLocal);
         const apart = new Map(locals.map((name) => [name, variable(`${name}@${renamings++}`)]));
         const inScope = [...effectsOf(expressionsAt(point)).mentions].flatMap((mentioned) => {
           const name = names.get(mentioned);

@@ -1,8 +1,8 @@
 import type { MarkedEdit, Origin } from "../../backend/marks.js";
 import { spanOf } from "../../backend/text.js";
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Span } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { countBefore } from "../../syntax/search.js";
 import type { Extent } from "../../syntax/token.js";
 import type { CVariable, TranslationUnit } from "../../syntax/tree.js";

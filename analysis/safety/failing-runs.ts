@@ -8,7 +8,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { constant, termVariables, variable } from "../../logic/term.js";
 import { valueIn } from "../../logic/z3/model.js";
 import { Smt } from "../../logic/z3/smt.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { areAllImpossible } from "../certify.js";
 import { decideSafety, type Safety, type SafetySettings } from "./decide.js";
 

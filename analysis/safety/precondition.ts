@@ -9,7 +9,7 @@ import { simplest } from "../../logic/solver/cases.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { awaitZ3 } from "../../logic/z3/z3.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { canAlwaysGoOn, isModel } from "../certify.js";
 import { decideTermination } from "../termination/decide.js";
 import { decideSafety, type SafetySettings } from "./decide.js";

@@ -5,7 +5,7 @@ import type { Variable } from "../../logic/term.js";
 import { constant, scale, type Term } from "../../logic/term.js";
 import { flag, isSet } from "../../logic/z3/model.js";
 import type { Smt } from "../../logic/z3/smt.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { GroundAtom } from "./spacer.js";
 
 /** The latest atoms of a predicate that may serve as a premise. */

@@ -11,7 +11,7 @@ import type { Fraction } from "../../logic/solver/simplex.js";
 import { termVariables, variable } from "../../logic/term.js";
 import { runZ3 } from "../../logic/z3/z3.js";
 import { InputError, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 
 export interface GroundAtom {
   readonly predicate: string;

@@ -1,8 +1,9 @@
+import { groupBy } from "../../chc/group-by.js";
 import type { Interpretation } from "../../chc/interpretation.js";
 import { guardedBody, strengthened } from "../../chc/interpretation.js";
 import { convexAnswerInvariants } from "../../chc/invariants/convex.js";
 import { convexCallsAndAnswers, queryAnswer } from "../../chc/invariants/convex-calls.js";
-import { FAILURE, groupBy, type Program } from "../../chc/program.js";
+import { FAILURE, type Program } from "../../chc/program.js";
 import { isLinear, pruned, reversed } from "../../chc/transform.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { feasibleCases } from "../../logic/solver/cases.js";
@@ -11,7 +12,7 @@ import type { Question, Smt } from "../../logic/z3/smt.js";
 import type { Properties } from "../../specialiser/generalise.js";
 import type { PhaseLevel } from "../../specialiser/properties/phases.js";
 import { refineForProof } from "../../specialiser/refine/for-proof.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { areAllImpossible, isModel, simulates } from "../certify.js";
 
 /** A program with the same derivations of `false` as the first of a chain of transformations. */

@@ -1,5 +1,5 @@
 import { content, mapNumbers, type Term } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Describer } from "../describer.js";
 import type { LoopProof, RankingKind } from "./prove.js";
 import type { Ranking } from "./ranking.js";

@@ -1,11 +1,12 @@
 import { components } from "../../chc/graph.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Interpretation } from "../../chc/interpretation.js";
-import { type Call, type Clause, calleesOf, clausesOf, groupBy, type Program } from "../../chc/program.js";
+import { type Call, type Clause, calleesOf, clausesOf, type Program } from "../../chc/program.js";
 import { and, FALSE, type Formula, not, or } from "../../logic/formula.js";
 import { feasibleCases } from "../../logic/solver/cases.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import type { Question } from "../../logic/z3/smt.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 
 /** A way from one loop head to the next: one case of a clause of a linear program, with the invariant of its head. */
 export interface Path {

@@ -5,7 +5,7 @@ import { type Formula, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
 import { rankByFarkas } from "./farkas.js";
 import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";

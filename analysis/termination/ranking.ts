@@ -4,7 +4,7 @@ import { halves } from "../../logic/solver/join.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { add, ONE, substituteTerm, subtract, type Term, type Variable, ZERO } from "../../logic/term.js";
 import type { Question } from "../../logic/z3/smt.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { locationsOf, type Path } from "./paths.js";
 
 /**

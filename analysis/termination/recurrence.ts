@@ -1,7 +1,8 @@
 import { eliminateLocals, resolveCall } from "../../chc/clause.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Interpretation } from "../../chc/interpretation.js";
 import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
-import { type Clause, type Fact, groupBy, isParameterOf, type Program, parametersOf } from "../../chc/program.js";
+import { type Clause, type Fact, isParameterOf, type Program, parametersOf } from "../../chc/program.js";
 import { pruned } from "../../chc/transform.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, atLeast, equal, FALSE, type Formula, isComparison, or, substitute, TRUE } from "../../logic/formula.js";
@@ -11,7 +12,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { constant, substituteTerm, variable } from "../../logic/term.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { type BoundedRun, findRun } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
 import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";

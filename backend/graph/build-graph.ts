@@ -1,9 +1,9 @@
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import { nextOf, type Region } from "../../chc/regions.js";
 import type { Point, Step } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import { isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import { type Expression, isLoop, type Statement } from "../../syntax/tree.js";
 import { type Condition, comparesAlike, connect, type Leaf, operandOf, type Test } from "../code.js";

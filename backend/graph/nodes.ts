@@ -1,8 +1,8 @@
 import { reachable, refinePartition } from "../../chc/graph.js";
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Expression } from "../../syntax/tree.js";
 import { type Condition, type Leaf, testsIn } from "../code.js";
 

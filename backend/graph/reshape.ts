@@ -1,6 +1,6 @@
 import { type Loop, loopsOf, predecessors, reachable } from "../../chc/graph.js";
 import { isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { type Condition, connect, negate, operandOf, PAST_BUDGET, testsIn, Unbuildable } from "../code.js";
 import { absorbVersions, conditionKey, type Node, nextNodes, nodesFrom, shareEqualNodes } from "./nodes.js";
 

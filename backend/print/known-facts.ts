@@ -1,5 +1,6 @@
+import { groupBy } from "../../chc/group-by.js";
 import type { Clause } from "../../chc/program.js";
-import { clausesOf, groupBy } from "../../chc/program.js";
+import { clausesOf } from "../../chc/program.js";
 import { pointsIn, type Region } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";

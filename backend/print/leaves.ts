@@ -1,10 +1,10 @@
 import { reachable } from "../../chc/graph.js";
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import { pointsIn } from "../../chc/regions.js";
 import { targetsOf } from "../../chc/versions.js";
 import { spellInteger } from "../../syntax/data-model.js";
 import type { Span } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { covers, type Extent } from "../../syntax/token.js";
 import type { Declarator } from "../../syntax/tree.js";

@@ -1,7 +1,7 @@
 import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import {
   type Code,
   type Condition,

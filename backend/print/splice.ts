@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, Statement } from "../../syntax/tree.js";
 import type { Code } from "../code.js";
 import { isLoopCode } from "../code.js";

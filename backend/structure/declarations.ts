@@ -1,5 +1,5 @@
 import type { Region } from "../../chc/regions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { covers, type Extent } from "../../syntax/token.js";
 import type { Expression } from "../../syntax/tree.js";

@@ -1,5 +1,5 @@
 import { loopsOf, reachable, traverse } from "../../chc/graph.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { type Node, nextNodes } from "../graph/nodes.js";
 
 type Stops = readonly (Node | undefined)[];

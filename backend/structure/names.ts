@@ -1,6 +1,6 @@
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Region } from "../../chc/regions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import { type CVariable, childrenOf, expressionsIn, type Statement, statementsIn } from "../../syntax/tree.js";
 import { Unbuildable } from "../code.js";

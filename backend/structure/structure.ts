@@ -1,5 +1,5 @@
 import { MAX_NESTING } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { type Code, PAST_BUDGET, Unbuildable } from "../code.js";
 import type { Node } from "../graph/nodes.js";
 import { Joins } from "./joins.js";

@@ -1,6 +1,6 @@
 import { nextOf, type Region } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { TranslationUnit } from "../../syntax/tree.js";
 import { childrenOf, type Statement } from "../../syntax/tree.js";
 import type { Code } from "../code.js";

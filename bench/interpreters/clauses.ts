@@ -2,7 +2,7 @@
 import type { Call, Clause, Program } from "../../chc/program.js";
 import type { Formula } from "../../logic/formula.js";
 import type { Term, Variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 
 type Values = ReadonlyMap<Variable, bigint>;
 

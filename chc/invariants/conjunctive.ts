@@ -1,10 +1,11 @@
 import { and, conjuncts, type Formula, isJunction, or } from "../../logic/formula.js";
 import { entailedAmong, halves, join } from "../../logic/solver/join.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { traverse } from "../graph.js";
+import { groupBy } from "../group-by.js";
 import { imageOf } from "../image.js";
-import { type Clause, calleesOf, clausesOf, type Fact, groupBy, type Program } from "../program.js";
+import { type Clause, calleesOf, clausesOf, type Fact, type Program } from "../program.js";
 import { outcomeOf } from "../versions.js";
 
 /** Rounds in which a loop head may still gain conjuncts: one finds `0 <= flag <= 1`. After them it only loses some. */

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { COMMANDS } from "../commands/index.js";
 import { workOnFile } from "../run.js";
 import type { Job } from "./worker-process.js";

@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { operatorOf, type SExpression } from "../smtlib/s-expression.js";
 
 /** Terms that must have one sort share a class. */

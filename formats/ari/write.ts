@@ -1,6 +1,9 @@
 import { hasUnitCost } from "../../chc/program.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
+import { withOneCost } from "../transition-system/costs.js";
+import type { Dialect } from "../transition-system/dialect.js";
+import { withInvariantGuards } from "../transition-system/invariant-guards.js";
 import {
   comparisonToSmt,
   conjunctionToSmt,
@@ -21,8 +24,15 @@ import {
 
 const KEYWORDS = ["format", "theory", "sort", "fun", "rule", "entrypoint", ...SMT_KEYWORDS];
 
+export const ARI: Dialect = {
+  holdsCalls: false,
+  costsPerStep: 1,
+  soundAnswer: "a YES",
+  write: (system, { solver }) => writeAri(withOneCost(withInvariantGuards(system, solver), solver)),
+};
+
 /** The format of the competition's transition systems since 2025. A cost other than 1 is LoAT's `:cost`. */
-export function writeAri(given: TransitionSystem): string {
+function writeAri(given: TransitionSystem): string {
   const system = withOneTarget(given);
   const locations = locationsOf(system);
   const names = new UniqueNames(KEYWORDS);

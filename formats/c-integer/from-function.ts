@@ -1,5 +1,5 @@
 import { effectsOf, isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import {
   type CVariable,
   type Expression,

@@ -2,7 +2,7 @@ import { and, type Comparison, type Formula, TRUE } from "../../logic/formula.js
 import type { Solver } from "../../logic/solver/solver.js";
 import { asVariable, type Variable } from "../../logic/term.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
 import {
   distinctSpellings,

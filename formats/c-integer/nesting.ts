@@ -1,6 +1,6 @@
 import { loopsOf, predecessors, traverse } from "../../chc/graph.js";
-import { groupBy } from "../../chc/program.js";
-import { present } from "../../syntax/invariant.js";
+import { groupBy } from "../../chc/group-by.js";
+import { present } from "../../syntax/present.js";
 import { outgoing, successorsIn, type TransitionSystem } from "../transition-system/system.js";
 
 /** Where the code of each location stands. One that follows nothing stands in its only transition. */

@@ -1,7 +1,23 @@
+import { isLarge } from "../../syntax/types.js";
+import type { Dialect } from "../transition-system/dialect.js";
 import { type IntegerCode, type IntegerCondition, type IntegerProgram, negate } from "./code.js";
+import { fromSystem } from "./from-system.js";
 import { removeJumps } from "./remove-jumps.js";
 
 const INDENT = "    ";
+
+export const C_INTEGER: Dialect = {
+  holdsCalls: false,
+  costsPerStep: 0,
+  soundAnswer: "a YES",
+  write(system, { solver, note, hasAssertions }) {
+    if (hasAssertions()) note("c-integer has no assertions, so whether the program is safe does not carry over");
+    const output = writeCInteger(fromSystem(system, solver));
+    if (output.match(/\b\d+/g)?.some((digits) => isLarge(BigInt(digits))))
+      note("c-integer's int has no limits, and this has large numbers, so read it with --data-model unbounded");
+    return output;
+  },
+};
 
 /** A program in the grammar of the competition's C Integer category. */
 export function writeCInteger(program: IntegerProgram): string {

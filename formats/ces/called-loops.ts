@@ -1,5 +1,6 @@
 import { loopsOf } from "../../chc/graph.js";
 import type { Variable } from "../../logic/term.js";
+import type { IsRelevant } from "../transition-system/relevance.js";
 import { guardTerms, outgoing, successorsIn, type TransitionSystem, variablesIn } from "../transition-system/system.js";
 
 /** A loop seen as a procedure, which returns how it was left and the values that it changed. */
@@ -16,10 +17,7 @@ export interface CalledLoop {
 }
 
 /** The loops of a reducible system, each before its inner ones. A cycle through a step with several targets is none. */
-export function calledLoopsOf(
-  system: TransitionSystem,
-  relevantAt: (location: string) => ReadonlySet<Variable>,
-): CalledLoop[] {
+export function calledLoopsOf(system: TransitionSystem, isRelevant: IsRelevant): CalledLoop[] {
   const [successors, leaving] = [successorsIn(system.transitions), outgoing(system.transitions)];
   const loops: CalledLoop[] = [];
   for (const { head, nodes } of loopsOf([system.start], successors)) {
@@ -27,7 +25,7 @@ export function calledLoopsOf(
     if (transitions.some(({ targets }) => targets.length > 1)) continue;
     const updates = transitions
       .flatMap(({ targets }) => targets)
-      .flatMap((target) => [...target.updates].filter(([name]) => relevantAt(target.predicate).has(name)));
+      .flatMap((target) => [...target.updates].filter(([name]) => isRelevant(target.predicate, name)));
     const changed = new Set(updates.map(([name]) => name));
     const read = variablesIn([
       ...transitions.flatMap((transition) => [...guardTerms(transition), transition.cost]),
@@ -40,7 +38,7 @@ export function calledLoopsOf(
       outer: loops.findLast((other) => other.nodes.has(head)),
       exits,
       touched: new Set([...read, ...changed]),
-      outputs: system.variables.filter((name) => changed.has(name) && exits.some((exit) => relevantAt(exit).has(name))),
+      outputs: system.variables.filter((name) => changed.has(name) && exits.some((exit) => isRelevant(exit, name))),
     });
   }
   return loops;

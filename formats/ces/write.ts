@@ -2,8 +2,12 @@ import type { Call } from "../../chc/program.js";
 import { type Comparison, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
+import { withOneCost } from "../transition-system/costs.js";
+import type { Dialect } from "../transition-system/dialect.js";
+import { withInvariantGuards } from "../transition-system/invariant-guards.js";
 import { isProduct, polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
-import { relevantVariables } from "../transition-system/relevant-variables.js";
+import type { IsRelevant } from "../transition-system/relevance.js";
+import { relevance } from "../transition-system/relevance.js";
 import type { Transition } from "../transition-system/system.js";
 import {
   type Approximated,
@@ -27,18 +31,26 @@ interface RightSide {
 /** The value of a loop's `Exit` when the run stops inside it. Its exits count from 1. */
 const STOPPED = 0;
 
+export const CES: Dialect = {
+  holdsCalls: true,
+  costsPerStep: 1,
+  soundAnswer: "an upper bound",
+  write: (system, { solver, approximated }) =>
+    writeCes(withOneCost(withInvariantGuards(system, solver), solver), solver, approximated),
+};
+
 /**
  * CoFloCo's cost equations. It wants each loop to be a call that returns, followed by a call for what comes after.
  * It also ignores runs that get stuck, so there is an equation wherever one can.
  */
-export function writeCes(system: TransitionSystem, solver: Solver, approximated: Approximated): string {
+function writeCes(system: TransitionSystem, solver: Solver, approximated: Approximated): string {
   return new EquationWriter(system, solver, approximated).write();
 }
 
 class EquationWriter {
   private readonly locations: readonly string[];
   private readonly leaving: (location: string) => readonly Transition[];
-  private readonly relevantAt: (location: string) => ReadonlySet<Variable>;
+  private readonly isRelevant: IsRelevant;
   private readonly loops: readonly CalledLoop[];
   /** The innermost. */
   private readonly loopAt: ReadonlyMap<string, CalledLoop>;
@@ -52,8 +64,8 @@ class EquationWriter {
   ) {
     this.locations = locationsOf(system);
     this.leaving = outgoing(system.transitions);
-    this.relevantAt = relevantVariables(system);
-    this.loops = calledLoopsOf(system, this.relevantAt);
+    this.isRelevant = relevance(system);
+    this.loops = calledLoopsOf(system, this.isRelevant);
     this.loopAt = new Map(this.loops.flatMap((loop) => [...loop.nodes].map((name) => [name, loop] as const)));
     this.names = namesFor(this.locations, system.variables);
     const state = new Set(system.variables);
@@ -128,7 +140,7 @@ class EquationWriter {
     const { predicate } = target;
     const value = (name: Variable): string => this.print(valueAt(target, name));
     if (loop && !loop.nodes.has(predicate)) {
-      const results = loop.outputs.filter((name) => this.relevantAt(predicate).has(name));
+      const results = loop.outputs.filter((name) => this.isRelevant(predicate, name));
       const exit = `Exit = ${loop.exits.indexOf(predicate) + 1}`;
       return { calls: [], conditions: [exit, ...results.map((name) => `${outputOf(name)} = ${value(name)}`)] };
     }
@@ -145,7 +157,7 @@ class EquationWriter {
 
   private inputsFor(wanted: readonly string[], loop: CalledLoop | undefined): Variable[] {
     return this.system.variables.filter(
-      (name) => (!loop || loop.touched.has(name)) && wanted.some((location) => this.relevantAt(location).has(name)),
+      (name) => (!loop || loop.touched.has(name)) && wanted.some((location) => this.isRelevant(location, name)),
     );
   }
 

@@ -1,5 +1,7 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
+import type { Dialect } from "../transition-system/dialect.js";
+import { withInvariantGuards } from "../transition-system/invariant-guards.js";
 import {
   comparisonToSmt,
   conjunctionToSmt,
@@ -30,8 +32,15 @@ const PRELUDE = `(define-fun cfg_init ((pc Loc) (src Loc) (rel Bool)) Bool
 (define-fun cfg_trans3 ((pc Loc) (exit Loc) (pc1 Loc) (call Loc) (pc2 Loc) (return Loc) (rel Bool)) Bool
   (and (= pc exit) (= pc1 call) (= pc2 return) rel))`;
 
+export const ITS: Dialect = {
+  holdsCalls: false,
+  costsPerStep: 0,
+  soundAnswer: "a YES",
+  write: (system, { solver }) => writeIts(withInvariantGuards(system, solver)),
+};
+
 /** The format of the competition's termination problems until 2024: one relation between `x^0` and `x^post`. */
-export function writeIts(given: TransitionSystem): string {
+function writeIts(given: TransitionSystem): string {
   const system = withOneTarget(given);
   const names = new UniqueNames(KEYWORDS);
   const locationName = distinctSpellings(plainSymbol, names, locationsOf(system));

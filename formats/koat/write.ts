@@ -1,10 +1,13 @@
 import { hasUnitCost } from "../../chc/program.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
+import type { Dialect } from "../transition-system/dialect.js";
+import { withInvariantGuards } from "../transition-system/invariant-guards.js";
 import { polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
 import {
   costTerms,
   distinctSpellings,
   locationsOf,
+  outgoing,
   type TransitionSystem,
   valueAt,
 } from "../transition-system/system.js";
@@ -13,8 +16,19 @@ import {
 const KEYWORDS = `GOAL COMPLEXITY TERMINATION STARTTERM SINKTERM FUNCTIONSYMBOLS VAR RULES inf log EXPECTEDCOMPLEXITY
   EXPECTEDSIZE EXACTRUNTIME BERNOULLI BINOMIAL GEOMETRIC HYPERGEOMETRIC UNIFORM`.split(/\s+/);
 
+export const KOAT: Dialect = {
+  holdsCalls: true,
+  costsPerStep: 2,
+  soundAnswer: "a YES",
+  write(system, { solver, note }) {
+    if (isRecursiveForKoat(system))
+      note("KoAT2 does not take recursion through Com_2, so it finds no bound for this; CoFloCo does, with --to ces");
+    return writeKoat(withInvariantGuards(system, solver));
+  },
+};
+
 /** The format of the competition's complexity problems until 2024. */
-export function writeKoat(system: TransitionSystem): string {
+function writeKoat(system: TransitionSystem): string {
   const names = new UniqueNames(KEYWORDS);
   const locationName = distinctSpellings(legalise, names, locationsOf(system));
   const spell = distinctSpellings(legalise, names, system.variables);
@@ -51,4 +65,10 @@ ${rules.join("")})
 /** `Com_1` is a keyword, and KoAT2 takes `Arg_1` and `Temp_Int_1` for its own variables. Numbering could make them. */
 function legalise(name: string): string {
   return name.replace(/\W/g, "_").replace(/^(?![A-Za-z])|^(?=Com(_\d+)?$|(Arg|Temp_Int|Temp_Real)(_|$))/, "v");
+}
+
+/** KoAT2 first drops the calls of locations that have no rule. */
+function isRecursiveForKoat({ transitions }: TransitionSystem): boolean {
+  const leaving = outgoing(transitions);
+  return transitions.some(({ targets }) => targets.filter(({ predicate }) => leaving(predicate).length > 0).length > 1);
 }

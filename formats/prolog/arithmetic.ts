@@ -1,5 +1,5 @@
 import { refusal, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { located } from "../bad-term.js";
 import type { Quantity } from "../quantity.js";
 import { negative, numberFrom, relate, sum, whole } from "../quantity.js";

@@ -6,7 +6,7 @@ import { project } from "../../logic/solver/project.js";
 import { eliminateExactly } from "../../logic/solver/quantifiers.js";
 import { Solver } from "../../logic/solver/solver.js";
 import { refusal, type Source, type Span } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Annotations } from "../annotations.js";
 import { FALSEHOOD, findPredicate, readSentence, splitSentence } from "./sentence.js";
 import { type PrologTerm, readPrologTerms, withArity } from "./terms.js";

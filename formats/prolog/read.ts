@@ -1,7 +1,7 @@
 import { type Clause, FAILURE, type Predicate, type Program } from "../../chc/program.js";
 import { type Theory, TRUE } from "../../logic/formula.js";
 import { type Diagnostic, diagnose, refusal, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { readAnnotations } from "../annotations.js";
 import { parameterNames } from "../clause-builder.js";
 import { annotated } from "./read-facts.js";

@@ -1,6 +1,6 @@
 import { type Formula, not } from "../../logic/formula.js";
 import type { Term } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { BadTerm } from "../bad-term.js";
 import type { ClauseBuilder } from "../clause-builder.js";
 

@@ -2,7 +2,7 @@ import type { Signature } from "../../chc/clause.js";
 import type { Clause, Program } from "../../chc/program.js";
 import { FALSE, TRUE } from "../../logic/formula.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { located } from "../bad-term.js";
 import { alternativesOf, type Body, connect, isFormula } from "../body.js";
 import { type BodyAtom, ClauseBuilder } from "../clause-builder.js";

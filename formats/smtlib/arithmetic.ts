@@ -1,7 +1,7 @@
 import { and, atLeast, type Formula } from "../../logic/formula.js";
 import { ZERO } from "../../logic/term.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { ClauseBuilder } from "../clause-builder.js";
 import type { Quantity } from "../quantity.js";
 import { negative, relate, sum } from "../quantity.js";

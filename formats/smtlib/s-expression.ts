@@ -1,6 +1,6 @@
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { checkInput, MAX_INPUT_CHARACTERS } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 
 export interface Lexeme {
   /** A `quoted` symbol stood between bars, so it is never a number. */

@@ -2,7 +2,7 @@ import { atLeast, congruence, FALSE, type Formula, not, TRUE } from "../../logic
 import { ONE, type Term, ZERO } from "../../logic/term.js";
 import { refusal, type Source } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { BadTerm, located } from "../bad-term.js";
 import { type Body, connect, isFormula, negate } from "../body.js";
 import type { ClauseBuilder } from "../clause-builder.js";

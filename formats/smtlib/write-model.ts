@@ -27,7 +27,7 @@ import {
 import { formulaToSmt, nonLinearToSmt, termToSmt } from "../../logic/smtlib.js";
 import { eliminateExactly } from "../../logic/solver/quantifiers.js";
 import { ONE, type Variable, ZERO } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import type { Sort } from "./sorts.js";
 import { applied, quoteIfNeeded, RESERVED, variableSymbol } from "./symbols.js";

@@ -3,7 +3,7 @@ import { startsAtFailure } from "../../chc/transform.js";
 import { conjuncts, TRUE } from "../../logic/formula.js";
 import { formulaToSmt, nonLinearToSmt, termToSmt } from "../../logic/smtlib.js";
 import { asVariable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import { writeAnnotations } from "../annotations.js";
 import { showsIndependence, writeDefinition, writeFact } from "../prolog/write.js";

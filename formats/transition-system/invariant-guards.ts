@@ -3,7 +3,7 @@ import { Bounds } from "../../logic/bounds.js";
 import { and, conjuncts, isComparison, TRUE } from "../../logic/formula.js";
 import { withoutRedundancy } from "../../logic/solver/join.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { relevantVariables } from "./relevant-variables.js";
+import { relevance } from "./relevance.js";
 import { successorsIn, type TransitionSystem } from "./system.js";
 
 /**
@@ -12,14 +12,14 @@ import { successorsIn, type TransitionSystem } from "./system.js";
  */
 export function withInvariantGuards(system: TransitionSystem, solver: Solver): TransitionSystem {
   if (system.invariants.size === 0) return system;
-  const relevantAt = relevantVariables(system);
+  const isRelevant = relevance(system);
   const cyclic = components([system.start], successorsIn(system.transitions)).filter((component) => component.cyclic);
   const useful = new Map(
     cyclic
       .flatMap(({ nodes }) => [...nodes])
       .map((location) => {
         const atoms = conjuncts(system.invariants.get(location) ?? TRUE).filter(
-          (part) => isComparison(part) && part.variables.every((name) => relevantAt(location).has(name)),
+          (part) => isComparison(part) && part.variables.every((name) => isRelevant(location, name)),
         );
         return [location, withoutRedundancy(and(atoms), solver)];
       }),

@@ -1,6 +1,6 @@
 import type { Comparison } from "../../logic/formula.js";
 import type { Term, Variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { polynomialSides, summandsOf } from "./polynomial.js";
 
 type Spell = (name: Variable) => string;

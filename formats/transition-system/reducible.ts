@@ -1,7 +1,7 @@
 import { components, predecessors, reachable, type Successors } from "../../chc/graph.js";
 import { equal, isComparison } from "../../logic/formula.js";
 import { constant, variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import {
   costTerms,

@@ -1,5 +1,6 @@
 import type { Successors } from "../../chc/graph.js";
-import { type Call, type Clause, groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Call, Clause } from "../../chc/program.js";
 import type { Comparison, Formula } from "../../logic/formula.js";
 import { type Term, termVariables, type Variable, variable } from "../../logic/term.js";
 import type { UniqueNames } from "../../syntax/unique-names.js";

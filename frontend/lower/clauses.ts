@@ -1,13 +1,14 @@
+import type { Liveness } from "../../chc/liveness.js";
 import type { Call, Clause } from "../../chc/program.js";
-import type { Step } from "../../chc/step.js";
+import type { Point, Step } from "../../chc/step.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, FALSE, type Formula, normalise, TRUE } from "../../logic/formula.js";
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
 import { trackedType } from "./evaluate.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
-import { dependencies, type Liveness } from "./liveness.js";
+import { dependencies } from "./liveness.js";
 
 /** Those of the inputs that a clause of the point uses. */
 export function limitsIn(evaluated: EvaluatedPoint, { constraint, nonLinear, calls }: Clause): Formula[] {
@@ -27,7 +28,7 @@ export function variablesPassed(calls: readonly Call[]): Variable[] {
 export function liveUpdates(
   { updates, effects, arithmetic }: EvaluatedPoint,
   { next }: Step,
-  liveAt: Liveness,
+  liveAt: Liveness<Point, Variable>,
   exposed: readonly CVariable[],
   nameOf: (variable: CVariable) => Variable,
 ): Map<Variable, Term> {

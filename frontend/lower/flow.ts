@@ -1,6 +1,6 @@
 import { type Action, type Flow, type Point, START, type Step } from "../../chc/step.js";
 import { isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { isPrintable, type Token } from "../../syntax/token.js";
 import {
   type Expression,

@@ -5,7 +5,7 @@ import { type Flow, successorsOf } from "../../chc/step.js";
 import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { constant, type Variable, variable } from "../../logic/term.js";
 import { isExposed } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { clauseOf, limitsIn, liveUpdates } from "./clauses.js";
 import { limitsOfInputs, startingGuard, startingValue } from "./entry-state.js";

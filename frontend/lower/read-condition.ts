@@ -1,10 +1,11 @@
+import { isClauseLocal } from "../../chc/step.js";
 import { and, type Formula, normalise, TRUE } from "../../logic/formula.js";
 import { eliminateExactly } from "../../logic/solver/quantifiers.js";
 import type { Variable } from "../../logic/term.js";
 import { spellInteger } from "../../syntax/data-model.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import {
   type CVariable,
   type Expression,
@@ -52,12 +53,11 @@ export function readCondition(
   const evaluation = new Evaluation(({ name }) => present(byName.get(name)).name, effects);
   const [truth, { arithmetic }] = [evaluation.truth(expression), evaluation];
   if (!arithmetic.exact || arithmetic.nonLinear.length > 0) throw wrong("this is not linear integer arithmetic");
-  const isLocal = (name: Variable): boolean => name.includes(".");
-  if (!truth.variables.some(isLocal)) return normalise(truth, "int");
+  if (!truth.variables.some(isClauseLocal)) return normalise(truth, "int");
   const definitions = [...dependencies(evaluation, truth.variables)].map(
     (name) => arithmetic.definitions.get(name) ?? TRUE,
   );
-  const exact = eliminateExactly(and([truth, ...definitions]), isLocal, "int");
+  const exact = eliminateExactly(and([truth, ...definitions]), isClauseLocal, "int");
   if (!exact) throw wrong("this has too many cases to be stated exactly");
   return exact;
 }

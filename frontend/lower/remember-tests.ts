@@ -1,9 +1,9 @@
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Point } from "../../chc/step.js";
 import { and, atLeast, not, TRUE } from "../../logic/formula.js";
 import { ONE, variable } from "../../logic/term.js";
 import { interferes } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";

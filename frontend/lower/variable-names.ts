@@ -1,5 +1,5 @@
 import type { Variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
 
 /** Gives each variable its name in the clauses when it is first met: its own, or "x#2" for the second `x`. */

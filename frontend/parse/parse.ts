@@ -2,11 +2,10 @@ import type { Deadline } from "../../logic/deadline.js";
 import { dataModelOf } from "../../syntax/data-model.js";
 import { bugWarning, type Diagnostic, diagnose, isBug, refusal, type Source } from "../../syntax/diagnostic.js";
 import { checkInput } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Extent, Token } from "../../syntax/token.js";
 import type { Builds, FunctionDefinition, SkippedFunction, TranslationUnit } from "../../syntax/tree.js";
 import { UNKNOWN } from "../../syntax/types.js";
-import { isIdentifier } from "../keywords.js";
 import {
   dependsOnCondition,
   type Preprocessed,
@@ -14,8 +13,8 @@ import {
   preprocess,
 } from "../preprocess/preprocess.js";
 import type { FileParts } from "../snippet.js";
-import { SNIPPET_NAME } from "../snippet.js";
-import { type Item, isStatement, splitFile } from "../split-file.js";
+import { findSnippet, SNIPPET_NAME } from "../snippet.js";
+import { type Item, splitFile } from "../split-file.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
@@ -50,7 +49,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   const { tokens, comments, directives, lastLineDependence } = preprocessed;
   if (tokens.length === 0 && directives.length === 0) throw refusal(source, 0, "there is no C in this file");
 
-  const file = withSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
+  const file = findSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
   const { items } = file;
   const definedFunctions = new Set(items.flatMap((item) => item.functionName ?? []));
   const context = contextOf(preprocessed, definedFunctions, options, settings);
@@ -185,19 +184,6 @@ function checkReadable(
   const branch = builds === "one" && functionName !== undefined ? undefined : start.branch;
   const varies = own.findIndex((token) => token.branch !== branch || token.start > (condition ?? Infinity));
   if (varies >= 0) throw new Unsupported(first + varies, dependsOnCondition(builds, missingHeader));
-}
-
-/** In a file with statements and no function, everything after the headers is one snippet. */
-function withSnippet(tokens: readonly Token[], items: Item[], isForced: boolean): SplitFile {
-  const own = items.filter((item) => !tokens[item.first]?.inHeader);
-  const start = own.findLastIndex((item) => item.functionName !== undefined) + 1;
-  const rest = own.slice(start);
-  const hasControl = rest.some(
-    (item) => isStatement(tokens, item) && (start === 0 || !isIdentifier(tokens[item.first])),
-  );
-  if (!(hasControl || isForced) || !/^[;}]$/.test(tokens.at(-1)?.text ?? "")) return { items };
-  const snippet = { first: present(rest[0]).first, last: tokens.length - 1, functionName: SNIPPET_NAME };
-  return { items: [...items.filter((item) => item.last < snippet.first), snippet], snippet };
 }
 
 /** What a declaration that we could not read says about a name is unknown, whatever came before or comes after. */

@@ -1,5 +1,5 @@
 import { hasSideEffect } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
 import {
   type CVariable,

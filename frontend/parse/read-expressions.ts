@@ -1,7 +1,7 @@
 import { type DataModel, layoutOf } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
 import { isRelation, isShift } from "../../syntax/operators.js";
+import { present } from "../../syntax/present.js";
 import {
   type BinaryOperator,
   type CVariable,

@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
 import { type FunctionDefinition, linkParents, type Statement } from "../../syntax/tree.js";
 import { UNKNOWN } from "../../syntax/types.js";

@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { type Extent, isWithinBranch } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";

@@ -1,5 +1,5 @@
 import { MAX_NESTING } from "../../syntax/input.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { type Expression, type Statement, type StatementOf, withoutParentheses } from "../../syntax/tree.js";
 import { emptyRecord } from "../../syntax/types.js";
 import { Unsupported } from "../unsupported.js";

@@ -1,6 +1,6 @@
 import { type DataModel, layoutOfRecord } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Expression } from "../../syntax/tree.js";
 import {
   BOOL,

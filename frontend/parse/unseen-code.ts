@@ -1,5 +1,5 @@
 import { locate, type Source } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Attribute, Token } from "../../syntax/token.js";
 import type { UnseenCode } from "../../syntax/tree.js";
 import { isIdentifier } from "../keywords.js";

@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { OpenBranch } from "../../syntax/token.js";
 import type { BranchChoice } from "./if-condition.js";
 import type { Position } from "./macro-states.js";

@@ -1,6 +1,6 @@
 import { components } from "../../chc/graph.js";
 import { effectsOf } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import {
   type CVariable,
   type Expression,

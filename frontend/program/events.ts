@@ -2,7 +2,7 @@ import type { Point } from "../../chc/step.js";
 import { FALSE, type Formula } from "../../logic/formula.js";
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
 import { type Effects, effectsOf, hasSideEffect } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { covers, type Extent } from "../../syntax/token.js";
 import {
   type CVariable,

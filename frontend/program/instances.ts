@@ -1,7 +1,7 @@
 import type { Call, Predicate } from "../../chc/program.js";
 import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { type Term, type Variable, variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import type { Summary } from "./call-graph.js";
 import type { EventOf } from "./events.js";

@@ -4,7 +4,7 @@ import type { Point, Step } from "../../chc/step.js";
 import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import { locate } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.js";
 import { clauseOf, limitsIn, liveUpdates, variablesPassed } from "../lower/clauses.js";

@@ -1,16 +1,17 @@
 import { traverse } from "../../chc/graph.js";
+import type { Liveness } from "../../chc/liveness.js";
 import { type Flow, type Point, successorsOf } from "../../chc/step.js";
 import { TRUE } from "../../logic/formula.js";
 import { constant, type Term, termVariables, type Variable } from "../../logic/term.js";
 import { isExposed } from "../../syntax/effects.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { startingGuard, startingValue } from "../lower/entry-state.js";
 import { trackedType } from "../lower/evaluate.js";
 import { type EvaluatedPoint, evaluatePoint, sameGuard } from "../lower/evaluate-point.js";
 import { buildFlow } from "../lower/flow.js";
-import { type Liveness, liveVariables } from "../lower/liveness.js";
+import { liveVariables } from "../lower/liveness.js";
 import { variableNames } from "../lower/variable-names.js";
 import { Unsupported } from "../unsupported.js";
 import { CallGraph, type Errors } from "./call-graph.js";
@@ -27,7 +28,7 @@ export interface Procedure {
   readonly flow: Flow;
   /** In source order, and only for the points that control can reach. */
   readonly evaluatedPoints: ReadonlyMap<Point, ProcedurePoint>;
-  readonly liveAt: Liveness;
+  readonly liveAt: Liveness<Point, Variable>;
   readonly exposed: readonly CVariable[];
 }
 

@@ -4,7 +4,7 @@ import { FAILURE, type Program } from "../../chc/program.js";
 import { START } from "../../chc/step.js";
 import { TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { limitsOfInputs } from "../lower/entry-state.js";
 import { trackedType } from "../lower/evaluate.js";

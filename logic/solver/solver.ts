@@ -4,7 +4,7 @@ import { conjuncts, type Formula, normalise, not, type Theory } from "../formula
 import { type Answer, decide } from "./decide.js";
 
 /** Decides a conjunction of normalised formulas: ours in `decide.ts`, or Z3's. */
-export type DecisionProcedure = (parts: readonly Formula[], theory: Theory) => Answer;
+type DecisionProcedure = (parts: readonly Formula[], theory: Theory) => Answer;
 
 export type SolverName = "builtin" | "z3";
 

@@ -38,7 +38,7 @@ export class Smt {
     const answers: Answer[] = [];
     while (answers.length < questions.length) {
       const batch = questions.slice(answers.length, answers.length + QUESTIONS_PER_SCRIPT);
-      const lines = this.run(batch.map((question) => `${this.open(question).script}(pop)`).join("\n")).split("\n");
+      const lines = this.run(batch.map((question) => `${this.scriptFor(question).script}(pop)`).join("\n")).split("\n");
       const wrong = lines.find((line) => line.startsWith("(error") && !/canceled|resource limit/.test(line));
       if (wrong) throw new Error(`Z3 rejected a question: ${wrong}`);
       // After an interrupted command, the lines no longer match the questions.
@@ -50,7 +50,7 @@ export class Smt {
 
   /** A solution, or why there is none. */
   solve(question: Question): Model | "unsat" | "unknown" {
-    const { script, symbols } = this.open(question);
+    const { script, symbols } = this.scriptFor(question);
     const values = symbols.size > 0 ? `(get-value (${[...symbols.values()].join(" ")}))` : "";
     const output = this.run(`${script}${values}(pop)`);
     const answer = answerIn(output.split("\n", 1)[0]);
@@ -67,7 +67,7 @@ export class Smt {
     return model;
   }
 
-  private open({ formulas, nonLinear = [], excluded = [] }: Question): {
+  private scriptFor({ formulas, nonLinear = [], excluded = [] }: Question): {
     script: string;
     symbols: Map<Variable, string>;
   } {

@@ -1,4 +1,5 @@
 import type { Program } from "../../chc/program.js";
+import type { Dialect } from "../../formats/transition-system/dialect.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import type { Input, View } from "../input/input.js";
 import type { Written } from "./written.js";
@@ -7,7 +8,7 @@ interface Writer {
   readonly extension: string;
   /** How a C program becomes clauses for it. */
   readonly view: View;
-  write(program: Program, input: Input): Promise<string | Written>;
+  write(program: Program, input: Input, format: string): Promise<string | Written>;
 }
 
 /** Each is loaded only when it is asked for. */
@@ -35,33 +36,32 @@ const HORN_WRITERS = {
 } as const satisfies Record<string, Writer>;
 
 /** These stand for all runs, where Horn clauses stand for those that end well. */
-const PROVER_FORMATS = ["c-integer", "koat", "ari", "its", "ces"] as const;
+const PROVER_WRITERS = {
+  "c-integer": forProver("c", async () => (await import("../../formats/c-integer/write.js")).C_INTEGER),
+  koat: forProver("koat", async () => (await import("../../formats/koat/write.js")).KOAT),
+  ari: forProver("ari", async () => (await import("../../formats/ari/write.js")).ARI),
+  its: forProver("smt2", async () => (await import("../../formats/its/write.js")).ITS),
+  ces: forProver("ces", async () => (await import("../../formats/ces/write.js")).CES),
+};
 
-export type ClauseFormat = keyof typeof HORN_WRITERS;
-export type ProverFormat = (typeof PROVER_FORMATS)[number];
-export type OutputFormat = "c" | ClauseFormat | ProverFormat;
-export const CLAUSE_FORMATS = Object.keys(HORN_WRITERS) as readonly ClauseFormat[];
-export const OUTPUT_FORMATS: readonly OutputFormat[] = ["c", ...CLAUSE_FORMATS, ...PROVER_FORMATS];
-
-function proverWriter(format: ProverFormat, extension: string): Writer {
+function forProver(extension: string, load: () => Promise<Dialect>): Writer {
   return {
     extension,
     view: "termination",
-    write: async (program, input) => (await import("./for-prover.js")).writeForProver(format, program, input),
+    write: async (program, input, format) =>
+      (await import("./for-prover.js")).writeForProver(format, await load(), program, input),
   };
 }
 
-export const WRITERS: Readonly<Record<ClauseFormat | ProverFormat, Writer>> = {
-  ...HORN_WRITERS,
-  "c-integer": proverWriter("c-integer", "c"),
-  koat: proverWriter("koat", "koat"),
-  ari: proverWriter("ari", "ari"),
-  its: proverWriter("its", "smt2"),
-  ces: proverWriter("ces", "ces"),
-};
+export type ClauseFormat = keyof typeof HORN_WRITERS;
+type ProverFormat = keyof typeof PROVER_WRITERS;
+export type OutputFormat = "c" | ClauseFormat | ProverFormat;
+export const CLAUSE_FORMATS = Object.keys(HORN_WRITERS) as readonly ClauseFormat[];
+export const WRITERS: Readonly<Record<ClauseFormat | ProverFormat, Writer>> = { ...HORN_WRITERS, ...PROVER_WRITERS };
+export const OUTPUT_FORMATS = ["c", ...Object.keys(WRITERS)] as readonly OutputFormat[];
 
 export function isProverFormat(format: string): format is ProverFormat {
-  return PROVER_FORMATS.some((known) => known === format);
+  return Object.hasOwn(PROVER_WRITERS, format);
 }
 
 export function clauseFormat(to: OutputFormat): ClauseFormat | ProverFormat {
@@ -71,8 +71,7 @@ export function clauseFormat(to: OutputFormat): ClauseFormat | ProverFormat {
 
 /** A program in some format, with the notes of reading and of writing it. */
 export async function writeProgram(to: ClauseFormat | ProverFormat, program: Program, input: Input): Promise<Written> {
-  const writer: Writer = WRITERS[to];
-  const written = await writer.write(program, input);
+  const written = await WRITERS[to].write(program, input, to);
   const { output, diagnostics } = typeof written === "string" ? { output: written, diagnostics: [] } : written;
   return { output, diagnostics: [...input.diagnostics, ...diagnostics] };
 }

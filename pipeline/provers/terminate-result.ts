@@ -7,7 +7,7 @@ import { inTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Input } from "../input/input.js";
 import { unseenReasons } from "./start.js";
 

@@ -11,7 +11,7 @@ import { fold } from "../../specialiser/fold.js";
 import { type Refinement, refineProgram } from "../../specialiser/refine/refine.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { asError } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { statementsIn } from "../../syntax/tree.js";
 import { checkAgainst } from "../algorithm/check.js";
 import { conditionIn } from "../input/conditions.js";

@@ -1,6 +1,6 @@
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import { type Diagnostic, formatDiagnostic } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { dependencyGraph } from "../graph.js";
 import { type Listing, lineOf } from "../listings.js";
 import type { Analysis, Study } from "../study.js";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import { lex, type RawToken } from "../../frontend/preprocess/lex.js";
 import { locate, type Source, type Span } from "../../syntax/diagnostic.js";
 import type { ListedStatement, Listing } from "../listings.js";

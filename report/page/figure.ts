@@ -1,4 +1,4 @@
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Graph, GraphNode } from "../graph.js";
 import { drawGraph } from "../svg.js";
 import { type Content, html, Markup } from "./html.js";

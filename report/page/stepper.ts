@@ -1,6 +1,6 @@
 import type { Fact } from "../../chc/program.js";
 import { type Version, versionsFrom } from "../../chc/versions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { counted } from "../counted.js";
 import { nodeFacts } from "../facts.js";
 import { edgesOf, type GraphNode } from "../graph.js";

@@ -1,4 +1,5 @@
-import { groupBy, type Program } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Program } from "../../chc/program.js";
 import { writeProlog } from "../../formats/prolog/write.js";
 import { counted } from "../counted.js";
 import { factLines } from "../facts.js";

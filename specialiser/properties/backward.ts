@@ -1,14 +1,7 @@
 import { predecessors, traverse } from "../../chc/graph.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Fact } from "../../chc/program.js";
-import {
-  type Call,
-  type Clause,
-  calleesOf,
-  clausesOf,
-  groupBy,
-  isParameterOf,
-  type Program,
-} from "../../chc/program.js";
+import { type Call, type Clause, calleesOf, clausesOf, isParameterOf, type Program } from "../../chc/program.js";
 import {
   and,
   atomsOf,

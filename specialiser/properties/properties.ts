@@ -1,4 +1,5 @@
-import { type Fact, groupBy, type Program } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Fact, Program } from "../../chc/program.js";
 import { type Formula, isComparison, normalise } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { leadsNegative } from "../../logic/term.js";

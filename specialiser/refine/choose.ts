@@ -1,7 +1,8 @@
 import { type Loop, loopsOf } from "../../chc/graph.js";
-import { type Clause, groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Clause } from "../../chc/program.js";
 import { targetsOf, type Version, versionsFrom } from "../../chc/versions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import type { Properties } from "../generalise.js";
 import { minimise, quotient } from "../minimise.js";
 import { mergeVersions, unpeel } from "./merge.js";

@@ -1,6 +1,6 @@
 import type { Program } from "../../chc/program.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { specialiseWithinBudget } from "../budget.js";
 import { fold } from "../fold.js";
 import type { Properties } from "../generalise.js";

@@ -1,7 +1,8 @@
 import { type Loop, loopsOf, reachable } from "../../chc/graph.js";
-import { type Clause, groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Clause } from "../../chc/program.js";
 import { targetsOf, type Version, versionsFrom } from "../../chc/versions.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { anyDefinition, minimise, quotient } from "../minimise.js";
 
 /** Undoes one split: merges two versions of a predicate, and with them the targets of the clauses that they share. */

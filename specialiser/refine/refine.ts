@@ -1,12 +1,13 @@
 import { components } from "../../chc/graph.js";
+import { groupBy } from "../../chc/group-by.js";
 import { callsUnder } from "../../chc/invariants/conjunctive.js";
 import type { Clause } from "../../chc/program.js";
-import { calleesOf, clausesOf, type Fact, groupBy, type Program } from "../../chc/program.js";
+import { calleesOf, clausesOf, type Fact, type Program } from "../../chc/program.js";
 import { type Version, versionsFrom } from "../../chc/versions.js";
 import { Deadline, strictlyInTime } from "../../logic/deadline.js";
 import { disjuncts, FALSE, TRUE } from "../../logic/formula.js";
 import { join } from "../../logic/solver/join.js";
-import { present } from "../../syntax/invariant.js";
+import { present } from "../../syntax/present.js";
 import { specialise } from "../specialise.js";
 import { unfolder } from "../unfold.js";
 import type { RefinementSettings } from "./segment.js";

@@ -1,5 +1,5 @@
 import { type Loop, loopsOf } from "../../chc/graph.js";
-import { groupBy } from "../../chc/program.js";
+import { groupBy } from "../../chc/group-by.js";
 import { targetsOf, type Version } from "../../chc/versions.js";
 
 /** A test that can only leave a loop is less in the way than one that chooses a path through it, which counts 1. */
