@@ -26,7 +26,7 @@ export function compress(given: Program, solver: Solver, keep: Iterable<string> 
   const roots = program.entries.map((entry) => entry.predicate);
   const { order, backEdgeTargets } = traverse(roots, (name) => calleesOf(program, name));
   const kept = new Set([...roots, ...backEdgeTargets, ...keep]);
-  const origins = new Map<Clause, { caller: Clause; index: number; definition: Clause }>();
+  const origins = new Map<Clause, Origin>();
   const byHead = groupBy(program.clauses, (clause) => clause.head);
   const callers = new Map(order.map((name) => [name, new Set<string>()]));
   const noteCalls = ({ head, calls }: Clause): void => {
@@ -71,6 +71,19 @@ export function compress(given: Program, solver: Solver, keep: Iterable<string> 
     }
   }
 
+  const compressed = pruned({ ...program, clauses: [...byHead.values()].flat() });
+  return { program: compressed, expand: (derivation) => expand(derivation, origins) };
+}
+
+/** A clause was made by replacing the call at `index` of `caller`. */
+interface Origin {
+  readonly caller: Clause;
+  readonly index: number;
+  readonly definition: Clause;
+}
+
+/** From the leaves up, as a derivation can be too deep to recurse over. */
+function expand(root: Derivation, origins: ReadonlyMap<Clause, Origin>): Derivation {
   const expandOne = (clause: Clause, children: readonly Derivation[]): Derivation => {
     let [current, below] = [clause, children];
     for (let origin = origins.get(current); origin; origin = origins.get(current)) {
@@ -81,17 +94,10 @@ export function compress(given: Program, solver: Solver, keep: Iterable<string> 
     }
     return { clause: current, children: below };
   };
-  const expand = (root: Derivation): Derivation => {
-    const expanded = new Map<Derivation, Derivation>();
-    for (const tree of traverse([root], (node) => node.children).order.reverse())
-      expanded.set(
-        tree,
-        expandOne(
-          tree.clause,
-          tree.children.map((child) => present(expanded.get(child))),
-        ),
-      );
-    return present(expanded.get(root));
-  };
-  return { program: pruned({ ...program, clauses: [...byHead.values()].flat() }), expand };
+  const expanded = new Map<Derivation, Derivation>();
+  for (const tree of traverse([root], (node) => node.children).order.reverse()) {
+    const children = tree.children.map((child) => present(expanded.get(child)));
+    expanded.set(tree, expandOne(tree.clause, children));
+  }
+  return present(expanded.get(root));
 }

@@ -11,7 +11,7 @@ export function reachable<Node>(roots: Iterable<Node>, successors: Successors<No
   return seen;
 }
 
-export interface Traversal<Node> {
+interface Traversal<Node> {
   /** Reverse postorder: a node stands before its successors, except along back edges. */
   readonly order: Node[];
   readonly backEdgeTargets: Set<Node>;

@@ -20,7 +20,7 @@ interface Settings {
   readonly deadline?: Deadline;
 }
 
-export interface BudgetedRun extends Specialisation {
+interface BudgetedRun extends Specialisation {
   readonly properties: Properties;
   /** How the parameters were weakened, if they made too many versions. */
   readonly retreat?: string;

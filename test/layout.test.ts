@@ -45,3 +45,10 @@ test("no folder holds more files than a reader can take in", () => {
   const folders = [...groupBy(ROWS.flat().flatMap(sourcesIn), dirname)];
   expect(folders.filter(([, files]) => files.length > MAX_FILES_IN_A_FOLDER).map(([folder]) => folder)).toEqual([]);
 });
+
+test.each(readdirSync("docs").filter((name) => name.endsWith(".md")))("the files that %s names exist", (name) => {
+  const paths = [...readFileSync(join("docs", name), "utf8").matchAll(/`([\w/-]+\.(?:test\.)?ts)`/g)];
+  const sources = [...ROWS.flat(), "test"].flatMap(sourcesIn).map((file) => `/${file.replaceAll(sep, "/")}`);
+  const isMissing = (path) => !sources.some((file) => file.endsWith(`/${path}`));
+  expect(paths.map(([, path]) => path).filter(isMissing)).toEqual([]);
+});

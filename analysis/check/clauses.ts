@@ -1,7 +1,9 @@
 import { resolveCall } from "../../chc/clause.js";
+import { sameTerms } from "../../chc/derivation.js";
 import { groupBy } from "../../chc/group-by.js";
+import type { Fact } from "../../chc/program.js";
 import { argumentsOf, type Clause, clausesOf, type Program } from "../../chc/program.js";
-import { and, equal, type Formula, not, substitute } from "../../logic/formula.js";
+import { and, type Formula, not, substitute } from "../../logic/formula.js";
 import type { NonLinear } from "../../logic/term.js";
 import type { Question, Smt } from "../../logic/z3/smt.js";
 import { recursivePredicates } from "../../specialiser/unfold.js";
@@ -23,11 +25,8 @@ const MAX_REFUTATION_STEPS = 400;
 export function checkClauses(input: Program, result: Program, smt: Smt): void {
   const obligations: Obligation[] = [];
   const dropped: { definition: Formula; clause: Clause; otherwise: string }[] = [];
-  const versionOf = (name: string): { predicate: string; constraint: Formula } =>
-    result.predicates.get(name)?.version ?? fail(`${name} is no version of a predicate of the input`);
-
   for (const [index, entry] of input.entries.entries()) {
-    const version = versionOf(result.entries[index]?.predicate ?? fail(`the entry ${entry.predicate} is gone`));
+    const version = versionOf(result, result.entries[index]?.predicate ?? fail(`the entry ${entry.predicate} is gone`));
     if (version.predicate !== entry.predicate)
       fail(`the entry ${entry.predicate} became a version of another predicate`);
     obligations.push({
@@ -37,34 +36,7 @@ export function checkClauses(input: Program, result: Program, smt: Smt): void {
   }
 
   for (const name of result.predicates.keys()) {
-    const { predicate, constraint: definition } = versionOf(name);
-
-    const checkKept = (kept: Clause, source: Clause): void => {
-      const where = `clause ${clausesOf(result, name).indexOf(kept) + 1} of ${name}`;
-      if (kept.calls.length !== source.calls.length || describe(kept.nonLinear) !== describe(source.nonLinear))
-        fail(`${where} does not have the body of its source`);
-      const sameArguments = kept.calls.flatMap((call, position) => {
-        const [version, original] = [versionOf(call.predicate), present(source.calls[position])];
-        if (version.predicate !== original.predicate)
-          fail(`${where} calls ${call.predicate} for ${original.predicate}`);
-        obligations.push({
-          formulas: [definition, kept.constraint, not(substitute(version.constraint, call.updates))],
-          otherwise: `${where} calls ${call.predicate} where its definition need not hold`,
-        });
-        const terms = argumentsOf(input, original);
-        return argumentsOf(result, call).map((term, index) => equal(term, present(terms[index])));
-      });
-      obligations.push(
-        {
-          formulas: [definition, source.constraint, not(kept.constraint)],
-          otherwise: `${where} allows less than its source`,
-        },
-        {
-          formulas: [kept.constraint, not(and([source.constraint, ...sameArguments]))],
-          otherwise: `${where} allows more than its source`,
-        },
-      );
-    };
+    const { predicate, constraint: definition } = versionOf(result, name);
 
     /** Walks the derivation tree: each child of a node leads to a kept clause, or else must fail. */
     const visit = (node: Clause | undefined, position: number, below: readonly Clause[], depth: number): void => {
@@ -80,7 +52,7 @@ export function checkClauses(input: Program, result: Program, smt: Smt): void {
         if (!first) dropped.push({ definition, clause: child, otherwise });
         else if (leaves.some((leaf) => leaf.unfoldedAt?.[depth] !== next))
           fail(`${name} unfolds one clause in two ways`);
-        else if (next === undefined) for (const leaf of leaves) checkKept(leaf, child);
+        else if (next === undefined) obligations.push(...leaves.flatMap((leaf) => toMatch(input, result, leaf, child)));
         else visit(child, next, leaves, depth + 1);
       }
       if (branches.size > 0) fail(`${name} has a clause that the input does not`);
@@ -98,6 +70,39 @@ export function checkClauses(input: Program, result: Program, smt: Smt): void {
   const recursive = recursivePredicates(input);
   for (const [index, { definition, clause, otherwise }] of dropped.entries())
     if (answers[index] !== "unsat" && !failsFurtherDown(input, recursive, definition, clause, smt)) fail(otherwise);
+}
+
+function versionOf(result: Program, name: string): Fact {
+  return result.predicates.get(name)?.version ?? fail(`${name} is no version of a predicate of the input`);
+}
+
+/** What must hold for a clause of the result to be its source, under the definition of its version. */
+function toMatch(input: Program, result: Program, kept: Clause, source: Clause): Obligation[] {
+  const definition = versionOf(result, kept.head).constraint;
+  const where = `clause ${clausesOf(result, kept.head).indexOf(kept) + 1} of ${kept.head}`;
+  if (kept.calls.length !== source.calls.length || describe(kept.nonLinear) !== describe(source.nonLinear))
+    fail(`${where} does not have the body of its source`);
+  const obligations: Obligation[] = [];
+  const sameArguments = kept.calls.flatMap((call, position) => {
+    const [version, original] = [versionOf(result, call.predicate), present(source.calls[position])];
+    if (version.predicate !== original.predicate) fail(`${where} calls ${call.predicate} for ${original.predicate}`);
+    obligations.push({
+      formulas: [definition, kept.constraint, not(substitute(version.constraint, call.updates))],
+      otherwise: `${where} calls ${call.predicate} where its definition need not hold`,
+    });
+    return sameTerms(argumentsOf(result, call), argumentsOf(input, original));
+  });
+  return [
+    ...obligations,
+    {
+      formulas: [definition, source.constraint, not(kept.constraint)],
+      otherwise: `${where} allows less than its source`,
+    },
+    {
+      formulas: [kept.constraint, not(and([source.constraint, ...sameArguments]))],
+      otherwise: `${where} allows more than its source`,
+    },
+  ];
 }
 
 /** Unfolds the calls that have one feasible clause, until one has none. */

@@ -19,7 +19,7 @@ export interface GroundAtom {
 }
 
 /** A model, or the atoms of a derivation of `false`, each after those that it needs. */
-export type SpacerAnswer = { readonly model: Interpretation } | { readonly atoms: readonly GroundAtom[] };
+type SpacerAnswer = { readonly model: Interpretation } | { readonly atoms: readonly GroundAtom[] };
 
 export interface SpacerSettings {
   /** Spacer's rules for generalising over many lemmas at once. They help on some problems, and hurt on others. */

@@ -25,7 +25,7 @@ export type Termination =
   /** `loops` is the first attempt, as far as it got. */
   | { readonly verdict: "MAYBE"; readonly loops: readonly LoopProof[] };
 
-export interface TerminationSettings {
+interface TerminationSettings {
   readonly refine: boolean;
   readonly ranking: RankingKind;
   /** False looks for a proof of termination only. */

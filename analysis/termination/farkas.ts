@@ -8,7 +8,7 @@ import { addScaled, constant, ONE, scale, type Term, type Variable, variable, ZE
 import type { Model } from "../../logic/z3/model.js";
 import { flag, isSet } from "../../logic/z3/model.js";
 import { Smt } from "../../logic/z3/smt.js";
-import { locationsOf, type Path } from "./paths.js";
+import { headsOf, type Path } from "./paths.js";
 import type { Ranking, Targets } from "./ranking.js";
 import { classify } from "./ranking.js";
 
@@ -30,7 +30,7 @@ export function rankByFarkas(
   depth: number,
   solver: Solver,
 ): Ranking | undefined {
-  const shape = { program, locations: locationsOf(paths), phases: Array.from({ length: depth }, (_, phase) => phase) };
+  const shape = { program, locations: headsOf(paths), phases: Array.from({ length: depth }, (_, phase) => phase) };
   const flagOf = (path: Path): Variable => `%ranked${paths.indexOf(path)}`;
   const isRanked = (path: Path): Formula => flag(flagOf(path));
   const multipliers: Term[] = [];

@@ -46,6 +46,6 @@ export function cyclesAmong(paths: readonly Path[]): Path[][] {
     .sort(([first], [second]) => paths.indexOf(present(first)) - paths.indexOf(present(second)));
 }
 
-export function locationsOf(paths: readonly Path[]): string[] {
+export function headsOf(paths: readonly Path[]): string[] {
   return [...new Set(paths.map((path) => path.from))];
 }

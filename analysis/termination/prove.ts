@@ -8,13 +8,13 @@ import { type Level, refineForProof } from "../../specialiser/refine/for-proof.j
 import { present } from "../../syntax/present.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
 import { rankByFarkas } from "./farkas.js";
-import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";
+import { cyclesAmong, headsOf, type Path, pathsOf } from "./paths.js";
 import { counterexamplesTo, type Ranking, rankByGuard, type Targets } from "./ranking.js";
 
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";
 
-export interface Location {
+interface Location {
   /** The predicate of the given program that it is a version of. */
   readonly origin: string;
   readonly invariant: Formula;
@@ -70,7 +70,7 @@ export function attemptProof(
         : undefined;
     if (further?.isComplete) below.push(further);
     const locations = new Map(
-      locationsOf(cycle).map((name) => [name, { origin: origin(name), invariant: present(invariants.get(name)) }]),
+      headsOf(cycle).map((name) => [name, { origin: origin(name), invariant: present(invariants.get(name)) }]),
     );
     const open = further?.isComplete ? [] : stuck;
     loops.push({ locations, paths: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
@@ -101,12 +101,12 @@ function rankAll(
   for (const paths of pending) {
     const targets: Targets =
       kind === "linear"
-        ? locationsOf(paths).map((head) => paths.filter(({ from }) => from === head))
+        ? headsOf(paths).map((head) => paths.filter(({ from }) => from === head))
         : paths.map((path) => [path]);
     let ranking = rankByGuard(program, paths, targets, solver);
     // One function for the whole loop says more than a tuple.
     const wouldBeTuple = ranking !== undefined && kind !== "linear" && cyclesAmong(ranking.others).length > 0;
-    if (wouldBeTuple && locationsOf(paths).length === 1)
+    if (wouldBeTuple && headsOf(paths).length === 1)
       ranking = rankByFarkas(program, paths, [paths], 1, solver) ?? ranking;
     for (let depth = 1; !ranking && depth <= (kind === "multiphase" ? maxPhases : 1); depth++)
       ranking = rankByFarkas(program, paths, targets, depth, solver);
@@ -128,6 +128,6 @@ function wholeLoopsOnly({ phases, ranked, others }: Ranking, loops: Targets): Ra
 /** An endless run would end up among these paths, and could enter them anywhere. */
 function remainder(program: Program, paths: readonly Path[]): Program {
   const clauses = paths.map(({ clause, constraint }): Clause => ({ ...clause, constraint }));
-  const entries = locationsOf(paths).map((predicate) => ({ predicate, constraint: TRUE }));
+  const entries = headsOf(paths).map((predicate) => ({ predicate, constraint: TRUE }));
   return pruned({ ...program, clauses, entries });
 }

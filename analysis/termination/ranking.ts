@@ -5,7 +5,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { add, ONE, substituteTerm, subtract, type Term, type Variable, ZERO } from "../../logic/term.js";
 import type { Question } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/present.js";
-import { locationsOf, type Path } from "./paths.js";
+import { headsOf, type Path } from "./paths.js";
 
 /**
  * One function per phase and location. No path raises any of them. A `ranked` path lowers the first, lowers
@@ -62,7 +62,7 @@ export function rankByGuard(
   targets: Targets,
   solver: Solver,
 ): Ranking | undefined {
-  const locations = locationsOf(paths);
+  const locations = headsOf(paths);
   const isShared = (name: Variable): boolean => locations.every((location) => isParameterOf(program, location)(name));
   const guards = paths.flatMap(({ constraint }) => halves(constraint)).filter(isComparison);
   const candidates = [...new Map(guards.map((guard) => [guard.key, guard.term])).values()]

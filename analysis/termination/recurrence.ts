@@ -15,7 +15,7 @@ import { type Level, refineForProof } from "../../specialiser/refine/for-proof.j
 import { present } from "../../syntax/present.js";
 import { type BoundedRun, findRun } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
-import { cyclesAmong, locationsOf, type Path, pathsOf } from "./paths.js";
+import { cyclesAmong, headsOf, type Path, pathsOf } from "./paths.js";
 
 /** A set of states that a run can stay in for ever, and a run that arrives in it. */
 export interface Recurrence {
@@ -125,11 +125,11 @@ export function findTrap(
   const smt = new Smt(program.theory, solver.deadline, RESOURCE_LIMIT);
   if (program.theory !== "int") return undefined;
   for (const cycle of exactCycles(program, invariants, solver)) {
-    const anywhere = locationsOf(cycle).map((predicate) => ({ predicate, constraint: TRUE }));
+    const anywhere = headsOf(cycle).map((predicate) => ({ predicate, constraint: TRUE }));
     const long = findRun(program, anywhere, [rounds, rounds + program.predicates.size], smt);
     // Halfway, the run has settled, and is known to go on for a while.
     const halfway = long?.states.findIndex(
-      (state, index) => 2 * index >= rounds && locationsOf(cycle).includes(state.predicate),
+      (state, index) => 2 * index >= rounds && headsOf(cycle).includes(state.predicate),
     );
     const state = long?.states[halfway ?? 0];
     if (!long || !state || halfway === undefined) continue;

@@ -22,7 +22,7 @@ type Instruction =
 
 type Block = readonly Instruction[];
 
-export interface ParsedProgram {
+interface ParsedProgram {
   readonly variables: readonly string[];
   readonly body: Block;
 }

@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { afterAll, describe, expect, test } from "vitest";
-import { convert, precondition, refine, verify } from "../../pipeline/index.js";
-import { randomAssertions } from "../random-assertions.js";
-import { z3 } from "../z3-command.js";
+import { convert, precondition, refine, verify } from "../../../pipeline/index.js";
+import { randomAssertions } from "../../random-assertions.js";
+import { z3 } from "../../z3-command.js";
 
 const folder = mkdtempSync(join(tmpdir(), "unbraid-"));
 afterAll(() => rmSync(folder, { recursive: true }));

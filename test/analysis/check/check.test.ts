@@ -1,20 +1,20 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { checkClauses } from "../../analysis/check/clauses.js";
-import { checkPrinted } from "../../analysis/check/printed-c.js";
-import { rebuild } from "../../backend/rebuild.js";
-import { readProlog } from "../../formats/prolog/read.js";
-import { TRUE } from "../../logic/formula.js";
-import { Solver } from "../../logic/solver/solver.js";
-import { Smt } from "../../logic/z3/smt.js";
-import { CheckError } from "../../pipeline/index.js";
-import { readUnit, tryLowering } from "../../pipeline/input/functions.js";
-import { refineFunction } from "../../pipeline/refinement/choose-versions.js";
-import { reread } from "../../pipeline/refinement/net.js";
-import { specialiseWithinBudget } from "../../specialiser/budget.js";
-import { fold } from "../../specialiser/fold.js";
-import { backwardTests } from "../../specialiser/properties/backward.js";
-import { propertiesBy } from "../../specialiser/properties/properties.js";
+import { checkClauses } from "../../../analysis/check/clauses.js";
+import { checkPrinted } from "../../../analysis/check/printed-c.js";
+import { rebuild } from "../../../backend/rebuild.js";
+import { readProlog } from "../../../formats/prolog/read.js";
+import { TRUE } from "../../../logic/formula.js";
+import { Solver } from "../../../logic/solver/solver.js";
+import { Smt } from "../../../logic/z3/smt.js";
+import { CheckError } from "../../../pipeline/index.js";
+import { readUnit, tryLowering } from "../../../pipeline/input/functions.js";
+import { refineFunction } from "../../../pipeline/refinement/choose-versions.js";
+import { reread } from "../../../pipeline/refinement/net.js";
+import { specialiseWithinBudget } from "../../../specialiser/budget.js";
+import { fold } from "../../../specialiser/fold.js";
+import { backwardTests } from "../../../specialiser/properties/backward.js";
+import { propertiesBy } from "../../../specialiser/properties/properties.js";
 
 describe("clauses", () => {
   const solver = new Solver("int");

@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { CheckError, refine } from "../../pipeline/index.js";
+import { CheckError, refine } from "../../../pipeline/index.js";
 
 // Faults are put into the first function's rewrite, as no input is known that has one.
 const fault = vi.hoisted(() => ({ lines: undefined, edits: undefined }));
-vi.mock("../../backend/print/print.js", async (original) => {
+vi.mock("../../../backend/print/print.js", async (original) => {
   const real = await original();
   const printPlan = (subject, ...rest) => {
     const lines = real.printPlan(subject, ...rest);
@@ -11,7 +11,7 @@ vi.mock("../../backend/print/print.js", async (original) => {
   };
   return { ...real, printPlan };
 });
-vi.mock("../../simplifier/passes.js", async (original) => {
+vi.mock("../../../simplifier/passes.js", async (original) => {
   const real = await original();
   const simplificationsOf = (unit, flow, assumed) =>
     flow.definition.name === "f" && fault.edits

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { terminate } from "../../pipeline/index.js";
+import { terminate } from "../../../pipeline/index.js";
 
 const twoPhases = readFileSync("examples/two-phases.c", "utf8");
 const verdictOf = async (text, options = {}) => (await terminate(text, { timeout: 30, ...options })).verdict;
