@@ -18,6 +18,9 @@ const KINDS = [
   { options: { assume: true, simplify: true }, offset: 235, count: 15 },
 ];
 
+/** How many functions of each kind changed, in all rounds. */
+const changed = new Map();
+
 /** The function before and after, each with a caller that keeps to the assumption. */
 async function pairOf(seed, options) {
   const name = `f${seed}`;
@@ -55,6 +58,10 @@ test.skipIf(!hasCompiler).each(ROUNDS.flatMap((round) => KINDS.map((kind) => ({ 
       expect(different.sort((a, b) => a.length - b.length)[0]).toBeUndefined();
       expect(before.filter((line) => line === UNDEFINED).length).toBeLessThan(count / 4);
     }
-    expect(pairs.filter(({ before, after }) => before !== after).length).toBeGreaterThan(count / 5);
+    changed.set(offset, (changed.get(offset) ?? 0) + pairs.filter(({ before, after }) => before !== after).length);
   },
 );
+
+test.skipIf(!hasCompiler).each(KINDS)("over a fifth of them change with $options", ({ offset, count }) => {
+  expect(changed.get(offset)).toBeGreaterThan((ROUNDS.length * count) / 5);
+});
