@@ -1,12 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { loopsOf } from "../../../chc/graph.js";
 import { calleesOf } from "../../../chc/program.js";
-import { convert } from "../../../pipeline/convert.js";
+import { convert, InputError, refine, specialise, UsageError } from "../../../pipeline/index.js";
 import { formatOf } from "../../../pipeline/input/formats.js";
 import { readProgram } from "../../../pipeline/input/read.js";
-import { refine } from "../../../pipeline/refine.js";
-import { specialise } from "../../../specialiser/specialise.js";
-import { InputError, UsageError } from "../../../syntax/diagnostic.js";
+import { koat, randomSystem } from "../random-system.js";
+import { stepsFrom, worstCost } from "../runs.mjs";
 
 const FORMATS = ["koat", "ari", "its"] as const;
 const INPUTS = [-2, 0, 1, 3].flatMap((x) => [-1, 0, 2].map((y) => [x, y]));
