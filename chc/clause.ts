@@ -2,6 +2,7 @@ import { mergeBounds } from "../logic/bounds.js";
 import type { Formula } from "../logic/formula.js";
 import { and, conjuncts, equal, normalise, substitute } from "../logic/formula.js";
 import { abs } from "../logic/integers.js";
+import type { Solver } from "../logic/solver/solver.js";
 import {
   add,
   addScaled,
@@ -13,6 +14,7 @@ import {
   termVariables,
   type Variable,
   variable,
+  ZERO,
 } from "../logic/term.js";
 import { present } from "../syntax/present.js";
 import { UniqueNames } from "../syntax/unique-names.js";
@@ -120,4 +122,10 @@ export function withHead(
   for (const name of variablesOf(signature, whole))
     if (!renaming.has(name)) renaming.set(name, variable(names.fresh(name)));
   return eliminateLocals(signature, { ...substituteBody(signature, whole, renaming), head: head.predicate });
+}
+
+export function mayDivideByZero({ constraint, nonLinear }: Clause, solver: Solver): boolean {
+  return nonLinear.some(
+    ({ operator, right }) => operator !== "*" && solver.maybeSatisfiable(and([constraint, equal(right, ZERO)])),
+  );
 }

@@ -2,7 +2,7 @@ import { present } from "../syntax/present.js";
 import type { Token } from "../syntax/token.js";
 import { closerOf } from "./brackets.js";
 import { isIdentifier } from "./keywords.js";
-import { type Item, isStatement } from "./split-file.js";
+import { functionsAmong, type Item, isStatement } from "./split-file.js";
 import { roleOf } from "./standard-library.js";
 
 export const SNIPPET_NAME = "snippet";
@@ -17,7 +17,7 @@ export interface FileParts {
 /** Where statements follow the last function, or the headers, all that follows is one snippet. */
 export function findSnippet(tokens: readonly Token[], items: Item[], isForced: boolean): FileParts {
   const own = items.filter((item) => !tokens[item.first]?.inHeader);
-  const defined = new Set(items.flatMap((item) => item.functionName ?? []));
+  const defined = functionsAmong(items);
   const start = own.findLastIndex((item) => item.functionName !== undefined) + 1;
   const [before, rest] = [own.slice(0, start).filter((item) => item.functionName === undefined), own.slice(start)];
   // Old C declares an `int` by "x = 1;", and a macro that we do not see may declare anything by "name(x);".

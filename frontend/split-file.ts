@@ -57,3 +57,7 @@ export function isStatement(tokens: readonly Token[], { first }: Item): boolean 
     (isIdentifier(tokens[first]) && /^(\+\+|--|:|\[|[-+*/%&|^]?=)$/.test(next))
   );
 }
+
+export function functionsAmong(items: readonly Item[]): Set<string> {
+  return new Set(items.flatMap((item) => item.functionName ?? []));
+}

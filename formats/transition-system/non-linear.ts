@@ -1,3 +1,4 @@
+import { mayDivideByZero } from "../../chc/clause.js";
 import type { Clause } from "../../chc/program.js";
 import { and, atLeast, equal, type Formula, greater, or } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
@@ -43,13 +44,12 @@ export function expandNonLinear(
       const [quotient, rest] = [fresh("quotient"), fresh("rest")];
       value = operator === "/" ? quotient : rest;
       definitions.push(division(first, second, quotient, rest));
-      if (solver.maybeSatisfiable(and([clause.constraint, equal(right, ZERO)])))
-        approximated("a division by zero may give any integer", clause);
     }
     if (isParameter(result) || used.has(result)) definitions.push(equal(values.get(result) ?? variable(result), value));
     else values.set(result, value);
     used.add(result);
   }
+  if (mayDivideByZero(clause, solver)) approximated("a division by zero may give any integer", clause);
   return definitions;
 }
 

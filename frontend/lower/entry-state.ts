@@ -11,20 +11,26 @@ import { trackedType } from "./evaluate.js";
 export function startingValue(
   { unseen }: TranslationUnit,
   entry: FunctionDefinition,
-  { name, type, storage, initialiser, isDefined, isInternal, isAssigned, addressTaken }: CVariable,
+  declared: CVariable,
 ): bigint | "input" | "unknown" {
+  const { name, type, storage, initialiser, isDefined, isInternal, isAssigned, addressTaken } = declared;
   const isPrivate = storage === "static" || isInternal === true;
   const isFixed = type.constant
     ? isDefined || initialiser !== undefined
     : isPrivate && !isAssigned && !addressTaken && !unseen.names.has(name);
-  // Outside `main`, globals are inputs, unless a snippet's file gives them a value.
-  // A static variable is none, but earlier calls may have changed it.
-  const startsAsDeclared =
-    entry.name === "main" || (entry.isSnippet && storage === "global" && initialiser !== undefined);
-  if (!isFixed && !startsAsDeclared) return storage === "global" ? "input" : "unknown";
+  // A static variable is no input, but earlier calls may have changed it.
+  if (!isFixed && !startsAsDeclared(entry, declared)) return storage === "global" ? "input" : "unknown";
   if (unseen.unsettled.has(name)) return "unknown";
   if (!initialiser) return isDefined ? 0n : "unknown";
   return constantValue({ ...initialiser, kind: "cast", operand: initialiser, type }) ?? "unknown";
+}
+
+/** Outside `main`, globals are inputs, unless a snippet's file gives them a value. */
+export function startsAsDeclared(
+  { name, isSnippet }: FunctionDefinition,
+  { storage, initialiser }: CVariable,
+): boolean {
+  return name === "main" || (isSnippet && storage === "global" && initialiser !== undefined);
 }
 
 /** `argc` is never negative. */

@@ -14,7 +14,7 @@ import {
 } from "../preprocess/preprocess.js";
 import type { FileParts } from "../snippet.js";
 import { findSnippet, SNIPPET_NAME } from "../snippet.js";
-import { type Item, splitFile } from "../split-file.js";
+import { functionsAmong, type Item, splitFile } from "../split-file.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
@@ -51,7 +51,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
 
   const file = findSnippet(tokens, splitFile(tokens), settings.endsInSnippet ?? false);
   const { items } = file;
-  const definedFunctions = new Set(items.flatMap((item) => item.functionName ?? []));
+  const definedFunctions = functionsAmong(items);
   const context = contextOf(preprocessed, definedFunctions, options, settings);
   const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, settings);
   const { model, builds, meanings, redeclarations, functionAttributes } = context;

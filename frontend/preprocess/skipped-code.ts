@@ -1,5 +1,5 @@
 import type { Word } from "../../syntax/token.js";
-import { splitFile } from "../split-file.js";
+import { functionsAmong, splitFile } from "../split-file.js";
 
 /** What we know of the code that an open `#if` keeps out, and that another build would have. */
 export class SkippedCode {
@@ -16,7 +16,7 @@ export class SkippedCode {
 
   add(run: readonly Word[]): void {
     this.addNames(run);
-    for (const { functionName } of splitFile(run)) if (functionName) this.functions.add(functionName);
+    for (const name of functionsAmong(splitFile(run))) this.functions.add(name);
     const end = run.findLastIndex(({ text }) => /^[;{}]$/.test(text));
     const word = run.slice(end + 1).find(({ text }) => !/^(static|extern|_*inline_*|__extension__)$/.test(text));
     if (end >= 0) this.isUnfinished = false;

@@ -1,3 +1,4 @@
+import { plainClause } from "../../chc/clause.js";
 import type { Limits } from "../../chc/limits.js";
 import type { Places } from "../../chc/places.js";
 import { FAILURE, type Program } from "../../chc/program.js";
@@ -75,8 +76,7 @@ export function lowerProgram(
 /** "false :- start(…)." */
 function addQuery({ predicates, clauses }: Lowering): void {
   predicates.set(FAILURE, { name: FAILURE, parameters: [] });
-  const calls = [{ predicate: START, updates: new Map() }];
-  clauses.push({ head: FAILURE, constraint: TRUE, nonLinear: [], calls, exact: true, steps: [] });
+  clauses.push(plainClause(FAILURE, TRUE, [{ predicate: START, updates: new Map() }]));
 }
 
 /** Each integer parameter of the entry is an input, even one that is not live. */

@@ -1,4 +1,5 @@
 import { FAILURE, isParameterOf, type Program } from "../../chc/program.js";
+import { startsAsDeclared } from "../../frontend/lower/entry-state.js";
 import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/read-condition.js";
 import { and, type Formula, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
@@ -35,9 +36,8 @@ export function assumptionOf(
   options: InputOptions,
 ): Formula {
   if (options.assume === undefined) return TRUE;
-  const { name, parameters, isSnippet } = definition;
   const isInput = (key: CVariable): boolean =>
-    parameters.includes(key) || (key.storage === "global" && name !== "main" && !(isSnippet && key.initialiser));
+    definition.parameters.includes(key) || (key.storage === "global" && !startsAsDeclared(definition, key));
   const inputs = [...names].filter(([key]) => isInput(key));
   return conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume");
 }

@@ -1,11 +1,10 @@
+import { mayDivideByZero } from "../../chc/clause.js";
 import { hasUnitCost, type Program } from "../../chc/program.js";
 import { callsIn } from "../../chc/step.js";
 import { hidesEntries, writeProlog } from "../../formats/prolog/write.js";
 import { hasQuery, withOneQuery } from "../../formats/smtlib/one-query.js";
 import { writeSmtLib } from "../../formats/smtlib/write.js";
-import { and, equal } from "../../logic/formula.js";
 import { Solver } from "../../logic/solver/solver.js";
-import { ZERO } from "../../logic/term.js";
 import type { CInput, Input } from "../input/input.js";
 import { hasNoAssertion, NO_ASSERTION, noteOn } from "../input/input.js";
 import type { Written } from "./written.js";
@@ -25,8 +24,8 @@ export function writeClauses(format: "chc" | "smt2", program: Program, input: In
 /** `c` is the function whose steps the clauses are. */
 export function lossesInProlog(program: Program, c?: Pick<CInput, "function" | "runsMore">): string[] {
   const notes: string[] = [];
-  const makesCalls = callsIn(program).some(({ role }) => role === "other" || role === "assert");
-  if (c && (c.runsMore || makesCalls))
+  const makesCalls = (): boolean => callsIn(program).some(({ role }) => role === "other" || role === "assert");
+  if (c && (c.runsMore || makesCalls()))
     notes.push(`these are the steps of ${c.function} alone, and each call returns, so no verdict carries over`);
   else if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'safe' and a YES carry over");
@@ -36,21 +35,13 @@ export function lossesInProlog(program: Program, c?: Pick<CInput, "function" | "
 
 function lossesInSmtLib(program: Program, input: Input): string[] {
   const notes: string[] = [];
+  const solver = new Solver(program.theory);
   if (!program.clauses.every((clause) => clause.exact))
     notes.push("some steps are over-approximated, so only 'sat' carries over");
-  else if (mayDivideByZero(program))
+  else if (program.clauses.some((clause) => mayDivideByZero(clause, solver)))
     notes.push("a divisor may be zero, and in SMT-LIB that gives some value, so only 'sat' carries over");
   if (hasNoAssertion(input)) notes.push(NO_ASSERTION);
   if (!hasQuery(program) && (input.format !== "smt2" || hasQuery(input.program)))
     notes.push("there is no query, so one is written that asks for nothing, and the answer is 'sat' until you add one");
   return notes;
-}
-
-function mayDivideByZero({ theory, clauses }: Program): boolean {
-  const solver = new Solver(theory);
-  return clauses.some(({ constraint, nonLinear }) =>
-    nonLinear.some(
-      ({ operator, right }) => operator !== "*" && solver.maybeSatisfiable(and([constraint, equal(right, ZERO)])),
-    ),
-  );
 }

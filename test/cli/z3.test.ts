@@ -48,7 +48,7 @@ test("so does the library, also after Z3 was stopped or killed, and no process s
     others: [],
     deaths: ["its process ended with SIGKILL"],
   });
-  expect(shell(`while grep -qs z3-process /proc/${last[0]}/cmdline; do sleep 0.1; done`).status).toBe(0);
+  expect(shell(`while grep -qs z3/process /proc/${last[0]}/cmdline; do sleep 0.1; done`).status).toBe(0);
 });
 
 test.each([2097152, 2500000])("ulimit -v %i is named as the cause", (limit) => {
