@@ -6,9 +6,9 @@ import { present } from "../syntax/present.js";
 import type { Extent } from "../syntax/token.js";
 import type { Edit } from "./text.js";
 
-/** What a piece of new text is: a loop, a copy of a point that runs in some of its versions, or a hoisted declaration. */
+/** What a piece of new text is: a loop, a new test, a copy of a point that runs in some versions, or a declaration. */
 export type Origin =
-  | { readonly kind: "loop" }
+  | { readonly kind: "loop" | "new test" }
   | { readonly kind: "copy"; readonly point: Point; readonly versions: readonly Version[] }
   | { readonly kind: "declaration"; readonly statement: Extent };
 

@@ -1,6 +1,8 @@
 import { pointsIn, type Region } from "../chc/regions.js";
-import { present } from "../syntax/present.js";
+import type { Point } from "../chc/step.js";
 import type { Extent } from "../syntax/token.js";
+import { isPrintable } from "../syntax/token.js";
+import type { TranslationUnit } from "../syntax/tree.js";
 import type { Change } from "./changes.js";
 import { blocksOf, type Code, codeIn, isLoopCode, ownTests, PAST_BUDGET, Unbuildable } from "./code.js";
 import { buildGraph } from "./graph/build-graph.js";
@@ -10,12 +12,15 @@ import { structure } from "./structure/structure.js";
 import { tailOf } from "./structure/tail.js";
 import { tidy } from "./structure/tidy.js";
 import type { Subject } from "./subject.js";
+import { spanOf } from "./text.js";
 
 export interface Plan extends Placement {
   readonly region: Region;
   /** Statements and tests, before and after. */
   readonly sourceSize: number;
   readonly size: number;
+  /** Those that it was split on, if the loops are phases. */
+  readonly phaseTests?: ReadonlySet<Point>;
 }
 
 export function sizeOfSource({ flow }: Subject, extent: Extent): number {
@@ -23,8 +28,13 @@ export function sizeOfSource({ flow }: Subject, extent: Extent): number {
 }
 
 /** The new code of a region, in at most `maxSize` statements and tests. It may throw `Unbuildable`. */
-export function planChange(subject: Subject, { region, entry }: Change, maxSize: number): Plan {
-  checkEditable(subject, region);
+export function planChange(
+  subject: Subject,
+  { region, entry }: Pick<Change, "region" | "entry">,
+  maxSize: number,
+): Plan {
+  const obstacle = whyNotEditable(subject.unit, region);
+  if (obstacle) throw new Unbuildable(obstacle);
   // Tidying removes jumps and joins tests, so the passes before it get room to spare.
   const maxUntidied = 2 * maxSize + 2;
   const graph = reshape(buildGraph(subject, region, entry), maxUntidied);
@@ -40,15 +50,19 @@ export function planChange(subject: Subject, { region, entry }: Change, maxSize:
 }
 
 /** Directives and `__LINE__` tie code to its place in the file. */
-export function checkEditable({ unit }: Pick<Subject, "unit">, region: Extent): void {
+export function whyNotEditable(unit: TranslationUnit, region: Extent): string | undefined {
   const { tokens, directives, lastLineDependence } = unit;
-  const [start, end] = [present(tokens[region.first]).start, present(tokens[region.last]).end];
+  const { start, end } = spanOf(unit, region);
   const previousEnd = tokens[region.first - 1]?.end ?? 0;
   const directive = directives.find(
     (found) => found.start < end && found.start >= (found.name === "pragma" ? previousEnd : start),
   );
-  if (directive) throw new Unbuildable(`a #${directive.name} is in the way`);
-  if (lastLineDependence >= start) throw new Unbuildable("__LINE__ or __COUNTER__ is used after it");
+  if (directive) return `a #${directive.name} is in the way`;
+  return lastLineDependence >= start ? "__LINE__ or __COUNTER__ is used after it" : undefined;
+}
+
+export function isEditable(unit: TranslationUnit, extent: Extent): boolean {
+  return isPrintable(unit.tokens, extent) && whyNotEditable(unit, extent) === undefined;
 }
 
 /** A `break` or `continue` that leaves the region must not end up in one of its new loops. */

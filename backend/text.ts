@@ -1,6 +1,7 @@
 import type { Span } from "../syntax/diagnostic.js";
 import { present } from "../syntax/present.js";
 import type { Extent } from "../syntax/token.js";
+import type { Statement, StatementOf } from "../syntax/tree.js";
 import { childrenOf, type FunctionDefinition, statementsIn, type TranslationUnit } from "../syntax/tree.js";
 
 export interface Edit extends Span {
@@ -35,6 +36,23 @@ export function lineStart(text: string, offset: number): number {
 /** The white space at the start of the line that has the offset. */
 export function indentationAt(text: string, offset: number): string {
   return /^[ \t]*/.exec(text.slice(lineStart(text, offset), offset))?.[0] ?? "";
+}
+
+/** Marks a line end after a backslash, where indentation could end up inside a string. No source has a zero byte. */
+export const SPLICED_LINE = "\0n";
+
+/** With `\n` for line ends, and that much less indentation on the lines after the first. */
+export function dedented(text: string, indentation: string): string {
+  return text.replace(/(\\[ \t]*)?(?:\r\n?|\n)([ \t]*)/g, (_, backslash: string | undefined, space: string) =>
+    backslash ? `${backslash}${SPLICED_LINE}${space}` : `\n${space.slice(indentation.length)}`,
+  );
+}
+
+/** A block whose braces are spelt as such, and not made by macros. */
+export function hasOwnBraces(unit: TranslationUnit, statement: Statement): statement is StatementOf<"block"> {
+  const { start, end } = spanOf(unit, statement);
+  const { text } = unit.source;
+  return statement.kind === "block" && statement.braced && text[start] === "{" && text[end - 1] === "}";
 }
 
 export function startsLine(text: string, offset: number): boolean {

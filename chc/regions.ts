@@ -82,3 +82,9 @@ export function loopRegions(flow: Flow): Region[] {
   }
   return closeRegions(flow, seeds);
 }
+
+/** Where a loop statement decides on another round: at its condition, or where that would stand. */
+export function headOf(flow: Flow, loop: Statement): Point {
+  const last = loop.kind === "for" && loop.update ? loop.update : "body" in loop ? loop.body : loop;
+  return present(flow.nextOf.get(last));
+}

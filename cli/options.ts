@@ -33,7 +33,12 @@ export function commonOptions(): Option[] {
     ...grouped("Input:", [
       new Option("--from <format>", "the input's format, if its name and content do not tell").choices(INPUT_FORMATS),
       new Option("--function <name>", "C: the function to work on"),
-      new Option("--assume <condition>", "C: a constraint on the function's inputs, such as 'y == 3'"),
+      new Option(
+        "--assume <condition>",
+        "C: a constraint on the function's inputs, such as 'y == 3'; may be repeated",
+      ).argParser((text: string, earlier: string | undefined) =>
+        earlier === undefined ? text : `(${earlier}) && (${text})`,
+      ),
       repeatable("-I, --include <folder>", "C: also look for headers there"),
       repeatable("-D, --define <name[=value]>", "C: define a macro"),
       repeatable("-U, --undefine <name>", "C: take a macro as certainly not defined"),

@@ -1,4 +1,5 @@
-import { takeZ3Deaths, Z3Error } from "../logic/z3/z3.js";
+import { Z3Error } from "../logic/z3/error.js";
+import { takeZ3Deaths } from "../logic/z3/z3.js";
 import { CheckError, type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";
 import type { CommandSpec, CommonFlags, Outcome } from "./command.js";
 import { displayName, readInput, takeFilesRead } from "./files/read.js";

@@ -1,4 +1,4 @@
-/* Taking turns: `odd` flips each round, so one round of the new loop does both. */
+/* Taking turns: `odd` flips each round, so neither mode lasts. The loop stays, and the summary says why. */
 int alternating_sum(const int *items, int count) {
   int sum = 0;
   int odd = 0;

@@ -1,4 +1,4 @@
-export { Z3Error } from "../logic/z3/z3.js";
+export { Z3Error } from "../logic/z3/error.js";
 export type { Source } from "../syntax/diagnostic.js";
 export { CheckError, type Diagnostic, formatDiagnostic, InputError, UsageError } from "../syntax/diagnostic.js";
 export type { SpecialiseResult } from "./algorithm/result.js";
@@ -13,7 +13,7 @@ export type { PreconditionResult } from "./provers/precondition-result.js";
 export type { TerminateResult } from "./provers/terminate-result.js";
 export type { VerifyResult } from "./provers/verify-result.js";
 export { refine } from "./refine.js";
-export type { FunctionReport, RefineOptions, RefineResult } from "./refinement/interface.js";
+export type { FunctionReport, RefineOptions, RefineResult, UnsplitTest } from "./refinement/interface.js";
 export { type ReportOptions, report } from "./report.js";
 export { type SpecialiseOptions, specialise } from "./specialise.js";
 export { type TerminateOptions, terminate } from "./terminate.js";

@@ -14,7 +14,7 @@ import {
   WRITERS,
   writeProgram,
 } from "./output/write.js";
-import { chooseVersions } from "./refinement/choose-versions.js";
+import { choosePhases } from "./refinement/choose-phases.js";
 import { clauseReport, refineInput } from "./refinement/clauses.js";
 import type { RefineOptions, RefineResult } from "./refinement/interface.js";
 import type { JobOptions, RefineJob } from "./refinement/job.js";
@@ -54,12 +54,12 @@ async function refineC(text: string, options: JobOptions, deadline: Deadline): P
   return (await import("./refinement/simplify.js")).simplify(job, result, refineC);
 }
 
-/** C to clauses, clauses to specialised clauses, and those to structured C, for each function on its own. */
+/** C to clauses, clauses to phases, and those to structured C, for each function on its own. */
 export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
   return underNet(job, async (found) => {
     const clauses = await lower(job, found);
-    const versions = await chooseVersions(job, clauses);
-    return rebuildC(job, clauses, versions);
+    const phases = await choosePhases(job, clauses);
+    return rebuildC(job, clauses, phases);
   });
 }
 

@@ -27,9 +27,12 @@ export function cPhrasing({ unit, program }: Subject): Phrasing {
     ),
   );
   const nameOf = (name: string): string => (ambiguous.has(stemOf(name)) ? name : stemOf(name));
+  const { formula } = plainPhrasing(program.theory, spellings, nameOf);
   return {
-    formula: plainPhrasing(program.theory, spellings, nameOf).formula,
-    clause: ({ steps }) => steps.flatMap((step) => describeStep(unit, step)),
+    formula,
+    // Only a new test stands for no step of the source.
+    clause: ({ steps, constraint }) =>
+      steps.length > 0 ? steps.flatMap((step) => describeStep(unit, step)) : [`new test: ${formula(constraint)}`],
   };
 }
 
@@ -49,7 +52,7 @@ function describeStep(unit: TranslationUnit, { point, outcome, relation, label }
   const { action } = point;
   if (action.kind === "switch") return [label ? oneLine(unit, label).replace(/\s*:$/, "") : "no case"];
   if (action.kind === "test") {
-    const speller: Speller = { tokens: unit.tokens, textOf: (extent) => oneLine(unit, extent), helperFor: () => "" };
+    const speller: Speller = { tokens: unit.tokens, textOf: (extent) => oneLine(unit, extent) };
     const test: Test = { kind: "test", point, negated: false, relation, versions: [] };
     return [printCondition(speller, outcome || relation ? test : negate(test))];
   }

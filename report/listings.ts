@@ -16,6 +16,8 @@ export interface Listing {
   readonly firstLine: number;
   /** In order, and none inside another. */
   readonly statements: readonly ListedStatement[];
+  /** The tests that are asked where the original does not ask them. */
+  readonly newTests: readonly Span[];
   /** The new loops, each before those inside it. */
   readonly loops: readonly (Span & { readonly number: number })[];
 }
@@ -36,7 +38,11 @@ export interface Edited extends Source {
 const MAX_HEADING_LINES = 3;
 
 export function listOriginal(unit: TranslationUnit, definition: Extent, flow: Flow | undefined): Listing {
-  return listing(unit.source, shownSpan(unit, definition), flow ? statementsOf(unit, flow) : [], []);
+  return listing(unit.source, shownSpan(unit, definition), {
+    statements: flow ? statementsOf(unit, flow) : [],
+    newTests: [],
+    loops: [],
+  });
 }
 
 /** The line of the file on which a predicate's test or statement starts. */
@@ -82,7 +88,9 @@ export function listRefined(
     marks.filter((mark) => mark.kind === "loop"),
     statements,
   );
-  return { listing: listing(edited, { start: moved(shown.start), end: moved(shown.end) }, statements, spans), loops };
+  const newTests = marks.filter(({ kind }) => kind === "new test").map(({ start, end }) => ({ start, end }));
+  const span = { start: moved(shown.start), end: moved(shown.end) };
+  return { listing: listing(edited, span, { statements, newTests, loops: spans }), loops };
 }
 
 /** A printed loop's nodes are the versions printed in it, and the unprinted ones that close their cycles. */
@@ -136,7 +144,11 @@ function shownSpan(unit: TranslationUnit, definition: Extent): Span {
   return { start: startsLine(text, first) ? lineStart(text, first) : first, end };
 }
 
-function listing(source: Source, shown: Span, statements: Listing["statements"], loops: Listing["loops"]): Listing {
+function listing(
+  source: Source,
+  shown: Span,
+  { statements, newTests, loops }: Omit<Listing, "text" | "firstLine">,
+): Listing {
   const relative = <Piece extends Span>(piece: Piece): Piece => ({
     ...piece,
     start: piece.start - shown.start,
@@ -146,6 +158,7 @@ function listing(source: Source, shown: Span, statements: Listing["statements"],
     text: source.text.slice(shown.start, shown.end),
     firstLine: locate(source, shown.start).line,
     statements: statements.map(relative),
+    newTests: newTests.map(relative),
     loops: loops.map(relative),
   };
 }

@@ -18,6 +18,8 @@ export interface Study {
   readonly notes: readonly Diagnostic[];
   /** For C. Only a function that changed has an `after`. */
   readonly code?: { readonly before: Listing; readonly after?: Listing };
+  /** The phase tests that stay in their loops. */
+  readonly unsplit?: readonly { readonly test: string; readonly line: number; readonly reason: string }[];
   /** Absent if the function was skipped. */
   readonly analysis?: Analysis;
   readonly termination?: { readonly before: TerminationSummary; readonly after?: TerminationSummary };
@@ -51,17 +53,19 @@ export interface TerminationSummary {
 /** What the specialiser did with a program. */
 export interface ObservedRefinement {
   readonly program: Program;
+  /** The same with the new tests, if it has any. The versions are of this one. */
+  readonly split?: { readonly program: Program };
   readonly entries: readonly Version[];
   readonly runs: readonly SpecialiserRun[];
 }
 
 /** The analysis, and the predicate that each version became. */
 export function analyse(
-  { program, entries, runs }: ObservedRefinement,
+  { program, split = { program }, entries, runs }: ObservedRefinement,
   solver: Solver,
   phrasing: Phrasing = plainPhrasing(program.theory),
 ): Analysis & { readonly nameOf: (version: Version) => string } {
-  const refined = fold(program, entries, solver);
+  const refined = fold(split.program, entries, solver);
   // Folding makes one predicate per version, in their order.
   const [versions, names] = [versionsFrom(entries), [...refined.predicates.keys()]];
   const table = new Map(versions.map((version, index) => [version, present(names[index])]));
@@ -72,7 +76,9 @@ export function analyse(
     phrasing,
     nameOf,
     loops: numberCycles(refined),
-    decisions: findDecisions(program, versions, nameOf, solver),
+    decisions: findDecisions(split.program, versions, nameOf, solver).filter(({ predicate }) =>
+      program.predicates.has(predicate),
+    ),
     histories: findHistories(runs, versions),
   };
 }

@@ -1,3 +1,4 @@
+import { isEditable } from "../backend/plan.js";
 import type { Edit } from "../backend/text.js";
 import type { Dataflow } from "../chc/liveness.js";
 import { liveness } from "../chc/liveness.js";
@@ -15,7 +16,7 @@ import {
   subexpressions,
   type TranslationUnit,
 } from "../syntax/tree.js";
-import { followsLabel, isEditable, removal } from "./edits.js";
+import { followsLabel, removal } from "./edits.js";
 
 /** The names in text for which the tree has no variable, as in `offsetof`, `typeof` or a type. They may be read there. */
 function namesOutsideTree({ tokens, meanings }: TranslationUnit, { definition }: Flow): Set<string> {

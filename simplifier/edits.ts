@@ -1,25 +1,6 @@
-import { Unbuildable } from "../backend/code.js";
-import { checkEditable } from "../backend/plan.js";
+import { isEditable } from "../backend/plan.js";
 import { type Edit, indentationAt, lineStart, spanOf, startsLine } from "../backend/text.js";
-import { type Extent, isPrintable } from "../syntax/token.js";
-import type { Statement, StatementOf, TranslationUnit } from "../syntax/tree.js";
-
-export function isEditable(unit: TranslationUnit, extent: Extent): boolean {
-  try {
-    checkEditable({ unit }, extent);
-    return isPrintable(unit.tokens, extent);
-  } catch (error) {
-    if (error instanceof Unbuildable) return false;
-    throw error;
-  }
-}
-
-/** A block whose braces are spelt as such, and not made by macros. */
-export function hasOwnBraces(unit: TranslationUnit, statement: Statement): statement is StatementOf<"block"> {
-  const { start, end } = spanOf(unit, statement);
-  const { text } = unit.source;
-  return statement.kind === "block" && statement.braced && text[start] === "{" && text[end - 1] === "}";
-}
+import type { Statement, TranslationUnit } from "../syntax/tree.js";
 
 /** A stretch of text without the space around it, whose further lines are moved as its first is moved to `indentation`. */
 export function reindented(text: string, from: number, to: number, indentation: string): string {
@@ -36,6 +17,24 @@ export function removal(unit: TranslationUnit, statement: Statement): Edit {
   if (lineEnd && startsLine(text, start)) return { start: lineStart(text, start), end: end + rest.length, text: "" };
   if (!lineEnd) return { start, end: end + rest.length, text: "" };
   return { start: lineStart(text, start) + text.slice(lineStart(text, start), start).trimEnd().length, end, text: "" };
+}
+
+/** The removals of two statements on one line both take the space between them. */
+export function withoutOverlaps(edits: readonly Edit[]): Edit[] {
+  let reached = 0;
+  return edits
+    .toSorted((a, b) => a.start - b.start)
+    .map((edit) => {
+      const start = edit.text ? edit.start : Math.max(edit.start, reached);
+      reached = edit.end;
+      return { ...edit, start };
+    });
+}
+
+/** Whether it could go without leaving an `if`, a loop or a label with no statement. */
+export function canGo(unit: TranslationUnit, statement: Statement): boolean {
+  const { parent } = statement;
+  return parent?.kind === "block" && parent.braced && !followsLabel(unit, statement) && isEditable(unit, statement);
 }
 
 export function followsLabel({ tokens }: TranslationUnit, { first }: Statement): boolean {

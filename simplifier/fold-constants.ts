@@ -1,3 +1,4 @@
+import { isEditable } from "../backend/plan.js";
 import { type Edit, spanOf } from "../backend/text.js";
 import type { Flow, Point } from "../chc/step.js";
 import { effectsAt, expressionsAt } from "../frontend/lower/evaluate-point.js";
@@ -6,7 +7,6 @@ import { effectsOf, isExposed, isPure } from "../syntax/effects.js";
 import { type Expression, operandsOf, type TranslationUnit } from "../syntax/tree.js";
 import { INT, isSameInteger, maximumOf } from "../syntax/types.js";
 import { knownValue, type Store } from "./constants.js";
-import { isEditable } from "./edits.js";
 
 /**
  * "a[i + 1]" => "a[3]". A variable that its own statement assigns keeps its name, as in "z = x * z", unless the whole

@@ -1,11 +1,11 @@
-import { type Edit, indentationAt, spanOf } from "../backend/text.js";
+import { type Edit, hasOwnBraces, indentationAt, spanOf } from "../backend/text.js";
 import type { Flow } from "../chc/step.js";
 import { trackedType } from "../frontend/lower/evaluate.js";
 import { isPure } from "../syntax/effects.js";
 import type { Extent } from "../syntax/token.js";
 import type { Statement } from "../syntax/tree.js";
 import { type Declarator, statementsIn, type TranslationUnit } from "../syntax/tree.js";
-import { followsLabel, hasOwnBraces, isEditable, reindented, removal, textAfter } from "./edits.js";
+import { canGo, reindented, removal, textAfter } from "./edits.js";
 
 // "int i = 0; B" => "B", where B no longer uses `i`
 export function dropUnusedDeclarations(unit: TranslationUnit, flow: Flow): Edit[] {
@@ -42,13 +42,6 @@ export function dropBareBraces(unit: TranslationUnit, flow: Flow): Edit[] {
   return edits;
 }
 
-/** The statements that could go without leaving an `if`, a loop or a label with none. */
 function itemsOfBlocks(unit: TranslationUnit, { definition }: Flow): Statement[] {
-  return statementsIn(definition.body).filter(
-    (statement) =>
-      statement.parent?.kind === "block" &&
-      statement.parent.braced &&
-      !followsLabel(unit, statement) &&
-      isEditable(unit, statement),
-  );
+  return statementsIn(definition.body).filter((statement) => canGo(unit, statement));
 }

@@ -3,8 +3,10 @@ import type { Flow, Point } from "../chc/step.js";
 import type { TranslationUnit } from "../syntax/tree.js";
 import { propagate, type Store } from "./constants.js";
 import { dropDeadAssignments } from "./dead-code.js";
+import { withoutOverlaps } from "./edits.js";
 import { foldConstants } from "./fold-constants.js";
 import { dropBareBraces, dropUnusedDeclarations } from "./leftovers.js";
+import { dropUnreadFlag } from "./unread-flags.js";
 import { unrollLoops } from "./unroll.js";
 
 /** A rewrite of one function. `stores` has the constants that are known on arriving at each point. */
@@ -12,6 +14,7 @@ type Pass = (unit: TranslationUnit, flow: Flow, stores: ReadonlyMap<Point, Store
 
 const PASSES: readonly Pass[] = [
   unrollLoops,
+  dropUnreadFlag,
   foldConstants,
   dropDeadAssignments,
   dropUnusedDeclarations,
@@ -23,7 +26,7 @@ export function simplificationsOf(unit: TranslationUnit, flow: Flow, assumed: St
   const stores = propagate(unit.tokens, flow.start, assumed);
   for (const pass of PASSES) {
     const edits = pass(unit, flow, stores);
-    if (edits.length > 0) return edits;
+    if (edits.length > 0) return withoutOverlaps(edits);
   }
   return [];
 }

@@ -1,5 +1,6 @@
+import { isEditable } from "../backend/plan.js";
 import type { Style } from "../backend/text.js";
-import { type Edit, indentationAt, spanOf, styleOf } from "../backend/text.js";
+import { type Edit, hasOwnBraces, indentationAt, spanOf, styleOf } from "../backend/text.js";
 import type { Flow, Point } from "../chc/step.js";
 import type { Span } from "../syntax/diagnostic.js";
 import {
@@ -11,7 +12,7 @@ import {
   type TranslationUnit,
 } from "../syntax/tree.js";
 import { countRounds, type Store } from "./constants.js";
-import { followsLabel, hasOwnBraces, isEditable, reindented, removal, textAfter } from "./edits.js";
+import { followsLabel, reindented, removal, textAfter } from "./edits.js";
 
 const MAX_ROUNDS = 16;
 /** Statements that one loop may become. */

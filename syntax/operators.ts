@@ -80,3 +80,6 @@ export function applyOperator(operator: BinaryOperator, left: bigint, right: big
       return left ^ right;
   }
 }
+
+/** The relation with its sides swapped. */
+export const MIRRORED = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!=" } as const;

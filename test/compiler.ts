@@ -35,11 +35,18 @@ static void run(int (*f)(int, int, int)) {
 }
 int main(void) { ${names.map((name) => `run(${name});`).join(" ")} return 0; }
 `;
+  return outputOf(source + driver, flags)
+    .trim()
+    .split("\n");
+}
+
+/** What a program prints. An overflow in it traps. */
+export function outputOf(source, flags) {
   const folder = mkdtempSync(join(tmpdir(), "unbraid-"));
   try {
-    writeFileSync(join(folder, "program.c"), source + driver);
+    writeFileSync(join(folder, "program.c"), source);
     execFileSync("cc", ["-w", ...TRAP_OVERFLOW, ...flags, "-o", "program", "program.c"], { cwd: folder });
-    return execFileSync(join(folder, "program"), { encoding: "utf8", timeout: 60_000 }).trim().split("\n");
+    return execFileSync(join(folder, "program"), { encoding: "utf8", timeout: 60_000 });
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -9,7 +9,7 @@ const ROWS = [
   ["syntax"],
   ["chc"],
   ["frontend", "specialiser", "backend", "formats"],
-  ["analysis", "simplifier", "report"],
+  ["phases", "analysis", "simplifier", "report"],
   ["pipeline"],
   ["cli"],
 ];

@@ -1,4 +1,5 @@
-import type { Point, Step } from "../../chc/step.js";
+import type { Copy } from "../../backend/shape.js";
+import type { Action, Point, Step } from "../../chc/step.js";
 import { Arithmetic, constantOf, type Value } from "../../frontend/lower/arithmetic.js";
 import { Evaluation } from "../../frontend/lower/evaluate.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
@@ -17,12 +18,16 @@ import {
 } from "../../syntax/tree.js";
 import { commonType, promote, type Type } from "../../syntax/types.js";
 
+/** The operand that stands in for each of some `?:`s, and the condition for that. */
+export type Choices = Copy["chosen"];
+
 /**
  * What the points of a function do and ask, in terms that two texts of it share: effects by their tokens, tests by
  * their meaning where they are linear, and any other value by its tokens.
  */
 export class TraceReader {
   private count = 0;
+  private choices: Choices = new Map();
 
   constructor(
     private readonly unit: TranslationUnit,
@@ -32,6 +37,12 @@ export class TraceReader {
     /** Shared by the readers of both texts. */
     private readonly opaqueValues: Map<string, Variable>,
   ) {}
+
+  /** Reads the next point with those operands in the place of their `?:`. */
+  with(choices: Choices): this {
+    this.choices = choices;
+    return this;
+  }
 
   /** The effects of a point, in order. The last of a test goes with its outcome. */
   effectsAt(point: Point): string[] {
@@ -43,28 +54,44 @@ export class TraceReader {
       case "return":
         return [statement.value ? `return ${this.textOf(statement.value)}` : "return"];
       case "macro":
-        return [this.textOf(statement)];
+        return [this.wordsIn(statement)];
       case "declaration":
         return statement.declarators.flatMap((declarator) => this.effectsOfDeclarator(declarator));
       case "expression": {
         const [expression] = arm ? expressionsAt(point) : [statement.expression];
-        return expression ? commaParts(expression).flatMap((part) => this.effectOf(part)) : [];
+        // To cast a variable to `void` only tells the compiler that it is not forgotten.
+        const isMention =
+          expression?.kind === "cast" && expression.operand.kind === "variable" && !expression.operand.type.volatile;
+        return expression && !isMention ? commaParts(expression).flatMap((part) => this.effectOf(part)) : [];
       }
       default:
         return [];
     }
   }
 
+  /** When a pure test has an outcome. */
+  outcomeOf(test: Expression, outcome: boolean): Formula {
+    return this.with(new Map()).guardFor({ kind: "test", condition: test }, [], { outcome }, new Map());
+  }
+
   /** When a test or a `switch` takes a step. `helpers` has the values of the `cfr_` variables. */
-  guardOf({ point, outcome, label, relation }: Step, helpers: ReadonlyMap<CVariable, Expression>): Formula {
-    const { action } = point;
-    if (!("condition" in action)) return TRUE;
+  guardOf(step: Step, helpers: ReadonlyMap<CVariable, Expression>): Formula {
+    const { action, steps } = step.point;
+    return "condition" in action ? this.guardFor(action, steps, step, helpers) : TRUE;
+  }
+
+  private guardFor(
+    action: Action & { readonly condition: Expression },
+    steps: readonly Step[],
+    { outcome, label, relation }: Partial<Step>,
+    helpers: ReadonlyMap<CVariable, Expression>,
+  ): Formula {
     const definitions: Formula[] = [];
     const resolved = (part: Expression): Expression =>
       (part.kind === "variable" ? helpers.get(part.variable) : undefined) ?? part;
     const isImpure = subexpressions([action.condition]).some((part) => hasOwnEffect(part) || resolved(part) !== part);
     const side = (part: Expression, type: Type): Value =>
-      this.meaningOf(withoutParentheses(resolved(withoutParentheses(part))), type, isImpure, definitions);
+      this.meaningOf(this.bare(resolved(this.bare(part))), type, isImpure, definitions);
     const arithmetic = new Arithmetic();
 
     if (action.kind === "switch") {
@@ -73,10 +100,10 @@ export class TraceReader {
         other?.kind === "case" && other.value
           ? [arithmetic.compare("==", side(action.condition, type), side(other.value, type))]
           : [];
-      const [own = not(or(point.steps.flatMap((step) => matches(step.label))))] = matches(label);
+      const [own = not(or(steps.flatMap((step) => matches(step.label))))] = matches(label);
       return and([own, ...definitions]);
     }
-    const test = withoutParentheses(action.condition);
+    const test = this.bare(action.condition);
     let holds: Formula;
     if (test.kind !== "comparison") {
       holds = arithmetic.compare(relation ?? "!=", side(test, promote(test.type)), constantOf(0n));
@@ -96,7 +123,7 @@ export class TraceReader {
     const effects = lengths.flatMap((length) => this.effectOf(length));
     if (!initialiser || declared.storage === "static") return effects;
     if (declared.name.startsWith("cfr_")) return [...effects, ...this.effectOf(initialiser)];
-    return [...effects, `${this.identify(declared)} = ${this.textOf(withoutParentheses(initialiser))}`];
+    return [...effects, `${this.identify(declared)} = ${this.textOf(initialiser)}`];
   }
 
   private meaningOf(expression: Expression, type: Type, inImpureTest: boolean, definitions: Formula[]): Value {
@@ -117,22 +144,42 @@ export class TraceReader {
 
   /** The parts of an expression that do something, as one text. */
   private effectOf(root: Expression): string[] {
-    const parts = (expression: Expression): string[] => {
+    const parts = (given: Expression): string[] => {
+      const expression = this.bare(given);
       if (isPure(expression)) return [];
-      if (expression.kind === "assignment" && !expression.operator)
-        return [`${this.textOf(expression.target)} = ${this.textOf(withoutParentheses(expression.value))}`];
       // With one operand of `?:` in its place, an assignment is no longer one stretch of tokens.
       if (expression.kind === "assignment" && expression.value.first > expression.target.last + 1)
-        return [
-          `${this.textOf(expression.target)} ${expression.operator}= ${this.textOf(withoutParentheses(expression.value))}`,
-        ];
+        return [`${this.textOf(expression.target)} ${expression.operator ?? ""}= ${this.textOf(expression.value)}`];
       const isWhole = hasOwnEffect(expression) || ["logical", "conditional", "address"].includes(expression.kind);
       return isWhole ? [this.textOf(expression)] : operandsOf(expression).flatMap(parts);
     };
-    return isPure(root) ? [] : [parts(root).join(" ; ")];
+    const found = parts(root);
+    return found.length === 0 ? [] : [found.join(" ; ")];
   }
 
-  private textOf({ first, last }: Extent): string {
+  private bare(expression: Expression): Expression {
+    const inner = withoutParentheses(expression);
+    const chosen = this.choices.get(inner)?.operand;
+    return chosen ? this.bare(chosen) : inner;
+  }
+
+  /** With brackets around just the operands that have operands, so that two texts of one tree are equal. */
+  private textOf(given: Expression): string {
+    const expression = this.bare(given);
+    const words: string[] = [];
+    let { first } = expression;
+    for (const operand of operandsOf(expression).toSorted((a, b) => a.first - b.first)) {
+      const text = this.textOf(operand);
+      words.push(
+        this.wordsIn({ first, last: operand.first - 1 }),
+        operandsOf(this.bare(operand)).length > 0 ? `(${text})` : text,
+      );
+      first = operand.last + 1;
+    }
+    return [...words, this.wordsIn({ first, last: expression.last })].filter(Boolean).join(" ");
+  }
+
+  private wordsIn({ first, last }: Extent): string {
     const { tokens, meanings } = this.unit;
     return tokens
       .slice(first, last + 1)

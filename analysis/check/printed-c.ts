@@ -1,22 +1,36 @@
+import { reachable } from "../../chc/graph.js";
 import type { Flow, Point } from "../../chc/step.js";
 import { isClauseLocal } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
+import { versionsFrom } from "../../chc/versions.js";
+import { trackedType } from "../../frontend/lower/evaluate.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { buildFlow } from "../../frontend/lower/flow.js";
 import { hideMacros } from "../../frontend/lower/hide-macros.js";
-import { and, equal, type Formula, or, substitute, TRUE } from "../../logic/formula.js";
+import type { Truths } from "../../frontend/lower/remember-tests.js";
+import { and, equal, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
 import { type Variable, variable } from "../../logic/term.js";
 import { type Question, Smt } from "../../logic/z3/smt.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, Expression } from "../../syntax/tree.js";
+import { subexpressions } from "../../syntax/tree.js";
+import { rangeOf } from "../../syntax/types.js";
+import type { Choices } from "./c-traces.js";
 import { TraceReader } from "./c-traces.js";
 import { isOutside, type Provenance } from "./provenance.js";
 
 export interface Original {
   readonly flow: Flow;
   readonly names: ReadonlyMap<CVariable, Variable>;
+  readonly truths: Truths;
+}
+
+export interface Refined {
+  readonly entries: readonly Version[];
+  /** The `?:`s that an operand is said to stand in for. */
+  choicesIn(version: Version): Choices;
 }
 
 /** A place between two effects: at a node, after `done` of its effects. */
@@ -47,7 +61,7 @@ const MAX_MOVES = 20_000;
  * Has Z3 confirm that the printed function and the refined versions go in step: from each pair of places that they
  * reach together, and whatever the version's definition allows, the next effect of both is the same.
  */
-export function checkPrinted(original: Original, entries: readonly Version[], provenance: Provenance): void {
+export function checkPrinted(original: Original, refined: Refined, provenance: Provenance): void {
   const printed = provenance.after;
   const { name } = original.flow.definition;
   const definition = printed.functions.find((found) => found.name === name);
@@ -64,14 +78,17 @@ export function checkPrinted(original: Original, entries: readonly Version[], pr
       originals.length > 1 ? originals[earlierNamesakes(provenance, copy, first) % originals.length] : originals[0];
     return source ? identify(source) : `${copy.name}@new${copy.declaredAt}`;
   };
-  const clauses = versionSide(original, new TraceReader(provenance.before, identify, "a", opaqueValues));
+  const reader = new TraceReader(provenance.before, identify, "a", opaqueValues);
+  const clauses = versionSide(original, refined, reader);
+  const meanings = meaningsOf(original, reader);
   const code = printedSide(flow, new TraceReader(printed, identifyCopy, "b", opaqueValues));
 
   const smt = new Smt("int");
+  checkChoices(original, refined, smt);
   const seen = new Map<Version, Set<string>>();
   let pairs: [Position<Version>, Position<Point>][] = [
     [
-      { node: present(entries[0]), done: 0 },
+      { node: present(refined.entries[0]), done: 0 },
       { node: flow.start, done: 0 },
     ],
   ];
@@ -85,7 +102,8 @@ export function checkPrinted(original: Original, entries: readonly Version[], pr
       seen.set(ours.node, keys.add(key));
       const offered = movesFrom(code, theirs);
       for (const { guard, effect, next } of movesFrom(clauses, ours)) {
-        const premises = [ours.done === 0 ? ours.node.definition : TRUE, guard];
+        const known = [ours.done === 0 ? ours.node.definition : TRUE, guard];
+        const premises = [...known, ...concerning([...known, ...offered.map((move) => move.guard)], meanings)];
         const others = offered.filter((move) => move.effect !== effect);
         const at = printed.tokens[Math.max(definition.first, Math.min(definition.last, theirs.node.at))];
         const mismatch = (): never => {
@@ -145,24 +163,61 @@ function movesFrom<Node>(side: Side<Node>, start: Position<Node>): Move<Node>[] 
   return moves;
 }
 
-function versionSide({ flow, names }: Original, reader: TraceReader): Side<Version> {
-  const pointOf = (version: Version): Point => present(flow.byName.get(version.predicate));
+/** What the variables of the clauses stand for. A new test may ask any of them at any time. */
+function meaningsOf({ names, truths }: Original, reader: TraceReader): Formula[] {
+  const variables = [...names].map(([key, name]) => {
+    // A run in which a variable leaves its type is undefined.
+    const type = trackedType(key);
+    return and([
+      equal(variable(name), variable(identify(key))),
+      type && !type.mathematical ? rangeOf(variable(name), type) : TRUE,
+    ]);
+  });
+  const own = new Set(names.values());
+  const remembered = [...truths]
+    .filter(([, holds]) => holds.variables.some((name) => !own.has(name)))
+    .map(([test, holds]) => {
+      const [yes, no] = [true, false].map((outcome) => reader.outcomeOf(test, outcome));
+      return or([and([holds, present(yes)]), and([not(holds), present(no)])]);
+    });
+  return [...variables, ...remembered];
+}
+
+/** Those of some facts that share a variable with the formulas, or with another such fact. Z3 is far faster on these. */
+function concerning(formulas: readonly Formula[], facts: readonly Formula[]): Formula[] {
+  const neighbours = (one: Formula): Formula[] =>
+    facts.filter(({ variables }) => variables.some((name) => one.variables.includes(name)));
+  return [...reachable(formulas.flatMap(neighbours), neighbours)];
+}
+
+/** The condition of each `?:` that a version does without must have the outcome that it is said to have. */
+function checkChoices({ flow }: Original, { entries, choicesIn }: Refined, smt: Smt): void {
+  const questions = versionsFrom(entries).flatMap((version) => {
+    const point = flow.byName.get(version.predicate);
+    const parts = point ? subexpressions(expressionsAt(point)) : [];
+    const reasons = parts.flatMap((part) => choicesIn(version).get(part)?.because ?? []);
+    return reasons.map((because) => ({ formulas: [version.definition, not(because)] }));
+  });
+  if (smt.checkEach(questions).some((answer) => answer !== "unsat"))
+    throw new CheckError(`the printed ${flow.definition.name} leaves out an operand of ?: that may be needed`);
+}
+
+function versionSide({ flow }: Original, { choicesIn }: Refined, reader: TraceReader): Side<Version> {
   let renamings = 0;
   return {
-    effectsAt: (version) => reader.effectsAt(pointOf(version)),
+    effectsAt(version) {
+      const point = flow.byName.get(version.predicate);
+      return point ? reader.with(choicesIn(version)).effectsAt(point) : [];
+    },
     stepsFrom: (version) =>
-      version.rules.map(({ clause, targets }) => {
-        const point = pointOf(version);
-        if (!("condition" in point.action)) return { guard: TRUE, next: targets[0] };
+      version.rules.map(({ clause, targets: [next] }) => {
+        const [step] = clause.steps;
+        if (step && !("condition" in step.point.action)) return { guard: TRUE, next };
         // The clause's own variables are kept apart from those of the other tests on the way.
         const locals = clause.constraint.variables.filter(isClauseLocal);
         const apart = new Map(locals.map((name) => [name, variable(`${name}@${renamings++}`)]));
-        const inScope = [...effectsOf(expressionsAt(point)).mentions].flatMap((mentioned) => {
-          const name = names.get(mentioned);
-          return name === undefined ? [] : [equal(variable(name), variable(identify(mentioned)))];
-        });
-        const meaning = reader.guardOf(present(clause.steps[0]), new Map());
-        return { guard: and([substitute(clause.constraint, apart), meaning, ...inScope]), next: targets[0] };
+        const meaning = step ? reader.with(choicesIn(version)).guardOf(step, new Map()) : TRUE;
+        return { guard: and([substitute(clause.constraint, apart), meaning]), next };
       }),
   };
 }

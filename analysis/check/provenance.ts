@@ -28,7 +28,7 @@ export class Provenance {
     for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
       const sources = new Array<Extent | undefined>(edit.text.length);
       for (const mark of edit.marks.toSorted((a, b) => b.end - b.start - (a.end - a.start)))
-        if (mark.kind !== "loop") sources.fill(extentOf(mark), mark.start, mark.end);
+        if (mark.kind === "copy" || mark.kind === "declaration") sources.fill(extentOf(mark), mark.start, mark.end);
       this.placed.push({ edit, sources, start: edit.start + shift, end: edit.start + shift + edit.text.length });
       shift += edit.text.length - (edit.end - edit.start);
     }
@@ -53,18 +53,29 @@ export class Provenance {
     });
   }
 
+  /** Where an edit's text starts in the new text. */
+  startOf(edit: MarkedEdit): number {
+    return present(this.placed.find((one) => one.edit === edit)).start;
+  }
+
+  /** For an offset of the new text that is not inside an edit. */
+  oldOffsetOf(offset: number): number {
+    const last = this.placed[countBefore(this.placed, ({ end }) => end <= offset) - 1];
+    return last ? last.edit.end + offset - last.end : offset;
+  }
+
   private spanBehind(offset: number): Span {
     const last = this.placed[countBefore(this.placed, ({ start }) => start <= offset) - 1];
     if (last && offset < last.end) {
       const source = last.sources[offset - last.start];
       return source ? spanOf(this.before, source) : last.edit;
     }
-    const start = last ? last.edit.end + offset - last.end : offset;
+    const start = this.oldOffsetOf(offset);
     return { start, end: start + 1 };
   }
 }
 
-function extentOf(origin: Exclude<Origin, { kind: "loop" }>): Extent {
+function extentOf(origin: Extract<Origin, { kind: "copy" | "declaration" }>): Extent {
   if (origin.kind === "declaration") return origin.statement;
   const { action, owner } = origin.point;
   // The tests that stand for a `switch` also have its labels.

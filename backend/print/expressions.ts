@@ -8,7 +8,7 @@ import { type Condition, type Leaf, operandOf, type Test } from "../code.js";
 export interface Speller {
   readonly tokens: readonly Token[];
   textOf(extent: Extent): string;
-  helperFor(leaf: Leaf): string;
+  helperFor?(leaf: Leaf): string;
 }
 
 /** Above that of each binary operator. */
@@ -25,6 +25,11 @@ function precedenceOf(expression: Expression): number {
   return expression.kind === "conditional" || expression.kind === "comma" ? 0 : UNARY;
 }
 
+/** Whether no operator around it could take it apart. */
+export function isPrimary({ kind }: Expression): boolean {
+  return kind === "variable" || kind === "constant" || kind === "parentheses" || kind === "call";
+}
+
 /** In parentheses unless it binds at least as tightly as `operator`, or with `strictly`, more tightly. */
 function operand(speller: Speller, expression: Expression, operator: string, strictly = false): string {
   const needed = (PRECEDENCE.get(operator) ?? UNARY) + (strictly ? 1 : 0);
@@ -37,18 +42,23 @@ export function printCondition(
   decorate: (text: string, test: Test) => string = (text) => text,
   context = "",
 ): string {
-  if (condition.kind === "test") return decorate(printTest(speller, condition, context), condition);
+  if (condition.kind === "test")
+    return decorate(printOutcome(speller, operandOf(condition.point), condition, context), condition);
   const operator = condition.kind === "and" ? "&&" : "||";
   const text = condition.parts.map((part) => printCondition(speller, part, decorate, operator)).join(` ${operator} `);
   return context ? `(${text})` : text;
 }
 
-function printTest(speller: Speller, { point, negated, relation, equals, remembered }: Test, context: string): string {
-  const expression = operandOf(point);
+/** A way to ask about an expression. */
+export type Asking = Pick<Test, "negated" | "equals" | "remembered"> & { readonly relation?: Relation };
+
+/** `context` is the operator that it stands under, if any. */
+export function printOutcome(speller: Speller, expression: Expression, asking: Asking, context = ""): string {
+  const { negated, relation, equals, remembered } = asking;
   const compare = (left: string, operator: Relation, right: string): string =>
     `${left} ${negated ? OPPOSITE[operator] : operator} ${right}`;
   const side = (part: Expression): string => operand(speller, part, "<", true);
-  if (equals) return compare(remembered ? speller.helperFor(remembered) : side(expression), "==", side(equals));
+  if (equals) return compare((remembered && speller.helperFor?.(remembered)) ?? side(expression), "==", side(equals));
   if (relation)
     return expression.kind === "comparison"
       ? compare(side(expression.left), relation, side(expression.right))

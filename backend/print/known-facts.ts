@@ -1,7 +1,7 @@
 import { groupBy } from "../../chc/group-by.js";
 import type { Clause } from "../../chc/program.js";
 import { clausesOf } from "../../chc/program.js";
-import { pointsIn, type Region } from "../../chc/regions.js";
+import { pointsIn } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import { and, disjuncts, type Formula, or } from "../../logic/formula.js";
@@ -19,6 +19,7 @@ import {
   ownTests,
   type Test,
 } from "../code.js";
+import type { Plan } from "../plan.js";
 import type { Subject } from "../subject.js";
 
 /** A comment should be read at a glance. */
@@ -33,7 +34,10 @@ interface TestFact {
 }
 
 /** Finds, for each new loop of a region, the source's tests whose outcome is known at the top of its body. */
-export function factFinder(subject: Subject, region: Region, solver: Solver): (loop: LoopCode) => Test[] {
+export function factFinder(subject: Subject, plan: Plan, solver: Solver): (loop: LoopCode) => Test[] {
+  const { region, phaseTests, code } = plan;
+  const loops = codeIn(code).filter(isLoopCode);
+  const inner = new Set(loops.flatMap(({ body }) => codeIn(body)));
   const facts = pointsIn(subject.flow, region).flatMap((point) => factsAt(subject, point));
   const holdsIn = (versions: readonly Version[]): ((fact: TestFact) => boolean) => {
     const premises = versions
@@ -42,6 +46,8 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
     return ({ fails }) => premises.length > 0 && premises.every((premise) => !premise.allows(fails));
   };
   return (loop) => {
+    // Only a loop that has others beside it, and is not just the frame around them, is a phase.
+    if (phaseTests && (loops.length === 1 || codeIn(loop.body).some(isLoopCode))) return [];
     // A variable that the body does not need is forgotten there, but what the head knows of it still holds.
     const tests = loop.kind === "do" ? [] : ownTests(loop);
     const atHead = holdsIn(tests.every((test) => isPure(operandOf(test.point))) ? (tests[0]?.versions ?? []) : []);
@@ -53,11 +59,13 @@ export function factFinder(subject: Subject, region: Region, solver: Solver): (l
         .flatMap(ownTests)
         .map((test) => test.point),
     );
-    // The loop's own condition goes without saying, unless there is nothing else to say.
+    // The loop's own condition goes without saying.
     const obvious = known.filter(({ test }) => asked.has(test.point));
     const given = solver.assuming(and(obvious.map((fact) => fact.holds)));
-    const decided = known.filter((fact) => !obvious.includes(fact) && given.allows(fact.fails));
-    let chosen = (decided.length > 0 ? decided : known).slice(0, MAX_CANDIDATES);
+    // So does that of the loop around it.
+    const tells = ({ test }: TestFact): boolean => !phaseTests || !inner.has(loop) || phaseTests.has(test.point);
+    const decided = known.filter((fact) => !obvious.includes(fact) && tells(fact) && given.allows(fact.fails));
+    let chosen = decided.slice(0, MAX_CANDIDATES);
     for (const fact of chosen) {
       const others = chosen.filter((other) => other !== fact);
       if (!solver.maybeSatisfiable(and([...others.map((other) => other.holds), fact.fails]))) chosen = others;

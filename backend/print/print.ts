@@ -2,6 +2,7 @@ import type { Point } from "../../chc/step.js";
 import type { Version } from "../../chc/versions.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { present } from "../../syntax/present.js";
+import type { Test } from "../code.js";
 import {
   type Code,
   type Condition,
@@ -17,12 +18,12 @@ import type { Marker } from "../marks.js";
 import type { Plan } from "../plan.js";
 import type { Names } from "../structure/names.js";
 import type { Subject } from "../subject.js";
-import { type Style, spanOf } from "../text.js";
+import { SPLICED_LINE, type Style, spanOf } from "../text.js";
 import { type Attached, attachComments, pointsOfLeaf } from "./comments.js";
 import { printCondition } from "./expressions.js";
 import { factFinder } from "./known-facts.js";
 import { LeafPrinter } from "./leaves.js";
-import { SourceText, SPLICED_LINE } from "./source-text.js";
+import { SourceText } from "./source-text.js";
 
 /** The lines of a region's new code, indented from zero. */
 export function printPlan(
@@ -54,7 +55,7 @@ class Printer {
     this.source = new SourceText(subject.unit, plan, names);
     this.leaves = new LeafPrinter(subject, plan, this.source, marker);
     this.comments = attachComments(subject, plan.region, plan.code);
-    this.factsOf = factFinder(subject, plan.region, solver);
+    this.factsOf = factFinder(subject, plan, solver);
   }
 
   printAll(): string[] {
@@ -187,7 +188,11 @@ class Printer {
 
   /** A comment on what is known in the loop, unless that has a comment in it. */
   private remarkOn(loop: LoopCode): string {
-    const facts = this.factsOf(loop).map((test) => printCondition(this.source, test));
+    const squeezed = (test: Test): string => printCondition(this.source, test).replace(/[\s()]/g, "");
+    const said = new Set(ownTests(loop).map(squeezed));
+    const facts = this.factsOf(loop)
+      .filter((test) => !said.has(squeezed(test)))
+      .map((test) => printCondition(this.source, test));
     const known = facts.join(", ").replaceAll(SPLICED_LINE, " ").replace(/\s+/g, " ");
     return known && !/\/[*/]|\*\//.test(known) ? ` /* ${known} */` : "";
   }

@@ -5,11 +5,8 @@ import type { TranslationUnit } from "../../syntax/tree.js";
 import type { Leaf } from "../code.js";
 import type { Plan } from "../plan.js";
 import type { Names } from "../structure/names.js";
-import { applyEdits, type Edit, indentationAt, spanOf } from "../text.js";
+import { applyEdits, dedented, type Edit, indentationAt, spanOf } from "../text.js";
 import type { Speller } from "./expressions.js";
-
-/** Marks a line end after a backslash, where indentation could end up inside a string. No source has a zero byte. */
-export const SPLICED_LINE = "\0n";
 
 /** The pieces of a region's source, with the names that its variables have in the new code. */
 export class SourceText implements Speller {
@@ -49,12 +46,6 @@ export class SourceText implements Speller {
     const renames = this.renames.filter(
       (rename) => !edits.some((edit) => edit.start <= rename.start && rename.end <= edit.end),
     );
-    return applyEdits(text, [...renames, ...edits], span).replace(
-      /(\\[ \t]*)?(?:\r\n?|\n)([ \t]*)/g,
-      (_, backslash: string | undefined, space: string) =>
-        backslash
-          ? `${backslash}${SPLICED_LINE}${space}`
-          : `\n${space.slice(Math.min(space.length, indentation.length))}`,
-    );
+    return dedented(applyEdits(text, [...renames, ...edits], span), indentation);
   }
 }

@@ -2,7 +2,7 @@ import { and, conjuncts, type Formula, isJunction, or } from "../../logic/formul
 import { entailedAmong, halves, join } from "../../logic/solver/join.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { present } from "../../syntax/present.js";
-import { traverse } from "../graph.js";
+import { components, traverse } from "../graph.js";
 import { groupBy } from "../group-by.js";
 import { imageOf } from "../image.js";
 import { type Clause, calleesOf, clausesOf, type Fact, type Program } from "../program.js";
@@ -47,6 +47,34 @@ export function conjunctiveCallInvariants(
       for (const fact of callsUnder(program, clausesOf(program, predicate), invariant, solver)) {
         arrivals.set(fact.predicate, [...(arrivals.get(fact.predicate) ?? []), fact]);
       }
+    }
+  }
+  return invariants;
+}
+
+/** The same for one component after the other, so that no loop is widened before all that reaches it is known. */
+export function invariantsInOrder(
+  program: Program,
+  entries: readonly Fact[],
+  solver: Solver,
+  within: (predicate: string) => boolean = () => true,
+): Map<string, Formula> {
+  const callees = (name: string): string[] => (within(name) ? calleesOf(program, name) : []);
+  const invariants = new Map<string, Formula>();
+  const arrivals = groupBy(entries, (entry) => entry.predicate);
+  for (const { nodes, cyclic, head } of components([...arrivals.keys()], callees)) {
+    const facts = [...nodes].flatMap((name) => arrivals.get(name) ?? []);
+    if (facts.length === 0 || !within(head)) continue;
+    const constraints = facts.map((fact) => fact.constraint);
+    const found = cyclic
+      ? conjunctiveCallInvariants(program, facts, solver, (name) => nodes.has(name))
+      : new Map([[head, withFewConjuncts(join(constraints, solver))]]);
+    for (const [name, invariant] of found) {
+      if (!nodes.has(name)) continue;
+      invariants.set(name, invariant);
+      const exits = clausesOf(program, name).filter(({ calls }) => calls.some((call) => !nodes.has(call.predicate)));
+      for (const fact of callsUnder(program, exits, invariant, solver))
+        arrivals.set(fact.predicate, [...(arrivals.get(fact.predicate) ?? []), fact]);
     }
   }
   return invariants;

@@ -1,4 +1,4 @@
-import { counted } from "../../report/counted.js";
+import { counted } from "../../syntax/counted.js";
 import type { CommandSpec, CommonFlags } from "../command.js";
 import { type FileResult, failureOf, jsonLine, messagesOf } from "../run.js";
 import { printMessages, printResult } from "../terminal/streams.js";

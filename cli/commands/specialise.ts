@@ -1,7 +1,7 @@
 import { Option } from "commander";
 import type { Size, SpecialiseResult } from "../../pipeline/algorithm/result.js";
 import { CLAUSE_FORMATS } from "../../pipeline/output/write.js";
-import { counted } from "../../report/counted.js";
+import { counted } from "../../syntax/counted.js";
 import type { CommandSpec, Outcome } from "../command.js";
 import { libraryOptions } from "../library-options.js";
 import { numeric, OPTIONS, toOption } from "../options.js";

@@ -10,6 +10,7 @@ import { present } from "../../syntax/present.js";
 import type { Annotations } from "../annotations.js";
 import { FALSEHOOD, findPredicate, readSentence, splitSentence } from "./sentence.js";
 import { type PrologTerm, readPrologTerms, withArity } from "./terms.js";
+import { variableNamer } from "./write.js";
 
 /** The program with what the comments of its file say about its calls, and about its entries unless it has a query. */
 export function annotated(program: Program, source: Source, annotations: Annotations<Span>): Program {
@@ -21,7 +22,7 @@ export function annotated(program: Program, source: Source, annotations: Annotat
 
 /** Constrained facts that say where runs start. Each is read exactly, or refused. */
 export function readEntries(source: Source, program: Signature, span?: Span): Fact[] {
-  const entries = readFacts(source, program, span, (start) => {
+  const entries = readFacts(source, program, readPrologTerms(source, span), (start) => {
     throw refusal(
       source,
       start,
@@ -32,17 +33,35 @@ export function readEntries(source: Source, program: Signature, span?: Span): Fa
   return entries;
 }
 
-/** Constrained facts to split by. Any formula will do for that, so one that cannot be read exactly is weakened. */
-export function readProperties(source: Source, program: Signature): Fact[] {
-  return readFacts(source, program, undefined, (_, { head, constraint }) =>
+/**
+ * Constrained facts to split by. Any formula will do for that, so one that cannot be read exactly is weakened. The
+ * arguments of a point of C depend on what it is lowered for, so there a fact may have others.
+ */
+export function readProperties(source: Source, program: Signature, isFromC = false): Fact[] {
+  const terms = Array.from(readPrologTerms(source), (term) =>
+    isFromC ? withOwnArguments(source, program, term) : term,
+  );
+  return readFacts(source, program, terms, (_, { head, constraint }) =>
     project(constraint, isParameterOf(program, head), new Solver(program.theory)),
   );
+}
+
+/** "p(X,Z,Y) :- …" => "p(X,Y) :- …". Arguments are matched by their names as we print them, or else in order. */
+function withOwnArguments(source: Source, program: Signature, term: PrologTerm): PrologTerm {
+  const { head } = splitSentence(source, term);
+  const parameters = program.predicates.get(head.name)?.parameters;
+  if (!parameters || parameters.length === head.operands.length) return term;
+  const named = parameters.map(variableNamer()).map((name) => head.operands.find((one) => one.name === name));
+  const given = named.some(Boolean) ? named : head.operands;
+  const anything: PrologTerm = { kind: "variable", name: "_", operands: [], start: head.start };
+  const own = { ...head, operands: parameters.map((_, index) => given[index] ?? anything) };
+  return term === head ? own : { ...term, operands: term.operands.with(0, own) };
 }
 
 function readFacts(
   source: Source,
   program: Signature,
-  span: Span | undefined,
+  terms: Iterable<PrologTerm>,
   inexact: (start: number, clause: Clause) => Formula,
 ): Fact[] {
   const resolve = (atom: PrologTerm): string => {
@@ -52,7 +71,7 @@ function readFacts(
     const hint = arity === undefined ? "" : `, only ${atom.name}/${arity}`;
     throw refusal(source, atom.start, `the program has no predicate ${withArity(atom)}${hint}`);
   };
-  return Array.from(readPrologTerms(source, span), (term) => {
+  return Array.from(terms, (term) => {
     const sentence = splitSentence(source, term);
     const [first] = readSentence(source, program, sentence, (atom) => {
       if (atom === sentence.head) return resolve(atom);

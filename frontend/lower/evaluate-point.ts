@@ -27,7 +27,7 @@ export interface EvaluatedPoint {
   readonly updates: Map<Variable, Term>;
   guards: GuardedStep[];
   /** Variables that matter at the point although no guard has them. */
-  readonly observed?: readonly Variable[];
+  observed?: readonly Variable[];
 }
 
 /** For a function that is looked at alone, where an assertion or an assumption only filters the runs. */

@@ -1,4 +1,5 @@
 import { type Action, type Flow, type Point, START, type Step } from "../../chc/step.js";
+import { partsOf } from "../../syntax/conditions.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { isPrintable, type Token } from "../../syntax/token.js";
@@ -8,7 +9,6 @@ import {
   enclosingTarget,
   type FunctionDefinition,
   isForClause,
-  operandsOf,
   type Statement,
   type StatementOf,
   withoutParentheses,
@@ -70,17 +70,9 @@ class FlowBuilder {
   }
 
   private testPoint(condition: Expression, owner: Statement): Point {
-    const [first] = this.partsOf(condition);
+    const [first] = partsOf(this.tokens, condition);
     if (first) return this.testPoint(first, owner);
     return this.pointFor(condition, { kind: "test", condition }, owner, condition.first);
-  }
-
-  /** The operands that a test is taken apart into, if each has a text of its own. */
-  private partsOf(test: Expression): readonly Expression[] {
-    const isConnective =
-      test.kind === "logical" || test.kind === "parentheses" || (test.kind === "unary" && test.operator === "!");
-    const parts = isConnective ? operandsOf(test) : [];
-    return parts.every((part) => isPrintable(this.tokens, part)) ? parts : [];
   }
 
   private loopHead(loop: StatementOf<"for">): Point {
@@ -196,7 +188,7 @@ class FlowBuilder {
   }
 
   private linkTest(test: Expression, owner: Statement, whenTrue: Point, whenFalse: Point): void {
-    const [left, right] = this.partsOf(test);
+    const [left, right] = partsOf(this.tokens, test);
     if (left && right) {
       const second = this.testPoint(right, owner);
       if (test.kind === "logical" && test.operator === "&&") this.linkTest(left, owner, second, whenFalse);

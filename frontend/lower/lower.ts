@@ -1,6 +1,7 @@
 import { traverse } from "../../chc/graph.js";
 import type { Limits } from "../../chc/limits.js";
 import type { Clause, Predicate, Program } from "../../chc/program.js";
+import type { Point } from "../../chc/step.js";
 import { type Flow, successorsOf } from "../../chc/step.js";
 import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { constant, type Variable, variable } from "../../logic/term.js";
@@ -13,7 +14,8 @@ import { trackedType } from "./evaluate.js";
 import { type EvaluatedPoint, evaluatePointAlone } from "./evaluate-point.js";
 import { buildFlow } from "./flow.js";
 import { hideMacros } from "./hide-macros.js";
-import { liveVariables } from "./liveness.js";
+import { dependencies, keptPastLoops, liveVariables } from "./liveness.js";
+import type { Truths } from "./remember-tests.js";
 import { rememberTests } from "./remember-tests.js";
 import { variableNames } from "./variable-names.js";
 
@@ -34,6 +36,8 @@ export interface LoweredFunction {
   /** The name of each C variable in the clauses: its own, or "x#2" for the second `x`. */
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly limits: Limits;
+  /** Empty unless it is for `rebuilding`. */
+  readonly truths: Truths;
 }
 
 /** Small-step clauses for a function, with one predicate per program point. It may throw `Unsupported`. */
@@ -48,13 +52,18 @@ export function lowerFunction(
   const { names, nameOf } = variableNames(definition.parameters);
   const { order } = traverse([flow.start], successorsOf);
   const evaluatedPoints = new Map(order.map((point) => [point, evaluatePointAlone(tokens, point, nameOf)]));
-  if (purpose === "rebuilding") rememberTests(tokens, evaluatedPoints, nameOf);
+  const truths: Truths = purpose === "rebuilding" ? rememberTests(tokens, evaluatedPoints, nameOf) : new Map();
   const isRead = (variable: CVariable): boolean => purpose === "analysis" && trackedType(variable) !== undefined;
   const reads = new Map(
-    [...evaluatedPoints].map(([point, { effects }]) => [point, [...effects.mentions].filter(isRead).map(nameOf)]),
+    [...evaluatedPoints].map(([point, { effects, updates }]) => {
+      const mentioned = [...effects.mentions].filter(isRead).map(nameOf);
+      return [point, mentioned.filter((name) => !updates.has(name))];
+    }),
   );
   const exposed = [...names.keys()].filter((variable) => isExposed(variable) && trackedType(variable));
-  const liveAt = liveVariables(evaluatedPoints, reads, names, exposed);
+  const needed = liveVariables(evaluatedPoints, reads, names, exposed);
+  const kept = purpose === "rebuilding" ? keptPastLoops(flow, needed) : new Map();
+  const liveAt = kept.size > 0 ? liveVariables(evaluatedPoints, kept, names, exposed) : needed;
 
   const predicates = new Map<string, Predicate>();
   const clauses: Clause[] = [];
@@ -66,7 +75,8 @@ export function lowerFunction(
     const inputs = isEntry ? definition.parameters.filter(trackedType).map(nameOf) : undefined;
     const parameters = inputs ? [...new Set([...inputs, ...liveAt.list(point)])] : liveAt.list(point);
     predicates.set(point.name, { name: point.name, parameters });
-    const known = isEntry ? entryGuard(unit, definition, parameters, names, evaluated) : TRUE;
+    const converted = purpose === "rebuilding" ? convertedRanges(point, evaluated, nameOf) : TRUE;
+    const known = isEntry ? entryGuard(unit, definition, parameters, names, evaluated) : converted;
     for (const { step, guard } of evaluated.guards) {
       const updates = liveUpdates(evaluated, step, liveAt, exposed, nameOf);
       const calls = step.next ? [{ predicate: step.next.name, updates }] : [];
@@ -77,7 +87,18 @@ export function lowerFunction(
     }
   }
   const entries = [{ predicate: flow.start.name, constraint: TRUE }];
-  return { flow, names, limits, program: { theory: "int", predicates, clauses, entries } };
+  return { flow, names, limits, truths, program: { theory: "int", predicates, clauses, entries } };
+}
+
+/** In `i < (size_t)n`, only the range of `n` says that `i` is below the largest `size_t`. */
+function convertedRanges({ action }: Point, evaluated: EvaluatedPoint, nameOf: (key: CVariable) => Variable): Formula {
+  const tested = dependencies(
+    evaluated,
+    evaluated.guards.flatMap(({ guard }) => guard.variables),
+  );
+  if (action.kind !== "test" || ![...tested].some((name) => name.startsWith("wrapped."))) return TRUE;
+  const names = new Map([...evaluated.effects.mentions].filter(trackedType).map((key) => [key, nameOf(key)]));
+  return and(limitsOfInputs([...tested], new Map([...names].filter(([key]) => !trackedType(key)?.mathematical))));
 }
 
 /** Every variable that is read stays a parameter of the start, even one that is no input. */

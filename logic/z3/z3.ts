@@ -1,14 +1,6 @@
 import { receiveMessageOnPort } from "node:worker_threads";
+import { Z3Error } from "./error.js";
 import { causeOf, type Reply, type Request, startThread, type Z3Thread } from "./thread.js";
-
-/** Z3 cannot run on this machine as it is set up. Neither the input nor our own code is at fault. */
-export class Z3Error extends Error {
-  override readonly name = "Z3Error";
-
-  constructor(cause: string) {
-    super(`Z3 cannot start: ${cause}`);
-  }
-}
 
 interface Running extends Z3Thread {
   /** `asked` has a request whose reply nobody has taken. */

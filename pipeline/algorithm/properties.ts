@@ -37,7 +37,10 @@ export async function givenProperties(
   const inC = property.flatMap((text) => (c ? everywhere(c.condition(text, "--property")) : []));
   if (props === undefined) return inC;
   const { readProperties } = await import("../../formats/prolog/read-facts.js");
-  return [...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program), ...inC];
+  return [
+    ...readProperties(typeof props === "string" ? { file: "<props>", text: props } : props, program, c !== undefined),
+    ...inC,
+  ];
 }
 
 /** None are generated if that takes past the solver's deadline. */

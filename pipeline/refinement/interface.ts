@@ -25,6 +25,18 @@ export interface FunctionReport {
   readonly summary: string;
   /** For C output, unless the function was skipped. */
   readonly loops?: { readonly before: number; readonly after: number };
+  /** For C output: the phase tests that stay in their loops, if any do. */
+  readonly unsplit?: readonly UnsplitTest[];
+}
+
+export interface UnsplitTest {
+  /** As the source has it. */
+  readonly test: string;
+  readonly line: number;
+  readonly column: number;
+  /** Why it is a phase test: it is `constant` in its loop, flips `one-way`, or is on a `mode` or on a `counter` that is reset. */
+  readonly kind: "constant" | "one-way" | "mode" | "counter";
+  readonly reason: string;
 }
 
 export interface RefineResult {

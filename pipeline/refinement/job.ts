@@ -14,6 +14,8 @@ const MAX_LOOP_FREE_TOKENS = 10_000;
 
 export interface JobOptions extends RefineOptions, Pick<Subject, "avoidsJumps"> {
   readonly builds?: Builds;
+  /** Also outside the loops that gain. By default with `--assume` and `--simplify`. */
+  readonly dropsDeadTests?: boolean;
   /** Keep the clauses and the runs of Algorithm 1 behind each outcome, for the report. */
   readonly keepsWorkings?: boolean;
 }

@@ -14,30 +14,32 @@ export interface Rewrite {
   readonly edits: readonly MarkedEdit[];
 }
 
-/** A warning for each rewrite that must be dropped. */
-export function faultsOf(
+/** A warning for each rewrite that must be dropped, and if there is none, the new text as it was read. */
+export function inspect(
   unit: TranslationUnit,
   rewrites: readonly Rewrite[],
   options: CInputOptions,
-): Map<FunctionDefinition, Diagnostic> {
-  const faultOf = (some: readonly Rewrite[]): unknown => {
+): { faults: Map<FunctionDefinition, Diagnostic>; provenance?: Provenance } {
+  const read = (some: readonly Rewrite[]): { fault: unknown; provenance?: Provenance } => {
     try {
       const provenance = reread(unit, some, options);
-      return some.map(({ definition }) => problemIn(provenance, definition)).find(Boolean);
+      return { provenance, fault: some.map(({ definition }) => problemIn(provenance, definition)).find(Boolean) };
     } catch (error) {
-      return error;
+      return { fault: error };
     }
   };
   const changed = rewrites.filter(({ edits }) => edits.length > 0);
+  const all = changed.length > 0 ? read(changed) : undefined;
+  if (all?.fault === undefined) return { faults: new Map(), provenance: all?.provenance };
   // One bad function can spoil the reading of all, so each is only read alone once something is wrong.
-  const suspects = changed.length > 0 && faultOf(changed) !== undefined ? changed : [];
-  return new Map(
-    suspects.flatMap((rewrite) => {
-      const fault = faultOf([rewrite]);
-      const { definition } = rewrite;
-      return fault === undefined ? [] : [[definition, bugWarning(unit.source, spanOf(unit, definition).start, fault)]];
-    }),
-  );
+  const faults = changed.flatMap((rewrite) => {
+    const { fault } = read([rewrite]);
+    const { definition } = rewrite;
+    return fault === undefined
+      ? []
+      : [[definition, bugWarning(unit.source, spanOf(unit, definition).start, fault)] as const];
+  });
+  return { faults: new Map(faults) };
 }
 
 /** Parses the rewritten functions in their file. */

@@ -2,17 +2,18 @@ import type { Provenance } from "../../analysis/check/provenance.js";
 import type { MarkedEdit } from "../../backend/marks.js";
 import type { Subject } from "../../backend/subject.js";
 import { applyEdits, spanOf } from "../../backend/text.js";
-import type { Version } from "../../chc/versions.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { Z3Error } from "../../logic/z3/z3.js";
-import type { SpecialiserRun } from "../../report/histories.js";
+import { Z3Error } from "../../logic/z3/error.js";
+import type { ObservedRefinement } from "../../report/study.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
+import type { TranslationUnit } from "../../syntax/tree.js";
 import type { CFunction } from "../input/functions.js";
 import type { FunctionReport, RefineResult } from "./interface.js";
-import type { RefineJob } from "./job.js";
+import type { JobOptions, RefineJob } from "./job.js";
 import { LeftAsWritten } from "./job.js";
 import type { Rewrite } from "./net.js";
-import { faultsOf, reread } from "./net.js";
+import { inspect, reread } from "./net.js";
+import { withUnreadMarked } from "./unread-variables.js";
 
 /** What became of one function. */
 export interface FunctionOutcome {
@@ -21,11 +22,7 @@ export interface FunctionOutcome {
   readonly diagnostics: readonly Diagnostic[];
   readonly edits: readonly MarkedEdit[];
   /** What the edits were made from, if the job keeps that. */
-  readonly workings?: Subject & {
-    readonly entries: readonly Version[];
-    readonly runs: readonly SpecialiserRun[];
-    readonly solver: Solver;
-  };
+  readonly workings?: Subject & ObservedRefinement & { readonly solver: Solver };
   /** Has Z3 check the function in the whole output against its refined clauses. */
   readonly checkPrinted?: (printed: Provenance) => void;
 }
@@ -47,11 +44,28 @@ export async function underNet(
       outcomes.push(asWritten(found, why));
     }
   }
-  const faults: ReadonlyMap<CFunction, Diagnostic> = faultsOf(unit, rewritesIn(outcomes), options);
+  const { edits, faults } = finish(unit, rewritesIn(outcomes), options);
   return outcomes.map((outcome) => {
     const fault = faults.get(outcome.found);
-    return fault ? asWritten(outcome.found, fault) : outcome;
+    return fault ? asWritten(outcome.found, fault) : { ...outcome, edits: edits.get(outcome.found) ?? outcome.edits };
   });
+}
+
+/** Only the new text, read again, shows which variables it no longer reads. */
+function finish(
+  unit: TranslationUnit,
+  rewrites: readonly Rewrite[],
+  options: JobOptions,
+): { edits: ReadonlyMap<CFunction, readonly MarkedEdit[]>; faults: ReadonlyMap<CFunction, Diagnostic> } {
+  const { faults, provenance } = inspect(unit, rewrites, options);
+  const sound = rewrites.filter(({ definition }) => !faults.has(definition));
+  const read = faults.size > 0 && sound.length > 0 ? reread(unit, sound, options) : provenance;
+  const marked = read ? sound.map((rewrite) => ({ ...rewrite, edits: withUnreadMarked(read, rewrite) })) : [];
+  const grown = marked.filter(({ edits }, index) => edits.some((edit) => !sound[index]?.edits.includes(edit)));
+  return {
+    edits: new Map(marked.map(({ definition, edits }) => [definition, edits])),
+    faults: new Map([...faults, ...inspect(unit, grown, options).faults]),
+  };
 }
 
 /** The new text of the whole file. */

@@ -1,49 +1,75 @@
-import { type Rebuilt, rebuild } from "../../backend/rebuild.js";
+import { editsFor, type FunctionEdits } from "../../backend/edits.js";
+import type { MarkedEdit } from "../../backend/marks.js";
 import { indentationAt, spanOf, styleOf } from "../../backend/text.js";
+import { type Region, regionOf } from "../../chc/regions.js";
+import type { Version } from "../../chc/versions.js";
 import { strictlyInTime } from "../../logic/deadline.js";
+import type { PlanVersions } from "../../phases/versions.js";
 import { type Diagnostic, diagnose } from "../../syntax/diagnostic.js";
-import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import type { Statement } from "../../syntax/tree.js";
+import { type FunctionDefinition, statementsIn, type TranslationUnit } from "../../syntax/tree.js";
 import { lastMomentAfter } from "../input/options.js";
-import type { FunctionVersions } from "./choose-versions.js";
-import type { FunctionReport } from "./interface.js";
-import type { RefineJob } from "./job.js";
-import { LeftAsWritten, noteAt, outOfTimeIn } from "./job.js";
+import type { FunctionPhases } from "./choose-phases.js";
+import { LeftAsWritten, noteAt, outOfTimeIn, type RefineJob } from "./job.js";
 import type { FunctionClauses } from "./lower.js";
 import type { FunctionOutcome } from "./outcomes.js";
+import { reportOn } from "./summary.js";
 
-/** The edits that turn a function into its versions, and what to tell the user about them. */
+/** The edits that turn a function into its phases, and what to tell the user about them. */
 export async function rebuildC(
   job: RefineJob,
   clauses: FunctionClauses,
-  versions: FunctionVersions,
+  phases: FunctionPhases,
 ): Promise<FunctionOutcome> {
   const { unit, options } = job;
-  const { flow, names } = clauses;
-  const { entries, finished, settings, runs } = versions;
-  const { definition } = flow;
-  const rebuilt = strictlyInTime(lastMomentAfter(job.deadline), () =>
-    rebuild(clauses, entries, settings.maxGrowth, settings.solver),
-  );
-  if (!rebuilt) throw new LeftAsWritten(outOfTimeIn(job, definition));
+  const { definition } = clauses.flow;
+  const { copy, kept, finished, solver, versions } = phases;
+  const made = strictlyInTime(lastMomentAfter(job.deadline), () => editsFor(clauses, copy, solver));
+  if (!made) throw new LeftAsWritten(outOfTimeIn(job, definition));
 
   const late = finished ? [] : [outOfTimeIn(job, definition)];
-  const notes = obstacleNotes(job, versions, rebuilt);
+  const notes = obstacleNotes(job, [...loopsInMacros(clauses), ...phases.obstacles], made);
   const whyNoGain = notes.length > 0 ? "see the note" : "nothing to gain";
   const remarks = options.assume === undefined ? undefined : assumptionRemarks(unit, definition, options.assume);
-  const checker =
-    options.check && rebuilt.edits.length > 0 ? await import("../../analysis/check/printed-c.js") : undefined;
+  const edits = versions ? made.edits.map((edit) => withVersions(edit, versions)) : made.edits;
+  const checker = options.check && edits.length > 0 ? await import("../../analysis/check/printed-c.js") : undefined;
+  const refined = versions && {
+    ...versions,
+    choicesIn: (version: Version) => versions.copyOf.get(version)?.chosen ?? new Map(),
+  };
   return {
     found: definition,
-    report: reportOf(definition.name, rebuilt, finished ? whyNoGain : "out of time"),
+    report: reportOn(unit, definition.name, made, kept, finished ? whyNoGain : "out of time"),
     diagnostics: [...late, ...notes, ...(remarks?.diagnostics ?? [])],
-    edits: [...(remarks?.edits ?? []), ...rebuilt.edits],
-    workings: options.keepsWorkings ? { ...clauses, entries, runs, solver: settings.solver } : undefined,
-    checkPrinted: checker && ((printed) => checker.checkPrinted({ flow, names }, entries, printed)),
+    edits: [...(remarks?.edits ?? []), ...edits],
+    workings: options.keepsWorkings && versions ? { ...clauses, ...versions, solver } : undefined,
+    checkPrinted: checker && refined && ((printed) => checker.checkPrinted(clauses, refined, printed)),
   };
 }
 
-function obstacleNotes(job: RefineJob, { obstacles }: FunctionVersions, { edits }: Rebuilt): Diagnostic[] {
-  return [...obstacles].flatMap(([loop, reason]) => {
+function withVersions(edit: MarkedEdit, { standIns }: PlanVersions): MarkedEdit {
+  const marks = edit.marks.map((mark) =>
+    mark.kind === "copy" && standIns.size > 0
+      ? { ...mark, versions: mark.versions.flatMap((version) => standIns.get(version) ?? []) }
+      : mark,
+  );
+  return { ...edit, marks };
+}
+
+function loopsInMacros({ flow }: FunctionClauses): [Region, string][] {
+  const hidesLoop = (macro: Statement): boolean =>
+    statementsIn(macro).some(({ kind }) => kind === "while" || kind === "for");
+  return flow.points
+    .filter(({ owner }) => owner.kind === "macro" && hidesLoop(owner))
+    .map(({ owner }) => [regionOf(owner), "a macro builds it"]);
+}
+
+function obstacleNotes(
+  job: RefineJob,
+  obstacles: readonly (readonly [Region, string])[],
+  { edits }: FunctionEdits,
+): Diagnostic[] {
+  return obstacles.flatMap(([loop, reason]) => {
     const { start, end } = spanOf(job.unit, loop);
     const isChanged = edits.some((edit) => edit.start < end && start < edit.end);
     return isChanged ? [] : [noteAt(job, loop, `this loop is not split: ${reason}`)];
@@ -66,18 +92,5 @@ function assumptionRemarks(
     // `__LINE__` after it must keep its value.
     edits: [{ start, end: start, text: unit.lastLineDependence >= start ? `${comment} ` : text, marks: [] }],
     diagnostics: uses.slice(0, 1).map((use) => diagnose("note", unit.source, use.start, message)),
-  };
-}
-
-function reportOf(name: string, rebuilt: Rebuilt, whyUnchanged: string): FunctionReport {
-  const loops = { before: rebuilt.loopsBefore, after: rebuilt.loopsAfter };
-  if (rebuilt.edits.length === 0) return { name, status: "unchanged", summary: `unchanged, ${whyUnchanged}`, loops };
-  const count = `${loops.before} loop${loops.before === 1 ? "" : "s"}`;
-  const kept = rebuilt.touchesLoops ? `${count} kept, with fewer tests` : "tests with a known outcome removed";
-  return {
-    name,
-    status: "refined",
-    summary: loops.before === loops.after ? kept : `${count} became ${loops.after}`,
-    loops,
   };
 }

@@ -7,13 +7,14 @@ import { type Deadline, strictlyInTime } from "../../logic/deadline.js";
 import { conjuncts } from "../../logic/formula.js";
 import type { Store } from "../../simplifier/constants.js";
 import { simplificationsOf } from "../../simplifier/passes.js";
-import { bugWarning, type Diagnostic, diagnose, isBug } from "../../syntax/diagnostic.js";
+import { bugWarning, CheckError, type Diagnostic, diagnose, isBug } from "../../syntax/diagnostic.js";
 import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { assumptionOf } from "../input/conditions.js";
 import { readUnit, tryLowering } from "../input/functions.js";
 import type { FunctionReport, RefineOptions, RefineResult } from "./interface.js";
 import type { JobOptions, RefineJob } from "./job.js";
-import { faultsOf, type Rewrite } from "./net.js";
+import type { Rewrite } from "./net.js";
+import { inspect } from "./net.js";
 
 /** Each pass can open the way for another, as unrolling an outer loop does for an inner one. */
 const MAX_PASSES = 24;
@@ -23,7 +24,14 @@ type RefineC = (text: string, options: JobOptions, deadline: Deadline) => Promis
 /** Simplifies the refined text in passes, each of which reads it afresh. When they find no more, it is refined again. */
 export async function simplify(job: RefineJob, refined: RefineResult, refineC: RefineC): Promise<RefineResult> {
   const { options, deadline } = job;
-  const onlyRefining = { ...options, simplify: false, props: undefined, property: undefined, trace: undefined };
+  const onlyRefining = {
+    ...options,
+    simplify: false,
+    dropsDeadTests: true,
+    props: undefined,
+    property: undefined,
+    trace: undefined,
+  };
   const again = { ...onlyRefining, function: job.isWhole ? undefined : job.functions[0]?.name };
   const wanted = new Set(refined.functions.filter(({ status }) => status !== "skipped").map(({ name }) => name));
   const simplified = new Set<string>();
@@ -34,6 +42,7 @@ export async function simplify(job: RefineJob, refined: RefineResult, refineC: R
     const { rewrites, faults } = onePass(readUnit(output, options), wanted, job);
     // A place in the text of some pass would mean nothing to the user.
     for (const [{ name }, { place: _, ...warning }] of faults) {
+      if (options.check) throw new CheckError(warning.message);
       wanted.delete(name);
       bugs.push(warning);
     }
@@ -45,7 +54,7 @@ export async function simplify(job: RefineJob, refined: RefineResult, refineC: R
   }
 
   const unit = readUnit(output, options);
-  const flows = new Map(lowerEach(unit, wanted).map(({ flow }) => [flow.definition.name, flow]));
+  const flows = new Map(lowerEach(unit, simplified).map(({ flow }) => [flow.definition.name, flow]));
   const functions = refined.functions.map((report) => {
     const flow = flows.get(report.name);
     // A snippet that has only declarations left is no longer read as one.
@@ -77,7 +86,7 @@ function onePass(
       faults.set(definition, bugWarning(unit.source, spanOf(unit, definition).start, error));
     }
   }
-  for (const [definition, fault] of faultsOf(unit, rewrites, options)) faults.set(definition, fault);
+  for (const [definition, fault] of inspect(unit, rewrites, options).faults) faults.set(definition, fault);
   return { rewrites: rewrites.filter(({ definition }) => !faults.has(definition)), faults };
 }
 

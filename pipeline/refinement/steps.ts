@@ -1,8 +1,11 @@
 import { writeProlog } from "../../formats/prolog/write.js";
+import { strictlyInTime } from "../../logic/deadline.js";
 import { fold } from "../../specialiser/fold.js";
+import { asError } from "../../syntax/diagnostic.js";
+import { checkAgainst } from "../algorithm/check.js";
 import { runsMore } from "../input/functions.js";
 import { lossesInProlog } from "../output/horn-clauses.js";
-import { chooseVersions } from "./choose-versions.js";
+import { refineFunction, settingsFor } from "./choose-versions.js";
 import { clauseReport } from "./clauses.js";
 import type { RefineResult } from "./interface.js";
 import type { RefineJob } from "./job.js";
@@ -15,8 +18,13 @@ export async function refineSteps(job: RefineJob): Promise<RefineResult> {
   const outcomes = [];
   for (const found of job.functions) {
     const clauses = await lower(job, found);
-    const { entries, settings, finished } = await chooseVersions(job, clauses);
+    const settings = await settingsFor(job, clauses);
+    const chosen = strictlyInTime(job.lastMoment, () => refineFunction(clauses, settings));
+    if (!chosen) throw asError(noteAt(job, found, "time ran out"));
+    const { entries, finished } = chosen;
     const refined = fold(clauses.program, entries, settings.solver);
+    job.options.trace?.(`% ${found.name}: refined clauses\n${writeProlog(refined)}`);
+    if (job.options.check) await checkAgainst(clauses.program, refined);
     const losses = lossesInProlog(clauses.program, { function: found.name, runsMore: runsMore(job.unit, found) });
     const late = finished ? [] : [outOfTimeIn(job, clauses.flow.definition)];
     outcomes.push({

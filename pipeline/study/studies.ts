@@ -30,12 +30,14 @@ export async function studyC(text: string, options: RefineOptions, deadline: Dea
   const { output, functions, diagnostics } = assemble(job, outcomes);
   const edited = { file: job.unit.source.file, text: output, edits: outcomes.flatMap(({ edits }) => edits) };
   const assuming = options.assume === undefined ? "" : `, assuming ${options.assume}`;
-  const studies = outcomes.map(({ found, report: { name, status, summary }, diagnostics: notes, workings }) => {
-    const shown = workings
-      ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
-      : { code: { before: listOriginal(job.unit, found, undefined) } };
-    return { name, status, summary: summary + assuming, notes, ...shown };
-  });
+  const studies = outcomes.map(
+    ({ found, report: { name, status, summary, unsplit }, diagnostics: notes, workings }) => {
+      const shown = workings
+        ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
+        : { code: { before: listOriginal(job.unit, found, undefined) } };
+      return { name, status, summary: summary + assuming, unsplit, notes, ...shown };
+    },
+  );
   return { studies, refinedC: output, functions, diagnostics };
 }
 

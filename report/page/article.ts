@@ -5,7 +5,7 @@ import { dependencyGraph } from "../graph.js";
 import { type Listing, lineOf } from "../listings.js";
 import type { Analysis, Study } from "../study.js";
 import { type Fate, renderCode } from "./code.js";
-import { renderDecisions } from "./decisions.js";
+import { renderDecisions, renderUnsplit } from "./decisions.js";
 import { renderFigure } from "./figure.js";
 import { type Content, html, type Markup } from "./html.js";
 import { linkTo } from "./links.js";
@@ -22,6 +22,7 @@ export async function renderArticle(study: Study, isShown: boolean): Promise<Mar
     ${renderNotes(notes)}
     ${code && renderListings(code, analysis)}
     ${analysis && renderDecisions(analysis, code?.before)}
+    ${renderUnsplit(study.unsplit ?? [])}
     ${analysis && (await renderGraphs(analysis, isRefined, code !== undefined))}
     ${
       termination &&
@@ -50,8 +51,9 @@ function renderListings({ before, after }: NonNullable<Study["code"]>, analysis:
   if (!after || !analysis) return pane("Original, left as written", renderCode(before, "Original code"));
   return html`<section class="listings">
     <p class="lead">The same assignments and calls run in the same order. A test is left out where its outcome is
-    known: <span class="decided">from some copies</span>, or <span class="gone">from all</span>. Point at a statement
-    to see its copies, and click to keep them lit.</p>
+    known: <span class="decided">from some copies</span>, or <span class="gone">from all</span>.
+    ${after.newTests.length > 0 && html`A <span class="new-test">new test</span> is asked ahead of time, to pick the phase.`}
+    Point at a statement to see its copies, and click to keep them lit.</p>
     <div class="columns">
       ${pane("Original", renderCode(before, "Original code", fates(after, analysis)))}
       ${pane("Refined", renderCode(after, "Refined code"))}

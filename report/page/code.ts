@@ -23,7 +23,10 @@ export interface Fate {
 export function renderCode(listing: Listing, label: string, fateOf?: (predicate: string) => Fate): Markup {
   const { text, firstLine, loops } = listing;
   const source = { file: label, text };
-  const [tokens, statements] = [byLine(source, highlights(source)), byLine(source, listing.statements)];
+  const parts: (ListedStatement | Span)[] = [...listing.statements, ...listing.newTests].sort(
+    (a, b) => a.start - b.start,
+  );
+  const [tokens, statements] = [byLine(source, highlights(source)), byLine(source, parts)];
   const rows = linesOf(source).map((line, index) => {
     const own = statements.get(index + 1) ?? [];
     const coloured = (span: Span): Content =>
@@ -33,12 +36,14 @@ export function renderCode(listing: Listing, label: string, fateOf?: (predicate:
         plain,
         (part, { style }) => html`<span class="${style}">${plain(part)}</span>`,
       );
-    const linked = (part: Span, { predicate, versions }: ListedStatement): Content =>
-      html`<span class="statement ${fateOf?.(predicate).kind}"${linkTo(predicate, versions)}>${coloured(part)}</span>`;
+    const linked = (part: Span, piece: ListedStatement | Span): Content =>
+      "predicate" in piece
+        ? html`<span class="statement ${fateOf?.(piece.predicate).kind}"${linkTo(piece.predicate, piece.versions)}>${coloured(part)}</span>`
+        : html`<span class="new-test" title="New test">${coloured(part)}</span>`;
     const around = loops.filter((loop) => loop.start <= line.end && loop.end > line.start);
     const badges = new Set([
       ...around.filter((loop) => loop.start >= line.start).map((loop) => loop.number),
-      ...own.flatMap(({ predicate }) => fateOf?.(predicate).loops ?? []),
+      ...own.flatMap((piece) => ("predicate" in piece && fateOf?.(piece.predicate).loops) || []),
     ]);
     const bars = around.map((loop) => html`<i${colourOf(loop.number)}></i>`);
     const labels = [...badges].sort((a, b) => a - b).map(loopBadge);

@@ -3,7 +3,7 @@ import { TRUE } from "../../logic/formula.js";
 import type { Decision } from "../decisions.js";
 import { loopAround } from "../graph.js";
 import { type Listing, lineOf } from "../listings.js";
-import type { Analysis } from "../study.js";
+import type { Analysis, Study } from "../study.js";
 import { type Content, html, type Markup, separated } from "./html.js";
 import { linkTo, loopBadge } from "./links.js";
 
@@ -31,6 +31,16 @@ export function renderDecisions(analysis: Analysis, original: Listing | undefine
   });
   return html`<section><h3>${original ? "Tests" : "Clauses"} that disappeared</h3>
     <ul class="decisions" data-roving>${items}</ul></section>`;
+}
+
+/** Each phase test that no loop has lost, and why. */
+export function renderUnsplit(tests: NonNullable<Study["unsplit"]>): Markup | undefined {
+  if (tests.length === 0) return undefined;
+  const items = tests.map(
+    ({ test, line, reason }) => html`<li><span class="where">Line ${line}</span>
+      <span class="reason">Not split on <code>${test}</code>, as ${reason}.</span></li>`,
+  );
+  return html`<section><h3>Phase tests that stay</h3><ul class="decisions">${items}</ul></section>`;
 }
 
 function linesOf(listing: Listing, predicates: readonly string[]): number[] {

@@ -1,7 +1,7 @@
 import type { Fact } from "../../chc/program.js";
 import { type Version, versionsFrom } from "../../chc/versions.js";
+import { counted } from "../../syntax/counted.js";
 import { present } from "../../syntax/present.js";
-import { counted } from "../counted.js";
 import { nodeFacts } from "../facts.js";
 import { edgesOf, type GraphNode } from "../graph.js";
 import type { History } from "../histories.js";

@@ -1,7 +1,7 @@
 import { groupBy } from "../../chc/group-by.js";
 import type { Program } from "../../chc/program.js";
 import { writeProlog } from "../../formats/prolog/write.js";
-import { counted } from "../counted.js";
+import { counted } from "../../syntax/counted.js";
 import { factLines } from "../facts.js";
 import { loopAround } from "../graph.js";
 import type { Analysis, TerminationSummary } from "../study.js";

@@ -41,22 +41,26 @@ export function backwardTests(program: Program, solver: Solver): Fact[] {
   const everywhere = [...program.entries.map((entry) => entry.predicate), ...program.predicates.keys()];
   const scope = { program, invariants: new Map(everywhere.map((predicate) => [predicate, TRUE])), solver };
   const seeds = new Map(everywhere.map((predicate) => [predicate, testedAtoms(scope, predicate)]));
-  return factsIn(carryBackward(scope, seeds));
+  return factsIn(carriedBackward(scope, seeds));
 }
 
 /**
  * The same for a part of a program, with some given properties. They are grouped by the variables of the test that
  * they serve, so that a group can be dropped as one.
  */
-export function backwardGroups(scope: Scope, given: Properties | undefined, usesTests: boolean): Properties[] {
+export function backwardGroups(
+  scope: Scope,
+  given: Properties | undefined,
+  usesTest: (predicate: string) => boolean,
+): Properties[] {
   const { invariants, solver } = scope;
   const seeds = [...invariants.keys()].flatMap((predicate): [string, readonly Formula[]][] => {
-    const atoms = [...(given?.get(predicate) ?? []), ...(usesTests ? testedAtoms(scope, predicate) : [])];
+    const atoms = [...(given?.get(predicate) ?? []), ...(usesTest(predicate) ? testedAtoms(scope, predicate) : [])];
     return atoms.length > 0 ? [[predicate, atoms]] : [];
   });
   const bySubject = groupBy(seeds, ([, atoms]) => [...new Set(atoms.flatMap((atom) => atom.variables))].sort().join());
   return [...bySubject.values()].slice(0, MAX_GROUPS).map((tests) => {
-    const carried = tests.slice(0, MAX_GROUPS).map((seed) => carryBackward(scope, new Map([seed])));
+    const carried = tests.slice(0, MAX_GROUPS).map((seed) => carriedBackward(scope, new Map([seed])));
     return uniteProperties(carried, solver);
   });
 }
@@ -86,7 +90,7 @@ function testedAtoms({ program, invariants, solver }: Scope, predicate: string):
  * Carries properties backward through assignments, to every predicate that leads to them. They pass each loop head
  * once: going round again would ask about `i + 1`, `i + 2` and so on, and unroll the loop.
  */
-function carryBackward(scope: Scope, seeds: Properties): Properties {
+export function carriedBackward(scope: Scope, seeds: Properties): Properties {
   const { program, invariants, solver } = scope;
   const callees = (name: string): string[] => calleesOf(program, name).filter((callee) => invariants.has(callee));
   const { order } = traverse(invariants.keys(), callees);

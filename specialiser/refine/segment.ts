@@ -27,6 +27,8 @@ export interface RefinementSettings {
   readonly properties?: Properties;
   /** False leaves only the user's properties. */
   readonly generate?: boolean;
+  /** By default the tests of every predicate do. */
+  readonly givesProperties?: (predicate: string) => boolean;
   /** By default one step, since only then is each version a point that can be printed as C. */
   readonly unfold?: UnfoldingRule;
   /** By default at joins, which keeps a row of `if`s from giving exponentially many versions. */
@@ -98,7 +100,8 @@ export function refineSegment(
     growth: versionsFrom(entries).reduce((sum, version) => sum + version.rules.length, 0) / size,
     awkwardness: 0,
   });
-  const groups = backwardGroups({ program, invariants, solver }, settings.properties, settings.generate ?? true);
+  const usesTest = (name: string): boolean => (settings.generate ?? true) && (settings.givesProperties?.(name) ?? true);
+  const groups = backwardGroups({ program, invariants, solver }, settings.properties, usesTest);
   const unmerged = settings.minimise === false ? attempt(groups) : undefined;
   const appraise = settings.appraise ?? countClauses;
   if (unmerged && (appraise(unmerged)?.growth ?? Infinity) <= maxGrowth) return unmerged;

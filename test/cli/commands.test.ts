@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, expect, test } from "vitest";
+import { scratch } from "./shell.js";
 
 const folder = mkdtempSync(join(tmpdir(), "unbraid-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -82,4 +83,10 @@ test.each([
   ["tabs and no final newline", (text) => Buffer.from(text.replaceAll("  ", "\t").trimEnd())],
 ])("keeps %s", (_, encode) => {
   expect(run(["refine", "-"], encode(source)).bytes).toEqual(encode(expected));
+});
+
+test("each --assume counts", () => {
+  const { stdout } = scratch().shell("unbraid refine a.c --assume 'x > 0' --assume 'y >= m || m < 0 && y > 0'");
+  expect(stdout).toContain("/* Assumes (x > 0) && (y >= m || m < 0 && y > 0) */");
+  expect(stdout).not.toContain("y++");
 });

@@ -112,12 +112,15 @@ test.each([
 test("an attribute that a flag could take out of a header teaches nothing", async () => {
   const text = around("if (x > 0) die(); if (x > 0) y++;", '#include "die.h"');
   const readHeader = (file) => ({ file, text: "#ifndef A\n_Noreturn\n#endif\nvoid die(void);\n" });
-  expect((await refine(text, { readHeader })).output).toBe(text);
-  expect((await refine(text, { readHeader, undefine: ["A"] })).output).not.toBe(text);
+  expect((await refine(text, { readHeader, splits: "all" })).output).toBe(text);
+  expect((await refine(text, { readHeader, splits: "all", undefine: ["A"] })).output).not.toBe(text);
 });
 
-test("removes a dead branch outside loops", async () => {
-  expect((await refine(around("if (x > 0) { if (x > -1) g(); }"))).output).toBe(around("if (x > 0) { g(); }"));
+test("a dead branch outside loops goes only on request", async () => {
+  const text = around("if (x > 0) { if (x > -1) g(); }");
+  expect((await refine(text)).output).toBe(text);
+  for (const options of [{ splits: "all" }, { simplify: true }])
+    expect((await refine(text, options)).output).toBe(around("if (x > 0) { g(); }"));
 });
 
 test("keeps to the growth budget", async () => {

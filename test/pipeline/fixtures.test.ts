@@ -19,6 +19,8 @@ describe.each(paths)("%s", (path) => {
   test("passes Z3's check, as C and as clauses", async () => {
     const { output, functions } = await refine(text, { check: true });
     expect(output).toBe((await refine(text)).output);
+    // Far more of them change if every split is made.
+    expect((await refine(text, { check: true, splits: "all" })).functions).toHaveLength(functions.length);
     for (const { name } of functions.filter((report) => report.status !== "skipped"))
       expect((await refine(text, { check: true, to: "chc", function: name })).output).toMatch(/^start/);
   });

@@ -18,7 +18,7 @@ test("Figure 1(b)", async () => {
 
 test("--assume alone only removes tests", async () => {
   const { output } = await refine(power, { assume: "y <= 0", check: true });
-  expect(flat(output)).toBe("int power(int x, int y) { int z; z = 1; return z; }");
+  expect(flat(output)).toBe("int power(int x, int y) { int z; z = 1; (void)x; (void)y; return z; }");
 });
 
 test.each([
@@ -28,6 +28,13 @@ test.each([
   ["int k = -1; g(n -k);", "g(n -(-1));"],
   ["int x = n; for (int i = 0; i < 2; i++) { /* a */ x++; /* b */\n g(x); }", "int x = n; x++; g(x); x++; g(x);"],
   ["int k = -1; n = k[a]; g(n);", "n = (-1)[a]; g(n);"],
+  ["int x, y; x = 1; y = 2;\n g(n);", "int x, y; g(n);"],
+  [
+    "int on = 1; while (n-- > 0) { if (on) g(0); else h(0); on = 0; }",
+    "if (n-- > 0) { g(0); while (n-- > 0) { h(0); } }",
+  ],
+  ["int *p, on = 0; p = a; g(*p); if (n) { on = 1; } (void)on;", "int *p; p = a; g(*p);"],
+  ["int on = 0, *p = a; g(*p); (void)on;", "int *p = a; g(*p);"],
   ["int k = 2; do { g(n); k--; } while (k > 0);", "g(n); g(n);"],
 ])("simplifies %s", async (body, expected) => {
   const { output } = await refine(`void g(int), h(int); void f(int n, int *a) { ${body} }`, { simplify: true });
@@ -41,6 +48,8 @@ test.each([
   "unsigned u = 1; g(u - 2 > n);",
   "for (int i = 0; i < 2; i++) { static int calls; g(calls++); }",
   "s = 1; g(n); s = 2;",
+  "int k; k = g(n); (void)k;",
+  "int k; while (g(n)) k = 1; (void)k;",
   "int k = 0; a = n ? (void *)(long)k : a; g(*a);",
   "int k = 0;\n#pragma omp parallel\nk++;\ng(k);",
   "int k; k = n; g(offsetof(struct t, b[k]));",

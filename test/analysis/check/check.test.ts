@@ -1,15 +1,14 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checkClauses } from "../../../analysis/check/clauses.js";
-import { checkPrinted } from "../../../analysis/check/printed-c.js";
-import { rebuild } from "../../../backend/rebuild.js";
 import { readProlog } from "../../../formats/prolog/read.js";
+import { Deadline } from "../../../logic/deadline.js";
 import { TRUE } from "../../../logic/formula.js";
 import { Solver } from "../../../logic/solver/solver.js";
 import { Smt } from "../../../logic/z3/smt.js";
 import { CheckError } from "../../../pipeline/index.js";
-import { readUnit, tryLowering } from "../../../pipeline/input/functions.js";
-import { refineFunction } from "../../../pipeline/refinement/choose-versions.js";
+import { restructure } from "../../../pipeline/refine.js";
+import { parseJob } from "../../../pipeline/refinement/job.js";
 import { reread } from "../../../pipeline/refinement/net.js";
 import { specialiseWithinBudget } from "../../../specialiser/budget.js";
 import { fold } from "../../../specialiser/fold.js";
@@ -47,26 +46,27 @@ describe("clauses", () => {
 });
 
 describe("printed C", () => {
-  const checkWith = (text, from, to) => {
-    const unit = readUnit(text, {});
-    const { flow, program, names } = tryLowering(unit, unit.functions[0], { purpose: "rebuilding" });
-    const [subject, solver] = [{ unit, flow, program }, new Solver("int")];
-    const { entries } = refineFunction(subject, { solver, splits: "paying", maxGrowth: 8 }, true);
-    const [edit] = rebuild(subject, entries, 8, solver).edits;
+  const checkWith = async (text, from, to) => {
+    const job = parseJob(text, "c", { check: true }, new Deadline());
+    const [{ found: definition, edits: all, checkPrinted }] = await restructure(job);
+    const edit = all.find((one) => one.text.includes(from));
     const at = edit.text.indexOf(from);
-    expect(at).toBeGreaterThanOrEqual(0);
     const moved = (offset) => (offset <= at ? offset : Math.max(at, offset + to.length - from.length));
     const marks = edit.marks.map((mark) => ({ ...mark, start: moved(mark.start), end: moved(mark.end) }));
-    const edits = [{ ...edit, text: edit.text.replace(from, to), marks }];
-    checkPrinted({ flow, names }, entries, reread(unit, [{ definition: flow.definition, edits }], {}));
+    const edits = all.map((one) => (one === edit ? { ...edit, text: edit.text.replace(from, to), marks } : one));
+    return () => checkPrinted(reread(job.unit, [{ definition, edits }], {}));
   };
   const twoPhases = readFileSync("examples/two-phases.c", "utf8");
-  const opaque = "void f(int n, double *p) { while (n-- > 0) { if (*p > 0.5) continue; g(n); } }";
+  const opaque = "void f(int n, double d, int t) { while (n-- > 0) { if (d > 0.5) t++; else t--; } }";
   const shadowed = "void g(int); void f(int n, int k, int on) { while (n-- > 0) { int k; if (on) g(k); else g(0); } }";
 
-  test("an equivalent test passes", () => {
-    expect(() => checkWith(twoPhases, "while (y < m)", "while (!(m <= y))")).not.toThrow();
-    expect(() => checkWith(shadowed, "g(k)", "g(k)")).not.toThrow();
+  const margin = "void f(int n, int k) { for (int i = 0; i < n; i++) { if (i < k) g(0); else g(1); } }";
+  const chosen = "void f(int n, int on) { while (n-- > 0) g(on ? n : 0); }";
+
+  test("an equivalent test passes", async () => {
+    expect(await checkWith(twoPhases, "while (y < m)", "while (!(m <= y))")).not.toThrow();
+    expect(await checkWith(margin, "i < k", "k > i")).not.toThrow();
+    expect(await checkWith(shadowed, "g(k)", "g(k)")).not.toThrow();
   });
 
   test.each([
@@ -76,11 +76,16 @@ describe("printed C", () => {
     [twoPhases, "if (x > 0)", "if (x >= 0)"],
     [twoPhases, "y++;", "y++; y++;"],
     [twoPhases, "x--;", "m--;"],
-    [opaque, "*p > 0.5", "!(*p <= 0.5)"],
+    [opaque, "d > 0.5", "!(d <= 0.5)"],
     [opaque, "n-- > 0", "n-- <= 0"],
+    [margin, "i < k", "i <= k"],
+    [margin, "i < k", "i != k"],
+    [margin, " && i < k", ""],
+    [chosen, "if (on)", "if (!on)"],
+    [chosen, "g(n)", "g(0)"],
     // The same name, but now that of the parameter.
     [shadowed, "int k;", "int j;"],
-  ])("mutation %# fails", (text, from, to) => {
-    expect(() => checkWith(text, from, to)).toThrow(CheckError);
+  ])("mutation %# fails", async (text, from, to) => {
+    expect(await checkWith(text, from, to)).toThrow(CheckError);
   });
 });

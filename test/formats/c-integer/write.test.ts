@@ -155,7 +155,7 @@ test.each([
 
 test("no split is made that would need the helper variable", async () => {
   const text = main(
-    "int x; int y; while (x != y) { if (x > 5) { x = x - 2; } else { if (y < 0) { y = y + 1; } else { x = x + 1; } } }",
+    "int x; int on; on = 1; while (on > 0 && x > 0) { if (__VERIFIER_nondet_int() > 0) { on = 0; } else { x = x - 1; } }",
   );
   expect((await refine(text)).output).toMatch(/break|continue/);
   expect((await refine(text, { to })).output).not.toContain("cfrJump");

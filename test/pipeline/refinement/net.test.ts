@@ -3,13 +3,15 @@ import { CheckError, refine } from "../../../pipeline/index.js";
 
 // Faults are put into the first function's rewrite, as no input is known that has one.
 const fault = vi.hoisted(() => ({ lines: undefined, edits: undefined }));
-vi.mock("../../../backend/print/print.js", async (original) => {
+vi.mock("../../../backend/edits.js", async (original) => {
   const real = await original();
-  const printPlan = (subject, ...rest) => {
-    const lines = real.printPlan(subject, ...rest);
-    return subject.flow.definition.name === "f" && fault.lines ? fault.lines(lines) : lines;
+  const editsFor = (subject, ...rest) => {
+    const made = real.editsFor(subject, ...rest);
+    if (subject.flow.definition.name !== "f" || !fault.lines) return made;
+    const spoilt = (edit) => ({ ...edit, text: fault.lines(edit.text.split("\n")).join("\n"), marks: [] });
+    return { ...made, edits: made.edits.map(spoilt) };
   };
-  return { ...real, printPlan };
+  return { ...real, editsFor };
 });
 vi.mock("../../../simplifier/passes.js", async (original) => {
   const real = await original();
@@ -44,7 +46,7 @@ test.each([
   ["a syntax error", replacing("use(t);", "use(t) else;"), /cannot be read/],
   ["a stray jump", (lines) => [...lines, "break;"], /belongs to no loop/],
   ["an undeclared helper", replacing("use(0)", "use(cfr_value)"), /cfr_value would not be declared/],
-  ["a lost declaration, which a global covers up", replacing("int t =", "t ="), /t would be another one/],
+  ["a lost declaration, which a global covers up", replacing("const int t =", "t ="), /t would be another one/],
   ["a declaration that hides a later use", (lines) => ["int t;", ...lines], /t would be another one/],
   ["a second declaration", replacing("int t =", "int t; int t ="), /t would be declared twice/],
   ["a clash with a parameter", (lines) => ["int on;", ...lines], /on would be declared twice/],
@@ -68,5 +70,6 @@ test.each([
   const { output, diagnostics } = await refine(FIRST + SECOND, { simplify: true });
   expect(output.startsWith(refined)).toBe(true);
   expect(output).toContain("y += 2");
+  await expect(refine(FIRST, { simplify: true, check: true })).rejects.toThrow(CheckError);
   expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringMatching(/bug in unbraid/)]);
 });

@@ -135,14 +135,22 @@ describe.skipIf(!browserPath)("in a browser", () => {
   });
 
   test("the stepper ends with what minimisation merged", async () => {
-    await open(example("nothing-to-gain"));
+    await open(example("merge"));
     expect(await graph("After minimisation").isVisible()).toBe(false);
     await page.getByRole("slider").press("End");
-    await page.getByRole("button", { name: "Back" }).click();
     const merges = await page.locator("[aria-current] li").count();
     expect(merges).toBeGreaterThan(0);
     expect(await graph("After minimisation").locator(".node[data-merged]:visible").count()).toBe(merges);
     expect(await graph("Versions found so far").isVisible()).toBe(false);
+  });
+
+  test("a new test is marked, and a phase test that stays has its reason", async () => {
+    await open(example("nested") + example("alternation"));
+    expect(await page.locator(".code .new-test:visible").allTextContents()).toEqual(["column < margin"]);
+    await page.getByLabel("Function").selectOption("alternating_sum");
+    expect(await page.locator(".reason:visible").allTextContents()).toEqual([
+      expect.stringMatching(/^Not split on odd, as /),
+    ]);
   });
 
   test("the picker shows one function, and why one was left alone", async () => {

@@ -1,0 +1,199 @@
+import { conjunctsOf } from "../../syntax/conditions.js";
+import { present } from "../../syntax/present.js";
+import { isPrintable } from "../../syntax/token.js";
+import type { Expression, Statement, TranslationUnit } from "../../syntax/tree.js";
+import type { Choice, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
+import { opposite } from "../shape.js";
+import { type Edit, indentationAt, spanOf } from "../text.js";
+import { editOf, indented, reachOf, textIn, under } from "./layout.js";
+import { declares, inARow, NOTHING, type Statements, scoped, single } from "./replacement.js";
+import { CopyPrinter, type Printing } from "./statements.js";
+
+export type LoopStatement = Extract<Statement, { readonly body: Statement }>;
+
+/** Stands at the end of a loop's header until the rest of that line is known. No source has a zero byte. */
+const HEADER_END = "\0h";
+
+/** Whether the words and brackets of a loop are spelt in the file, so that its header can be changed. */
+export function hasOwnHeader({ tokens }: TranslationUnit, loop: LoopStatement): boolean {
+  const [first, last] = loop.kind === "do" ? [loop.body.last + 1, loop.last] : [loop.first, loop.body.first - 1];
+  const parts = [loop.condition, ...(loop.kind === "for" ? [loop.initialiser, loop.update] : [])];
+  const isInPart = (at: number): boolean => parts.some((part) => part && part.first <= at && at <= part.last);
+  const own = [loop.first, ...Array.from({ length: last - first + 1 }, (_, index) => first + index)];
+  return own.every((at) => isInPart(at) || (tokens[at]?.spelling && isPrintable(tokens, { first: at, last: at })));
+}
+
+/** Prints what one loop becomes. Where something `isStart`, the loop's initialiser or first round is still to come. */
+export class ShapePrinter {
+  constructor(
+    private readonly printing: Printing,
+    private readonly loop: LoopStatement,
+    /** Of the copy that the loop stands in. */
+    private readonly around: CopyPrinter,
+    private readonly printRebuilt: (shape: Rebuilt) => Statements,
+  ) {}
+
+  print(shape: Shape, isStart: boolean): Statements {
+    const initialiser = isStart && this.loop.kind === "for" ? this.loop.initialiser : undefined;
+    if (initialiser && standsApart(initialiser, shape))
+      return inARow([this.around.statementsOf(initialiser), this.print(shape, false)]);
+    switch (shape.kind) {
+      case "rebuilt":
+        return this.printRebuilt(shape);
+      case "choice":
+        return "kind" in shape.by ? this.selection(shape, shape.by, isStart) : this.choice(shape, shape.by, isStart);
+      case "row":
+        return this.row(shape, isStart);
+      case "phase":
+        return shape.isRound ? this.round(shape, NOTHING) : this.phase(shape, isStart);
+    }
+  }
+
+  private newTest({ text }: NewTest): string {
+    return this.printing.marker.around([text], { kind: "new test" }).join("");
+  }
+
+  private choice({ arms }: Choice, test: NewTest, isStart: boolean): Statements {
+    const { style } = this.printing;
+    const [yes = NOTHING, no = NOTHING] = arms.map(({ shape }) => this.print(shape, isStart));
+    const otherwise = no.count === 1 && no.form === "if" ? `else ${no.text}` : under("else", no.text, style);
+    const first = under(`if (${this.newTest(test)})`, yes.text, style);
+    if (no.count === 0) return single(first, "if");
+    return single(`${first}${style.braceOnOwnLine ? "\n" : " "}${otherwise}`, "if");
+  }
+
+  private selection({ arms }: Choice, source: Exclude<Choice["by"], NewTest>, isStart: boolean): Statements {
+    const { subject, style, marker } = this.printing;
+    const { unit } = subject;
+    const textOf = (part: Statement | Expression): string => textIn(unit, spanOf(unit, part));
+    const indentationOf = (part: Statement): string => indentationAt(unit.source.text, spanOf(unit, part).start);
+    const lines = arms.map(({ labels, shape }) => {
+      const body = inARow([scoped(this.print(shape, isStart), style), single("break;")]);
+      const heading = labels.map((label) => (label ? textOf(label) : "default:")).join("\n");
+      return heading + indented(`\n${body.text}`, style.indent);
+    });
+    const label = arms.flatMap(({ labels }) => labels).find((one) => one !== undefined);
+    const isFlush = label !== undefined && indentationOf(label) === indentationOf(source);
+    const operand = marker.around([textOf(source.condition)], { kind: "new test" }).join("");
+    return single(under(`switch (${operand})`, lines.join("\n"), isFlush ? { ...style, indent: "" } : style), "loop");
+  }
+
+  private row({ test, first, rest, link, frame }: Row, isStart: boolean): Statements {
+    const { style } = this.printing;
+    if (frame) {
+      const isBare = link === "repeated" && rest.kind === "phase";
+      const last = isBare
+        ? scoped(new CopyPrinter(this.printing, rest.copy).statementsOf(this.loop.body), style)
+        : this.print(rest, false);
+      return this.nest(frame, inARow([this.print(first, false), last]));
+    }
+    if (link === "inside" && first.kind === "phase") return this.round(first, this.print(rest, false));
+    // "if (a) { if (b) … }" => "if (a && b) …"
+    const joined = link === "unless" ? askingFirst(opposite(test), rest) : rest;
+    const later = this.print(joined ?? rest, false);
+    const guarded = joined ? later : single(under(`if (${this.newTest(opposite(test))})`, later.text, style), "if");
+    return inARow([this.print(first, isStart), guarded]);
+  }
+
+  private nest(frame: Phase, body: Statements): Statements {
+    const { loop, printing } = this;
+    const { unit } = printing.subject;
+    const printer = new CopyPrinter(printing, frame.copy);
+    const edits = this.headerEdits(this.conditionOf(frame, printer), printer, false);
+    const header = textIn(unit, spanOf(unit, { first: loop.first, last: loop.body.first - 1 }), edits);
+    const text = under(header, body.text, printing.style);
+    return single(printing.marker.around([text], { kind: "loop" }).join(""), "loop");
+  }
+
+  private round(phase: Phase, next: Statements): Statements {
+    const { loop, printing } = this;
+    if (!phase.copy.versions.has(present(printing.subject.flow.entryOf.get(loop.body)))) return NOTHING;
+    const printer = new CopyPrinter(printing, phase.copy);
+    const update = loop.kind === "for" ? loop.update : undefined;
+    const goesOn = update && phase.copy.versions.has(present(printing.subject.flow.entryOf.get(update)));
+    const body = printer.roundOf(loop);
+    const { tokens } = printing.subject.unit;
+    const names = new Set(update && tokens.slice(update.first, update.last + 1).map(({ text }) => text));
+    const sharesBlock =
+      phase.condition.length > 0 &&
+      next.count === 0 &&
+      !body.needsScope &&
+      !body.declared.some(({ name }) => names.has(name));
+    const own = declares(body) && !sharesBlock ? scoped(body, printing.style) : body;
+    const all = inARow([own, goesOn ? printer.statementsOf(update) : NOTHING, next]);
+    if (phase.condition.length === 0) return all;
+    return single(under(`if (${this.conditionOf(phase, printer)})`, all.text, printing.style), "if");
+  }
+
+  private phase(phase: Phase, isStart: boolean): Statements {
+    const { loop, printing } = this;
+    const { unit } = printing.subject;
+    const printer = new CopyPrinter(printing, phase.copy);
+    const condition = this.conditionOf(phase, printer);
+    const headerEnd = present(unit.tokens[loop.body.first - 1]).end;
+    const body = [{ start: headerEnd, end: headerEnd, text: HEADER_END }, ...printer.editsInBody(loop.body)];
+    // After its first round, a `do` asks before each.
+    const text =
+      loop.kind === "do" && !isStart
+        ? `while (${condition})${textIn(unit, { start: headerEnd, end: reachOf(unit, loop.body).end }, body)}`
+        : textIn(unit, reachOf(unit, loop), [...this.headerEdits(condition, printer, isStart), ...body]);
+    return single(printing.marker.around([withRemark(text, phase.remark)], { kind: "loop" }).join(""), "loop");
+  }
+
+  private headerEdits(condition: string, printer: CopyPrinter, isStart: boolean): Edit[] {
+    const { loop } = this;
+    const { unit } = this.printing.subject;
+    const own = loop.condition ? [editOf(unit, spanOf(unit, loop.condition), condition)] : [];
+    if (loop.kind !== "for") return own;
+    const { initialiser, update } = loop;
+    const clause = (statement: Statement, by: CopyPrinter | undefined): Edit => {
+      const text = by?.statementsOf(statement).text ?? ";";
+      return editOf(unit, spanOf(unit, statement), statement.kind === "declaration" ? text : text.slice(0, -1));
+    };
+    const semicolon = initialiser ? initialiser.last + (initialiser.kind === "declaration" ? 0 : 1) : loop.first + 2;
+    const { end } = present(unit.tokens[semicolon]);
+    return [
+      ...(initialiser ? [clause(initialiser, isStart ? this.around : undefined)] : []),
+      ...(loop.condition || !condition ? own : [{ start: end, end, text: ` ${condition}` }]),
+      ...(update ? [clause(update, printer)] : []),
+    ];
+  }
+
+  private conditionOf({ condition }: Phase, { conditions }: CopyPrinter): string {
+    const source = this.loop.condition;
+    const whole = source ? conjunctsOf(conditions.tokens, source) : [];
+    const kept = condition.filter((part) => "own" in part && part.text === undefined);
+    // Conjuncts that all stay keep the text between them.
+    const isWhole = source !== undefined && kept.length === whole.length && kept.length > 1;
+    const texts = condition.flatMap((part) => {
+      if (!("own" in part)) return [this.newTest(part)];
+      if (part.text !== undefined) return [conditions.mark(part.text, part.own)];
+      if (isWhole) return part === kept[0] ? [conditions.printConjunct(source)] : [];
+      if (condition.length > 1) return [conditions.printConjunct(part.own)];
+      return [whole.length > 1 ? conditions.printAlone(part.own) : conditions.print(part.own).text];
+    });
+    return texts.join(" && ");
+  }
+}
+
+/** The same shape behind one more test, if it is one `if` already. */
+function askingFirst(test: NewTest, shape: Shape): Shape | undefined {
+  if (shape.kind === "phase") return shape.isRound ? { ...shape, condition: [test, ...shape.condition] } : undefined;
+  if (shape.kind !== "row" || shape.link !== "inside") return undefined;
+  const first = askingFirst(test, shape.first);
+  return first && { ...shape, first };
+}
+
+/** Whether the initialiser of a `for` has no header to stand in, or declares what later loops need. */
+function standsApart(initialiser: Statement, shape: Shape): boolean {
+  if (shape.kind === "row") return initialiser.kind === "declaration" || standsApart(initialiser, shape.first);
+  return shape.kind === "choice" ? !shape.isAtStart : shape.kind === "phase" && shape.isRound;
+}
+
+/** At the end of the header's line, unless that has a comment already. */
+function withRemark(loop: string, facts: readonly NewTest[]): string {
+  const remark = facts.map(({ text }) => (/^\w+$/.test(text) ? `${text} != 0` : text)).join(", ");
+  return loop.replace(new RegExp(`${HEADER_END}([^\\n]*)`), (_, rest: string) =>
+    !remark || /\/[*/]|\0n/.test(rest + remark) || remark.includes("*/") ? rest : `${rest.trimEnd()} /* ${remark} */`,
+  );
+}

@@ -1,0 +1,97 @@
+import type { Region } from "../chc/regions.js";
+import type { Point } from "../chc/step.js";
+import type { Version } from "../chc/versions.js";
+import { type Formula, normalise, not } from "../logic/formula.js";
+import type { Expression, Statement } from "../syntax/tree.js";
+import type { Plan } from "./plan.js";
+
+/** A test that is asked where the source does not ask it. */
+export interface NewTest {
+  readonly holds: Formula;
+  readonly text: string;
+  /** The text of its negation. */
+  readonly opposite: string;
+}
+
+export function opposite({ holds, text, opposite: other }: NewTest): NewTest {
+  return { holds: normalise(not(holds), "int"), text: other, opposite: text };
+}
+
+/** One copy of some source text, and what it can leave out. */
+export interface Copy {
+  /** What is known at each point that it can reach. These versions have no rules. */
+  readonly versions: ReadonlyMap<Point, Version>;
+  /** The tests that always go one way. */
+  readonly outcomes: ReadonlyMap<Expression, boolean>;
+  /** The labels that are left to each `switch` that has lost some. `undefined` is the way past all of them. */
+  readonly labels: ReadonlyMap<Statement, ReadonlySet<Statement | undefined>>;
+  /** The operand that takes the place of a `?:`, and the condition for that. */
+  readonly chosen: ReadonlyMap<Expression, { readonly operand: Expression; readonly because: Formula }>;
+  /** What the loops in it become, by the first statement of each. */
+  readonly inner: ReadonlyMap<Statement, Shape>;
+}
+
+/** What a loop becomes. */
+export type Shape = Phase | Row | Choice | Rebuilt;
+
+/** A copy of the loop that runs for as long as its guards hold. */
+export interface Phase {
+  readonly kind: "phase";
+  readonly copy: Copy;
+  readonly guards: readonly Formula[];
+  /** The guards and the loop's own conjuncts that it has to ask, in order. */
+  readonly condition: readonly Conjunct[];
+  /** It never goes round twice, so it is an `if`. */
+  readonly isRound: boolean;
+  /** What sets it apart, where the code around it does not say. */
+  readonly remark: readonly NewTest[];
+}
+
+/** The `text` of one of the source's own is half of its `!=`, where the other half cannot hold. */
+export type Conjunct = NewTest | { readonly own: Expression; readonly text?: string };
+
+/** The phases in which a test holds, and those after them. */
+export interface Row {
+  readonly kind: "row";
+  readonly test: NewTest;
+  readonly first: Shape;
+  readonly rest: Shape;
+  /**
+   * The rest stands `behind` the first, or there `unless` the test holds, or `inside` the `if` of a single round. Or the
+   * loop is `repeated` around both, and the rest is one round that nothing is asked for. Or both run `in turns` in it.
+   */
+  readonly link: "behind" | "unless" | "inside" | "repeated" | "in turns";
+  /** The loop around both, of which only the condition counts. */
+  readonly frame?: Phase;
+}
+
+/** A loop for each outcome of a test that the loop does not change. */
+export interface Choice {
+  readonly kind: "choice";
+  /** It stands before the initialiser of a `for`, or the first round of a `do`. */
+  readonly isAtStart: boolean;
+  readonly by: NewTest | Extract<Statement, { readonly body: Statement; readonly condition: Expression }>;
+  /** For a test, the one for true comes first. */
+  readonly arms: readonly Arm[];
+}
+
+export interface Arm {
+  readonly holds: Formula;
+  /** Those of a `switch` that lead to it. */
+  readonly labels: readonly (Statement | undefined)[];
+  readonly shape: Shape;
+}
+
+/** Statements that are structured anew from their versions. A step that leaves them leads to a version without rules. */
+export interface Rebuilt {
+  readonly kind: "rebuilt";
+  readonly region: Region;
+  readonly entry: Version;
+  readonly plan: Plan;
+}
+
+/** The phases and rebuilt parts of a shape, in order. */
+export function piecesOf(shape: Shape): (Phase | Rebuilt)[] {
+  if (shape.kind === "row") return [shape.first, shape.rest].flatMap(piecesOf);
+  return shape.kind === "choice" ? shape.arms.flatMap((arm) => piecesOf(arm.shape)) : [shape];
+}

@@ -1,0 +1,51 @@
+import type { Point } from "../../chc/step.js";
+import { isClauseLocal } from "../../chc/step.js";
+import { and, atomsOf, type Formula, normalise, TRUE } from "../../logic/formula.js";
+import { eliminateExactly } from "../../logic/solver/quantifiers.js";
+import type { Variable } from "../../logic/term.js";
+import { effectsOf, interferes } from "../../syntax/effects.js";
+import { isPrintable, type Token } from "../../syntax/token.js";
+import { type CVariable, type Expression, type ExpressionOf, operandsOf, type Relation } from "../../syntax/tree.js";
+import { Evaluation } from "./evaluate.js";
+import { effectsAt, expressionsAt } from "./evaluate-point.js";
+import { dependencies } from "./liveness.js";
+
+/** A test that takes more to say, as one on a high bit does, is better known by its outcome alone. */
+const MAX_ATOMS = 8;
+
+/**
+ * Exactly when a test without side effects holds, over the variables of the clauses. With a `relation`, when its two
+ * sides compare like that instead. A test that is no comparison has zero for its second side.
+ */
+export function exactTruth(
+  test: Expression,
+  nameOf: (variable: CVariable) => Variable,
+  relation?: Relation,
+): Formula | undefined {
+  const effects = effectsOf([test]);
+  if (!effects.pure) return undefined;
+  const evaluation = new Evaluation(nameOf, effects);
+  const { arithmetic } = evaluation;
+  const sides = relation && evaluation.compared(test);
+  if (relation && !sides) return undefined;
+  const truth = relation && sides ? arithmetic.compare(relation, ...sides) : evaluation.truth(test);
+  if (!arithmetic.exact || arithmetic.nonLinear.length > 0) return undefined;
+  const locals = [...dependencies(evaluation, truth.variables)].filter(isClauseLocal);
+  const defined = and([truth, ...locals.map((name) => arithmetic.definitions.get(name) ?? TRUE)]);
+  const exact = eliminateExactly(defined, isClauseLocal, "int");
+  return exact && atomsOf(exact).length <= MAX_ATOMS ? normalise(exact, "int") : undefined;
+}
+
+/** The `?:`s within a point's expressions whose condition is as good as asked before the point runs. */
+export function conditionalsAt(tokens: readonly Token[], point: Point): ExpressionOf<"conditional">[] {
+  if (point.owner.kind === "macro") return [];
+  const parts = [...expressionsAt(point)];
+  for (const part of parts) parts.push(...operandsOf(part));
+  return parts
+    .filter((part) => part.kind === "conditional")
+    .filter((conditional) => {
+      const asked = effectsOf([conditional.condition]);
+      const hasText = [conditional, ...operandsOf(conditional)].every((part) => isPrintable(tokens, part));
+      return hasText && asked.pure && !interferes(effectsAt(point), asked);
+    });
+}

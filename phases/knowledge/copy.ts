@@ -1,0 +1,168 @@
+import type { Copy, Shape } from "../../backend/shape.js";
+import { callsUnder, invariantsInOrder } from "../../chc/invariants/conjunctive.js";
+import { clausesOf } from "../../chc/program.js";
+import type { Point, Step } from "../../chc/step.js";
+import { constantValue } from "../../frontend/constants.js";
+import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
+import { conditionalsAt } from "../../frontend/lower/truth.js";
+import { and, disjuncts, FALSE, type Formula, not, or } from "../../logic/formula.js";
+import { partsOf } from "../../syntax/conditions.js";
+import { effectsOf, isPure } from "../../syntax/effects.js";
+import { present } from "../../syntax/present.js";
+import {
+  type Expression,
+  type ExpressionOf,
+  expressionsOf,
+  type Statement,
+  withoutParentheses,
+} from "../../syntax/tree.js";
+import { convertConstant, isSameInteger, promote } from "../../syntax/types.js";
+import type { Setting } from "../setting.js";
+import { rangesOf } from "./ranges.js";
+
+/** What holds at each point that is reached. Each case of a disjunction has a solution, as far as we can tell. */
+export type Known = ReadonlyMap<Point, Formula>;
+
+/** A copy whose inner loops are still to be planned. */
+export type OpenCopy = Copy & { readonly inner: Map<Statement, Shape> };
+
+/** Up to this size, any floating type holds an integer. */
+const EXACT_IN_FLOAT = 1n << 24n;
+
+export function stepsUnder({ program, solver }: Setting, point: Point, known: Formula): Step[] {
+  const premises = disjuncts(known).map((premise) => solver.assuming(premise));
+  return clausesOf(program, point.name)
+    .filter(({ constraint }) => premises.some((premise) => premise.allows(constraint)))
+    .flatMap(({ steps }) => steps);
+}
+
+/** What holds on the ways to a point from those that `isFrom` accepts. */
+export function factsInto(setting: Setting, known: Known, to: Point, isFrom: (point: Point) => boolean): Formula[] {
+  const { program, solver } = setting;
+  return [...new Set(to.predecessors)].filter(isFrom).flatMap((from) => {
+    const clauses = clausesOf(program, from.name).filter(({ calls }) => calls[0]?.predicate === to.name);
+    const premise = known.get(from);
+    return premise ? callsUnder(program, clauses, premise, solver).map((fact) => fact.constraint) : [];
+  });
+}
+
+/** What holds at some points, on the ways among them from one. */
+export function knownAmong(
+  { program, flow, solver }: Setting,
+  points: ReadonlySet<Point>,
+  from: Point,
+  constraint: Formula,
+): Known {
+  const pointOf = (name: string): Point => present(flow.byName.get(name));
+  const found = invariantsInOrder(program, [{ predicate: from.name, constraint }], solver, (name) =>
+    points.has(pointOf(name)),
+  );
+  return new Map([...found].filter(([, fact]) => fact !== FALSE).map(([name, fact]) => [pointOf(name), fact]));
+}
+
+/** When a pure condition holds. */
+export function truthOf(setting: Setting, condition: Expression): Formula | undefined {
+  const parts = partsOf(setting.unit.tokens, condition).map((part) => truthOf(setting, part));
+  const [first] = parts;
+  if (!parts.every((part) => part !== undefined)) return undefined;
+  if (!first) return setting.truths.get(condition);
+  if (condition.kind === "logical") return (condition.operator === "&&" ? and : or)(parts);
+  return condition.kind === "unary" ? not(first) : first;
+}
+
+/** The copy that leaves out what the knowledge decides. */
+export function copyUnder(setting: Setting, known: Known, decides = true): OpenCopy {
+  const copy = {
+    versions: new Map(
+      [...known].map(([point, definition]) => [point, { predicate: point.name, definition, rules: [] }]),
+    ),
+    outcomes: new Map<Expression, boolean>(),
+    labels: new Map<Statement, Set<Statement | undefined>>(),
+    chosen: new Map<Expression, { operand: Expression; because: Formula }>(),
+    inner: new Map<Statement, Shape>(),
+  };
+  const mayGo = (test: Expression): boolean => setting.dropsDeadTests || !dependsOnBuild(setting, test);
+  for (const [point, fact] of decides ? known : []) {
+    const { action } = point;
+    const steps = "condition" in action && mayGo(action.condition) ? stepsUnder(setting, point, fact) : [];
+    const [outcome, other] = new Set(steps.map((step) => step.outcome));
+    if (action.kind === "test" && outcome !== undefined && other === undefined)
+      copy.outcomes.set(action.condition, outcome);
+    const labels = new Set(steps.map((step) => step.label));
+    const isLost = ({ label }: Step): boolean => !labels.has(label) && (label !== undefined || labels.size === 1);
+    if (action.kind === "switch" && labels.size > 0 && point.steps.some(isLost)) copy.labels.set(point.owner, labels);
+    for (const conditional of replaceableAt(setting, point).filter(({ condition }) => mayGo(condition))) {
+      const choice = choiceIn(setting, conditional, fact);
+      if (choice) copy.chosen.set(conditional, choice);
+    }
+    // The two operands of this one have points of their own.
+    const arm = action.kind === "run" ? action.arm : undefined;
+    const isSplit = (one: Point): boolean =>
+      one.action.kind === "run" && one.action.arm?.conditional === arm?.conditional;
+    if (arm && isPure(arm.conditional.condition) && mayGo(arm.conditional.condition)) {
+      const arms = [...known.keys()].filter(isSplit);
+      if (arms.length === 1) copy.chosen.set(arm.conditional, { operand: arm.chosen, because: fact });
+    }
+  }
+  return copy;
+}
+
+/** A test that constants and the widths of types settle is there for another build, as is `n > ULONG_MAX`. */
+export function dependsOnBuild(setting: Setting, test: Expression): boolean {
+  const [mentioned, holds] = [[...effectsOf([test]).mentions], setting.truths.get(test)];
+  if (mentioned.length === 0 || !holds) return mentioned.length === 0;
+  const typed = setting.solver.assuming(rangesOf(setting, mentioned));
+  return !typed.allows(holds) || typed.entails(holds);
+}
+
+function choiceIn(
+  setting: Setting,
+  { condition, left, right }: ExpressionOf<"conditional">,
+  known: Formula,
+): { operand: Expression; because: Formula } | undefined {
+  const holds = truthOf(setting, condition);
+  if (!holds) return undefined;
+  const always = (fact: Formula): boolean =>
+    disjuncts(known).every((one) => setting.solver.assuming(one).entails(fact));
+  if (always(holds)) return { operand: left, because: holds };
+  return always(not(holds)) ? { operand: right, because: not(holds) } : undefined;
+}
+
+/** The `?:`s of a point in whose place either operand would mean the same. */
+export function replaceableAt({ unit }: Setting, point: Point): ExpressionOf<"conditional">[] {
+  const { action } = point;
+  const isValueKept = action.kind === "run" && /^(declaration|return)$/.test(action.statement.kind);
+  const stored = [
+    ...(isValueKept ? expressionsOf(action.statement) : []),
+    ...expressionsAt(point).flatMap((root) => (root.kind === "assignment" && !root.operator ? [root.value] : [])),
+  ].map(withoutParentheses);
+  return conditionalsAt(unit.tokens, point).filter((conditional) => {
+    const { left, right } = conditional;
+    // The tests in such an operand would be new points of the condition.
+    const hasTests = (operand: Expression): boolean => partsOf(unit.tokens, withoutParentheses(operand)).length > 0;
+    if (action.kind === "test" && [left, right].some(hasTests)) return false;
+    return stored.includes(conditional)
+      ? [left, right].every((operand) => keepsValue(operand, conditional))
+      : keepsType(conditional);
+  });
+}
+
+/** Whether `?:` converts the operand to its own type without changing the value. */
+function keepsValue(operand: Expression, { type }: Expression): boolean {
+  const value = constantValue(operand);
+  if (type.kind === "floating")
+    return (
+      operand.type.kind === "floating" || (value !== undefined && -EXACT_IN_FLOAT < value && value < EXACT_IN_FLOAT)
+    );
+  // A null pointer that is spelt 0 stays one wherever a pointer is stored.
+  if (type.kind !== "integer") return type.kind === "pointer";
+  return value === undefined ? isSameInteger(promote(operand.type), type) : convertConstant(value, type) === value;
+}
+
+function keepsType({ left, right, type }: ExpressionOf<"conditional">): boolean {
+  const [first, second] = [left.type, right.type];
+  if (type.kind === "integer") return [first, second].every((one) => isSameInteger(promote(one), type));
+  if (!("target" in first && "target" in second)) return false;
+  const isRecord = first.target.kind === "record" && second.target.kind === "record";
+  return isRecord || (first.target.kind === "integer" && isSameInteger(second.target, first.target));
+}

@@ -1,0 +1,141 @@
+// Whether a test may be asked where the source does not ask it: it must not overflow, trap, or read what has no value.
+import { reachable } from "../../chc/graph.js";
+import { isClauseLocal, type Point } from "../../chc/step.js";
+import { constantValue } from "../../frontend/constants.js";
+import { Evaluation } from "../../frontend/lower/evaluate.js";
+import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
+import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
+import { termVariables } from "../../logic/term.js";
+import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
+import { isShift } from "../../syntax/operators.js";
+import { present } from "../../syntax/present.js";
+import { type CVariable, type Expression, operandsOf, subexpressions } from "../../syntax/tree.js";
+import { isUnbounded } from "../../syntax/types.js";
+import { stepsUnder } from "../knowledge/copy.js";
+import type { SourceLoop } from "../knowledge/loop.js";
+import { fits, rangesOf } from "../knowledge/ranges.js";
+import { where } from "../knowledge/run.js";
+import type { Setting } from "../setting.js";
+
+/** What it takes to evaluate a test. */
+export interface Demands {
+  /** That nothing in it overflows. It is `FALSE` where more can go wrong than we can say. */
+  readonly needs: Formula;
+  readonly reads: readonly CVariable[];
+  /** The source's own test of the same operands. */
+  readonly source?: Point;
+}
+
+export function demandsOf(setting: Setting, test: Expression): Demands {
+  const needs = and(subexpressions([test]).map((part) => needOf(setting, part)));
+  return { needs, reads: [...effectsOf([test]).mentions] };
+}
+
+function needOf(setting: Setting, part: Expression): Formula {
+  if (constantValue(part) !== undefined) return TRUE;
+  if (hasOwnEffect(part)) return FALSE;
+  switch (part.kind) {
+    case "variable":
+    case "parentheses":
+    case "logical":
+      return TRUE;
+    case "opaque":
+      return part.operands.length === 0 ? TRUE : FALSE;
+    case "cast":
+      return part.operand.type.kind === "integer" || "target" in part.operand.type ? TRUE : FALSE;
+    case "comparison":
+      // Only pointers into one object have an order.
+      return "target" in part.left.type && !/^[=!]=$/.test(part.operator) ? FALSE : TRUE;
+    case "unary":
+      return part.operator === "-" ? inRange(setting, part) : TRUE;
+    case "binary": {
+      const { operator, right, type } = part;
+      if (/^[&|^]$/.test(operator)) return TRUE;
+      if (/^[-+*]$/.test(operator)) return inRange(setting, part);
+      const amount = constantValue(right);
+      if (type.kind !== "integer" || amount === undefined || amount < 1n) return FALSE;
+      return isShift(operator) && (amount >= type.bits || (operator === "<<" && type.signed)) ? FALSE : TRUE;
+    }
+    default:
+      return FALSE;
+  }
+}
+
+function inRange({ names }: Setting, operation: Expression): Formula {
+  const { type } = operation;
+  if (type.kind !== "integer") return FALSE;
+  if (!isUnbounded(type)) return TRUE;
+  const effects = effectsOf([operation]);
+  if (![...effects.mentions].every((mentioned) => names.has(mentioned))) return FALSE;
+  const value = new Evaluation((key) => present(names.get(key)), effects).value(operation);
+  return value && !termVariables(value.term).some(isClauseLocal) ? fits(value.term, type) : FALSE;
+}
+
+/** Whether a test is safe at a point, in each of some cases. */
+export function isSafeAt(
+  setting: Setting,
+  { needs, reads }: Demands,
+  point: Point,
+  facts: readonly Formula[],
+): boolean {
+  const isInRange = (fact: Formula): boolean => {
+    const known = [...setting.names].filter(([, name]) => fact.variables.includes(name)).map(([key]) => key);
+    return setting.solver.entails(and([fact, rangesOf(setting, [...known, ...reads])]), needs);
+  };
+  return (
+    needs !== FALSE &&
+    reads.every((one) => hasValueAt(setting, one, point)) &&
+    (needs === TRUE || facts.every(isInRange))
+  );
+}
+
+/** Whether the source, coming from the loop's head, asks its own such test before it does anything, unless the loop ends. */
+export function isAskedFirst(
+  setting: Setting,
+  loop: SourceLoop,
+  { source }: Demands,
+  facts: readonly Formula[],
+): boolean {
+  const leadsThere = (point: Point, fact: Formula, passed: readonly Point[]): boolean => {
+    if (point === source) return true;
+    const { action } = point;
+    const isSilent = action.kind === "test" ? isPure(action.condition) : point === loop.head;
+    if (!isSilent || passed.includes(point) || passed.length > MAX_TESTS_BEFORE) return false;
+    const holds = action.kind === "test" ? setting.truths.get(action.condition) : undefined;
+    return stepsUnder(setting, point, fact).every(({ next, outcome }) => {
+      if (!next || !(loop.body.has(next) || loop.condition.has(next))) return loop.condition.has(point);
+      const cases = holds ? where([fact], outcome ? holds : setting.solver.negate(holds), setting.solver) : [fact];
+      return cases.every((one) => leadsThere(next, one, [...passed, point]));
+    });
+  };
+  return source !== undefined && facts.every((fact) => leadsThere(loop.head, fact, []));
+}
+
+/** Each can double the ways to follow. */
+const MAX_TESTS_BEFORE = 8;
+
+/** Whether each way to the point sets the variable, or reads it, and so would be undefined if it had no value. */
+function hasValueAt({ flow }: Setting, wanted: CVariable, point: Point): boolean {
+  if (wanted.storage !== "automatic" || flow.definition.parameters.includes(wanted)) return true;
+  const declaratorAt = ({ action }: Point): { readonly initialiser: Expression | undefined } | undefined =>
+    action.kind === "run" && action.statement.kind === "declaration"
+      ? action.statement.declarators.find(({ variable: declared }) => declared === wanted)
+      : undefined;
+  const settles = (from: Point): boolean =>
+    from.owner.kind !== "macro" &&
+    (declaratorAt(from)?.initialiser !== undefined || expressionsAt(from).some((root) => surelyUses(root, wanted)));
+  const unsettled = (to: Point): Point[] => to.predecessors.filter((from) => !settles(from));
+  return ![...reachable(unsettled(point), unsettled)].some((from) => from === flow.start || declaratorAt(from));
+}
+
+function surelyUses(expression: Expression, wanted: CVariable): boolean {
+  if (expression.kind === "variable") return expression.variable === wanted;
+  const isCast = expression.kind === "cast" && expression.type.kind === "void";
+  // What may be a macro need not evaluate its operands.
+  const mayBeMacro = expression.kind === "call" && (expression.isOptional || expression.mayAssign.includes(wanted));
+  if (expression.kind === "address" || isCast || mayBeMacro) return false;
+  const isLazy = expression.kind === "logical" || expression.kind === "conditional";
+  return operandsOf(expression)
+    .slice(0, isLazy ? 1 : undefined)
+    .some((operand) => surelyUses(operand, wanted));
+}

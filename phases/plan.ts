@@ -1,0 +1,147 @@
+// Decides what each loop of a function becomes: it is split on its phase tests, and only where each part gains.
+import type { LoopStatement } from "../backend/copy/shapes.js";
+import { type Copy, piecesOf, type Shape } from "../backend/shape.js";
+import { components } from "../chc/graph.js";
+import { invariantsInOrder } from "../chc/invariants/conjunctive.js";
+import { closeRegions, entryOf, loopRegions, pointsIn, type Region, regionOf } from "../chc/regions.js";
+import { type Point, successorsOf } from "../chc/step.js";
+import { Deadline, strictlyInTime } from "../logic/deadline.js";
+import { FALSE, type Formula, TRUE } from "../logic/formula.js";
+import { present } from "../syntax/present.js";
+import { covers } from "../syntax/token.js";
+import { childrenOf, type Expression, isLoop, type Statement } from "../syntax/tree.js";
+import { copyUnder, factsInto, type Known } from "./knowledge/copy.js";
+import { phaseTestsAmong } from "./knowledge/kinds.js";
+import { innermostLoop, questionsAt, type SourceLoop, sourceLoopOf, waysAt } from "./knowledge/loop.js";
+import { few } from "./knowledge/run.js";
+import { restructured } from "./restructure.js";
+import { attempt, type Setting } from "./setting.js";
+import { type KeptTest, shapeLoop } from "./shape-loop.js";
+import type { Split } from "./split/search.js";
+
+export interface FunctionPlan {
+  readonly copy: Copy;
+  /** The phase tests that no loop has lost. */
+  readonly kept: readonly KeptTest[];
+  /** The loops with a phase test that cannot be written anew, and why. */
+  readonly obstacles: ReadonlyMap<Region, string>;
+  /** False if time ran out. */
+  readonly finished: boolean;
+}
+
+/** The copy that a loop stands in. */
+interface Surroundings {
+  readonly known: Known;
+  /** The point at which a round of that copy starts, and what holds there. */
+  readonly top?: readonly [Point, Formula];
+  readonly maxGrowth: number;
+  readonly shapes: Map<Statement, Shape>;
+}
+
+export function planFunction(setting: Setting): FunctionPlan {
+  const { program, flow, solver, maxGrowth, dropsDeadTests, deadline = new Deadline() } = setting;
+  const regions = loopRegions(flow);
+  const invariants =
+    regions.length > 0 || dropsDeadTests
+      ? [...invariantsInOrder(program, program.entries, solver)].filter(([, fact]) => fact !== FALSE)
+      : [...program.predicates.keys()].map((name) => [name, TRUE] as const);
+  const known = new Map(invariants.map(([name, fact]) => [present(flow.byName.get(name)), fact]));
+  const copy = copyUnder(setting, known, dropsDeadTests);
+  const planner = new Planner(setting);
+  for (const region of regions) {
+    const shapes = new Map<Statement, Shape>();
+    const work = (): Surroundings => planner.planRegion(region, { known, maxGrowth, shapes });
+    if (deadline.hasPassed || !strictlyInTime(deadline, work)) break;
+    for (const [statement, shape] of shapes) copy.inner.set(statement, shape);
+  }
+  return { copy, kept: planner.keptTests(), obstacles: planner.obstacles, finished: !deadline.hasPassed };
+}
+
+class Planner {
+  readonly obstacles = new Map<Region, string>();
+  private readonly open = new Map<Expression, KeptTest>();
+  private readonly lost = new Set<Expression>();
+
+  constructor(private readonly setting: Setting) {}
+
+  keptTests(): KeptTest[] {
+    const kept = [...this.open.values()].filter(({ test }) => !this.lost.has(test));
+    return kept.sort((a, b) => a.test.first - b.test.first);
+  }
+
+  planRegion(region: Region, around: Surroundings): Surroundings {
+    const shape = this.shapeOfJumps(region, around);
+    if (shape) around.shapes.set(present(region.statements[0]), shape);
+    else for (const statement of region.statements) this.planLoopsIn(statement, around);
+    return around;
+  }
+
+  /** Each outermost loop in a statement, and then the loops in what it has become. */
+  private planLoopsIn(root: Statement, around: Surroundings): void {
+    const pending = [root];
+    for (let statement = pending.pop(); statement; statement = pending.pop()) {
+      const shape = isLoop(statement) && "body" in statement ? this.shapeOf(statement, around) : undefined;
+      if (shape) around.shapes.set(statement, shape);
+      else if (statement.kind !== "macro") for (const child of childrenOf(statement).toReversed()) pending.push(child);
+    }
+  }
+
+  private shapeOf(statement: LoopStatement, around: Surroundings): Shape | undefined {
+    const setting = { ...this.setting, maxGrowth: around.maxGrowth };
+    const loop = sourceLoopOf(setting, statement);
+    const region = regionOf(statement);
+    const facts = this.factsBefore(region, around);
+    const [closed] = closeRegions(setting.flow, [region]);
+    const isJumpedInto = closed?.first !== region.first || closed.last !== region.last;
+    if (facts.length === 0 || loop.top === loop.head || isJumpedInto) return undefined;
+    const { result, open, obstacle } = shapeLoop(setting, loop, facts, around.known);
+    for (const test of open) this.open.set(test.test, test);
+    if (obstacle) this.obstacles.set(region, obstacle);
+    if (!result || "plan" in result) {
+      if (result) for (const { test } of loop.questions) this.lost.add(test);
+      return result;
+    }
+    this.planInside(loop, result, around.maxGrowth / Math.max(1, result.growth ?? 1));
+    return result.shape;
+  }
+
+  private planInside(loop: SourceLoop, { shape, runs }: Split, maxGrowth: number): void {
+    for (const [index, piece] of piecesOf(shape).entries()) {
+      const { known, atTop, copy } = present(runs[index]);
+      if (piece.kind !== "phase" || atTop === FALSE) continue;
+      for (const question of loop.questions) if (waysAt(copy, question) < 2) this.lost.add(question.test);
+      this.planLoopsIn(loop.statement.body, { known, top: [loop.top, atTop], maxGrowth, shapes: copy.inner });
+    }
+  }
+
+  /** A loop that is made of `goto`s has no text to copy. */
+  private shapeOfJumps(region: Region, around: Surroundings): Shape | undefined {
+    const { setting } = this;
+    const inside = (point: Point): Point[] => successorsOf(point).filter(({ at }) => covers(region, at));
+    const isJumping = pointsIn(setting.flow, region).some(({ owner }) => owner.kind === "goto");
+    const cycles = isJumping ? components([entryOf(setting.flow, region)], inside) : [];
+    const found = cycles.find(({ cyclic, nodes }) => cyclic && [...nodes].some((point) => !innermostLoop(point)));
+    const facts = found ? this.factsBefore(region, around) : [];
+    if (!found || facts.length === 0) return undefined;
+    const questions = questionsAt(setting, [...found.nodes], found.nodes).filter(({ point }) => !innermostLoop(point));
+    const kinds = phaseTestsAmong(setting, { head: found.head, cycle: found.nodes, questions }, around.known);
+    const branches = [...kinds].filter(([{ conditional, onlyLeaves }]) => !conditional && !onlyLeaves);
+    if (branches.length === 0) return undefined;
+    const tests = new Set(branches.map(([{ point }]) => point));
+    const exits = new Set(questions.filter(({ onlyLeaves }) => onlyLeaves).map(({ point }) => point));
+    const rebuilt = attempt(() => restructured(setting, region, facts, tests, exits));
+    if (typeof rebuilt === "object") return rebuilt;
+    for (const [{ test }, kind] of branches) this.open.set(test, { test, kind, reason: rebuilt });
+    return undefined;
+  }
+
+  private factsBefore(region: Region, { known, top }: Surroundings): readonly Formula[] {
+    const { setting } = this;
+    const entry = entryOf(setting.flow, region);
+    if (top?.[0] === entry) return [top[1]];
+    return few(
+      factsInto(setting, known, entry, ({ at }) => !covers(region, at)),
+      setting.solver,
+    );
+  }
+}

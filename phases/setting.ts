@@ -1,0 +1,28 @@
+import type { Subject } from "../backend/subject.js";
+import type { Truths } from "../frontend/lower/remember-tests.js";
+import type { Variable } from "../logic/term.js";
+import type { RefinementSettings } from "../specialiser/refine/segment.js";
+import type { CVariable } from "../syntax/tree.js";
+
+/** A function whose loops are to be split, with the options for that. */
+export interface Setting extends Subject, RefinementSettings {
+  readonly names: ReadonlyMap<CVariable, Variable>;
+  readonly truths: Truths;
+  /** Decided tests go everywhere, and not only in the loops that gain. */
+  readonly dropsDeadTests: boolean;
+}
+
+/** Thrown where a split would be right, but is not made. The message says why. */
+export class Declined extends Error {}
+
+export const NO_SPLIT = "no split takes it out of the loop";
+
+/** The result, or why it was declined. */
+export function attempt<Result extends object>(work: () => Result): Result | string {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Declined) return error.message;
+    throw error;
+  }
+}

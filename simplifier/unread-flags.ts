@@ -1,0 +1,85 @@
+// "int flag = 0; … flag = 1; … (void)flag;" => "…", where nothing else reads `flag`
+import { type Edit, spanOf } from "../backend/text.js";
+import type { Flow } from "../chc/step.js";
+import { isExposed, isPure } from "../syntax/effects.js";
+import { present } from "../syntax/present.js";
+import { covers } from "../syntax/token.js";
+import {
+  type CVariable,
+  childrenOf,
+  type Declarator,
+  type Expression,
+  type Statement,
+  statementsIn,
+  type TranslationUnit,
+} from "../syntax/tree.js";
+import { canGo, removal } from "./edits.js";
+
+type Declaration = Extract<Statement, { readonly kind: "declaration" }>;
+
+/** Removes the first local variable that only a cast to `void` reads, with all that sets it. */
+export function dropUnreadFlag(unit: TranslationUnit, { definition }: Flow): Edit[] {
+  const statements = statementsIn(definition.body);
+  const discarded = new Set(
+    statements.map((one) => (one.kind === "expression" ? discardedBy(one.expression) : undefined)),
+  );
+  for (const declaration of statements.filter((one) => one.kind === "declaration")) {
+    for (const declarator of declaration.declarators.filter(({ variable }) => discarded.has(variable))) {
+      const uses = removalsOfUses(unit, statements, declaration, declarator);
+      const own = uses && removalOfDeclarator(unit, declaration, declarator);
+      if (uses && own) return [own, ...uses];
+    }
+  }
+  return [];
+}
+
+function discardedBy(expression: Expression): CVariable | undefined {
+  const isDiscarded = expression.kind === "cast" && expression.type.kind === "void";
+  return isDiscarded && expression.operand.kind === "variable" ? expression.operand.variable : undefined;
+}
+
+/** Nothing if a use has to stay. */
+function removalsOfUses(
+  unit: TranslationUnit,
+  statements: readonly Statement[],
+  { parent: scope }: Declaration,
+  { variable, last }: Declarator,
+): Edit[] | undefined {
+  const sets = (expression: Expression): boolean =>
+    expression.kind === "assignment" &&
+    expression.target.kind === "variable" &&
+    expression.target.variable === variable &&
+    isPure(expression.value);
+  const vanishes = (statement: Statement): boolean => {
+    if (statement.kind === "expression")
+      return discardedBy(statement.expression) === variable || sets(statement.expression);
+    const isFrame = statement.kind === "block" || (statement.kind === "if" && isPure(statement.condition));
+    return isFrame && childrenOf(statement).length > 0 && childrenOf(statement).every(vanishes);
+  };
+  const gone = statements.filter((one) => vanishes(one) && one.parent && !vanishes(one.parent));
+  const isNamed = (at: number): boolean =>
+    unit.meanings.get(at) === variable || (unit.tokens[at]?.hiddenNames?.includes(variable.name) ?? false);
+  if (!scope || isExposed(variable) || variable.type.volatile || !gone.every((one) => canGo(unit, one)))
+    return undefined;
+  for (let at = last + 1; at <= scope.last; at++)
+    if (isNamed(at) && !gone.some((one) => covers(one, at))) return undefined;
+  return gone.map((statement) => removal(unit, statement));
+}
+
+function removalOfDeclarator(
+  unit: TranslationUnit,
+  declaration: Declaration,
+  declarator: Declarator,
+): Edit | undefined {
+  const { initialiser, lengths, lastOfName } = declarator;
+  const { declarators, declaresOthers } = declaration;
+  const isPlain =
+    lastOfName === declarator.variable.declaredAt && lengths.length === 0 && (!initialiser || isPure(initialiser));
+  if (!isPlain || declaresOthers || !canGo(unit, declaration)) return undefined;
+  if (declarators.length === 1) return removal(unit, declaration);
+  const index = declarators.indexOf(declarator);
+  const { start, end } = spanOf(unit, declarator);
+  return index === 0
+    ? { start, end: spanOf(unit, present(declarators[1])).start, text: "" }
+    : { start: spanOf(unit, present(declarators[index - 1])).end, end, text: "" };
+}
