@@ -16,7 +16,7 @@ export async function timeByStage(files: readonly string[]): Promise<string> {
   const samples = new Map<string, number>();
   const stack: [Profiler.ProfileNode, string][] = [[present(nodes[0]), "other"]];
   for (const [{ callFrame, hitCount = 0, children = [] }, outer] of stack) {
-    const folder = /dist\/(frontend|specialiser|logic|backend)\//.exec(callFrame.url)?.[1];
+    const folder = /dist\/(frontend|phases|specialiser|logic|backend)\//.exec(callFrame.url)?.[1];
     const stage = callFrame.functionName === "(garbage collector)" ? "garbage collection" : (folder ?? outer);
     samples.set(stage, (samples.get(stage) ?? 0) + hitCount);
     for (const id of children) stack.push([present(byId.get(id)), stage]);

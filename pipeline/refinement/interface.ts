@@ -34,7 +34,7 @@ export interface UnsplitTest {
   readonly test: string;
   readonly line: number;
   readonly column: number;
-  /** Why it is a phase test: it is `constant` in its loop, flips `one-way`, or is on a `mode` or on a `counter` that is reset. */
+  /** Why it is a phase test: it is `constant` in its loop, flips `one-way`, or is on a `mode` or on a `counter`. */
   readonly kind: "constant" | "one-way" | "mode" | "counter";
   readonly reason: string;
 }
