@@ -48,7 +48,7 @@ export interface Phase {
 }
 
 /** The `text` of one of the source's own is half of its `!=`, where the other half cannot hold. */
-export type Conjunct = NewTest | { readonly own: Expression; readonly text?: string };
+export type Conjunct = NewTest | { readonly own: Expression; readonly text?: string; readonly holds?: Formula };
 
 /** The phases in which a test holds, and those after them. */
 export interface Row {

@@ -36,7 +36,16 @@ const BLEMISHES: readonly (readonly [string, (comparison: Comparison) => boolean
   ["the split would repeat statements", ({ subject, plan }) => repeatedIn(subject, plan) > MAX_REPEATED_STATEMENTS],
   ["the split would need a loop without a condition", hasNewEndlessLoop],
   ["the split would need a return in a loop", hasNewReturnInLoop],
-  ["a for loop would lose its form", (comparison) => loses(comparison, "for")],
+  [
+    "a for loop would lose its form",
+    (comparison) =>
+      loses(comparison, "for") ||
+      (comparison.before[0]?.kind === "for" && comparison.loops.some(({ kind }) => kind !== "for")),
+  ],
+  [
+    "one of the loops would do nothing",
+    ({ loops }) => loops.some(({ kind, body }) => kind === "for" && body.length === 0),
+  ],
   ["a continue would be lost", (comparison) => loses(comparison, "continue")],
   ["a switch would lose its form", ({ plan }) => codeIn(plan.code).some(isNewSwitch)],
   ["a test on data would become a loop", nestsOnData],

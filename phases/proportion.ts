@@ -58,7 +58,13 @@ export function checkProportion(
   // That a single round lacks a line saves nothing.
   const loops = after.filter((_, index) => !runs[index]?.isRound);
   const lost = [...before].filter(([part]) => !loops.every((one) => one.has(part)));
-  const saved = total(lost.map(([, lines]) => lines));
+  const skipped = loop.questions.filter(
+    (one) =>
+      !before.has(one) &&
+      waysAt(plain.copy, one) > 1 &&
+      runs.some(({ copy, isRound }) => !isRound && waysAt(copy, one) === 0),
+  );
+  const saved = total(lost.map(([, lines]) => lines)) + skipped.length;
   const repeated = total(
     [...before].map(([part, lines]) => {
       // A third copy of a line is far worse than a second.

@@ -1,9 +1,6 @@
 // What one loop statement becomes.
 
 import { codeIn, isLoopCode } from "../backend/code.js";
-import { hasOwnHeader, type LoopStatement } from "../backend/copy/shapes.js";
-import { hasWayIn } from "../backend/copy/survivors.js";
-import { whyNotEditable } from "../backend/plan.js";
 import { piecesOf, type Rebuilt } from "../backend/shape.js";
 import { regionOf } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
@@ -12,13 +9,14 @@ import { FALSE } from "../logic/formula.js";
 import type { PhaseKind } from "../specialiser/refine/phase-tests.js";
 import { conjunctsOf } from "../syntax/conditions.js";
 import { present } from "../syntax/present.js";
-import { covers } from "../syntax/token.js";
-import { childrenOf, declaresStatic, type Expression, statementsIn } from "../syntax/tree.js";
+import { covers, wordsOf } from "../syntax/token.js";
+import { childrenOf, type Expression } from "../syntax/tree.js";
 import { pointsPrinted } from "./blemishes.js";
 import { copyUnder, type Known } from "./knowledge/copy.js";
 import { phaseTestsAmong } from "./knowledge/kinds.js";
 import { innermostLoop, type Question, type SourceLoop, waysAt } from "./knowledge/loop.js";
 import { askCondition, type Run } from "./knowledge/run.js";
+import { whyNotChanged, whyNotCopied } from "./obstacles.js";
 import { linesIn, total } from "./proportion.js";
 import { restructured } from "./restructure.js";
 import { attempt, NO_SPLIT, type Setting } from "./setting.js";
@@ -52,7 +50,8 @@ export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Fo
   const stretch = { arrival: { facts, isStart: true }, guards: [], earlier: [] };
   const plain = search.run(stretch);
   const open = [...kinds.keys()].filter((question) => waysAt(plain.copy, question) > 1);
-  const obstacle = whyNotCopied(setting, loop.statement);
+  const veto = whyNotChanged(setting, loop, plain);
+  const obstacle = veto ?? whyNotCopied(setting, loop);
   const split = obstacle ? undefined : search.split(stretch);
 
   // To ask a conjunct before its loop is the least that can be done.
@@ -60,7 +59,7 @@ export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Fo
   const rival = isSlight ? undefined : split;
   const tests = testsToStructure(search, plain, new Map([...kinds].filter(([one]) => open.includes(one))), rival);
   const rebuilt =
-    tests.size > 0
+    tests.size > 0 && !veto
       ? attempt(() => restructured(setting, regionOf(loop.statement), facts, tests, loop.condition))
       : undefined;
   if (typeof rebuilt === "object" && (!rival || isPlainer(setting, loop, rebuilt, rival)))
@@ -94,7 +93,7 @@ function testsToStructure(
     if (question.conditional || innermostLoop(question.point) !== statement) return false;
     // An exit that no round can bring about is as good as constant.
     if (question.onlyLeaves) return kind === "mode" && (plain.isRound || waysAt(again, question) !== 1);
-    return kind !== "counter" || !split;
+    return kind === "mode" || (kind === "one-way" ? statement.kind !== "for" : kind === "counter" && !split);
   };
   return new Set([...kinds].filter(isWanted).map(([{ point }]) => point));
 }
@@ -103,11 +102,12 @@ function testsToStructure(
 function searchIn(setting: Setting, loop: SourceLoop, kinds: ReadonlyMap<Question, PhaseKind>): Search {
   const isSmall = loop.body.size <= MAX_POINTS_TO_TRY_ALL;
   const branches = loop.questions.filter((question) => !question.onlyLeaves && (isSmall || kinds.has(question)));
+  const changing = branches.filter((question) => kinds.get(question) !== "constant");
   const ofKind = (kind: PhaseKind): Question[] => loop.questions.filter((question) => kinds.get(question) === kind);
   return new Search(setting, loop, kinds, [
     [splitByChoice, branches],
-    [splitInARow(1), branches],
-    [splitInARow(2), branches],
+    [splitInARow(1), changing],
+    [splitInARow(2), changing],
     [
       (search, stretch, question) =>
         stretch.arrival.isStart && stretch.guards.length === 0 ? splitByChoice(search, stretch, question) : undefined,
@@ -125,18 +125,13 @@ function canStandBefore(
   { test, onlyLeaves }: Question,
 ): boolean {
   if (statement.kind !== "while" || !isRepeatable || !onlyLeaves) return false;
-  const wordsOf = ({ first, last }: Expression): string =>
-    tokens
-      .slice(first, last + 1)
-      .map(({ text }) => text)
-      .join(" ");
   const conjuncts = conjunctsOf(tokens, statement.condition);
   const siblings = statement.parent ? childrenOf(statement.parent) : [];
   const neighbours = [-1, 1].flatMap((step) => siblings[siblings.indexOf(statement) + step] ?? []);
   const asked = neighbours.flatMap((one) =>
     "condition" in one && one.condition ? conjunctsOf(tokens, one.condition) : [],
   );
-  const isShared = conjuncts.some((own) => asked.some((other) => wordsOf(other) === wordsOf(own)));
+  const isShared = conjuncts.some((own) => asked.some((other) => wordsOf(tokens, other) === wordsOf(tokens, own)));
   return conjuncts.length > 1 && conjuncts.some((own) => covers(own, test.first)) && !isShared;
 }
 
@@ -151,12 +146,6 @@ function withoutSettledTests(search: Search, stretch: Stretch, phaseTests: reado
   const phase = attempt(() => search.phase(stretch, isRound));
   // A round that is sure to run comes from a count that happens to be one.
   return typeof phase === "object" && (isSettled || phase.shape.condition.length > 0) ? phase : undefined;
-}
-
-function whyNotCopied({ unit }: Setting, loop: LoopStatement): string | undefined {
-  if (!hasOwnHeader(unit, loop)) return "a macro builds the loop";
-  if (hasWayIn(loop)) return "a label would be copied";
-  return statementsIn(loop).some(declaresStatic) ? "a static variable would be copied" : whyNotEditable(unit, loop);
 }
 
 /** Whether its loops ask less than the copies would, for at most one more statement. */

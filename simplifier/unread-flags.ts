@@ -1,14 +1,17 @@
 // "int flag = 0; … flag = 1; … (void)flag;" => "…", where nothing else reads `flag`
+import { removalOf } from "../backend/copy/layout.js";
 import { type Edit, spanOf } from "../backend/text.js";
 import type { Flow } from "../chc/step.js";
 import { isExposed, isPure } from "../syntax/effects.js";
 import { present } from "../syntax/present.js";
-import { covers } from "../syntax/token.js";
+import { readVariables } from "../syntax/reads.js";
+import { covers, type Extent } from "../syntax/token.js";
 import {
   type CVariable,
   childrenOf,
   type Declarator,
   type Expression,
+  type FunctionDefinition,
   type Statement,
   statementsIn,
   type TranslationUnit,
@@ -27,10 +30,47 @@ export function dropUnreadFlag(unit: TranslationUnit, { definition }: Flow): Edi
     for (const declarator of declaration.declarators.filter(({ variable }) => discarded.has(variable))) {
       const uses = removalsOfUses(unit, statements, declaration, declarator);
       const own = uses && removalOfDeclarator(unit, declaration, declarator);
-      if (uses && own) return [own, ...uses];
+      if (!uses || !own || orphansAnother(unit, definition, declarator.variable, [own, ...uses])) continue;
+      return [own, ...uses, ...remarksOn(unit, declaration, declarator.variable, [own, ...uses])];
     }
   }
   return [];
+}
+
+/** Whether the edits take the last read of some other variable with them. */
+function orphansAnother(
+  unit: TranslationUnit,
+  definition: FunctionDefinition,
+  flag: CVariable,
+  edits: readonly Edit[],
+): boolean {
+  const isCut = (read: Extent): boolean =>
+    edits.some(({ start, end }) => start <= spanOf(unit, read).start && spanOf(unit, read).start < end);
+  return [...readVariables(unit, definition)].some(
+    ([other, reads]) => other !== flag && !isExposed(other) && reads.every(isCut),
+  );
+}
+
+/** The comments that name the flag, and that are only a test of it or stand right behind something that goes. */
+function remarksOn(
+  unit: TranslationUnit,
+  { parent }: Declaration,
+  { name }: CVariable,
+  edits: readonly Edit[],
+): Edit[] {
+  const { text } = unit.source;
+  const scope = spanOf(unit, present(parent));
+  return unit.comments.flatMap((comment) => {
+    const words = text.slice(comment.start, comment.end);
+    const isTest = /^\/\* !?\w+( [=!<>]=? -?\w+)? \*\/$/.test(words);
+    const isInScope = scope.start < comment.start && comment.end <= scope.end;
+    const isCut = edits.some(({ start, end }) => start < comment.end && comment.start < end);
+    const followsEdit = edits.some(
+      ({ end }) => end <= comment.start && /^[; \t]*$/.test(text.slice(end, comment.start)),
+    );
+    const goes = isInScope && !isCut && words.split(/\W+/).includes(name) && (isTest || followsEdit);
+    return goes ? [removalOf(unit, comment)] : [];
+  });
 }
 
 function discardedBy(expression: Expression): CVariable | undefined {

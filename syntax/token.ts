@@ -57,3 +57,11 @@ export function isPrintable(tokens: readonly Token[], { first, last }: Extent): 
 export function isWithinBranch(use: OpenBranch | undefined, declared: OpenBranch | undefined): boolean {
   return use === declared || (use !== undefined && isWithinBranch(use.parent, declared));
 }
+
+/** The tokens of an extent, whatever space lies between them. */
+export function wordsOf(tokens: readonly Token[], { first, last }: Extent): string {
+  return tokens
+    .slice(first, last + 1)
+    .map(({ text }) => text)
+    .join(" ");
+}

@@ -41,7 +41,11 @@ export class ConditionPrinter implements Speller {
       const needsBrackets = isBracketed
         ? this.followsWord(root) || !isPrimary(operand)
         : isLoose && !isPrimary(operand);
-      return [editOf(this.unit, span, needsBrackets ? `(${this.textOf(operand)})` : this.textOf(operand))];
+      const text = needsBrackets ? `(${this.textOf(operand)})` : this.textOf(operand);
+      // "else" and a name would be one word, and so would "0xE" and a sign.
+      const before = this.followsWord(root) && !needsBrackets ? " " : "";
+      const after = /[eEpP][-+]$/.test(text.slice(-1) + this.unit.source.text.charAt(span.end)) ? " " : "";
+      return [editOf(this.unit, span, before + text + after)];
     });
   }
 

@@ -5,7 +5,7 @@ import type { Expression, Statement, TranslationUnit } from "../../syntax/tree.j
 import type { Choice, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
 import { opposite } from "../shape.js";
 import { type Edit, indentationAt, spanOf } from "../text.js";
-import { editOf, indented, reachOf, textIn, under } from "./layout.js";
+import { editOf, indented, leadOf, reachOf, textIn, under } from "./layout.js";
 import { declares, inARow, NOTHING, type Statements, scoped, single } from "./replacement.js";
 import { CopyPrinter, type Printing } from "./statements.js";
 
@@ -69,7 +69,11 @@ export class ShapePrinter {
     const indentationOf = (part: Statement): string => indentationAt(unit.source.text, spanOf(unit, part).start);
     const lines = arms.map(({ labels, shape }) => {
       const body = inARow([scoped(this.print(shape, isStart), style), single("break;")]);
-      const heading = labels.map((label) => (label ? textOf(label) : "default:")).join("\n");
+      const heading = labels
+        .map((label) =>
+          label ? textIn(unit, { start: leadOf(unit, label), end: spanOf(unit, label).end }) : "default:",
+        )
+        .join("\n");
       return heading + indented(`\n${body.text}`, style.indent);
     });
     const label = arms.flatMap(({ labels }) => labels).find((one) => one !== undefined);

@@ -178,15 +178,24 @@ export class CopyPrinter {
     for (const item of block.items) {
       // The `;` after a macro has gone with it, and so have the further statements of a rebuilt region.
       if (spanOf(unit, item).end <= end) continue;
-      const isLost = !isKept.has(item) && isEditable(unit, item);
+      // That of "if (a) { … };" would be left behind a statement.
+      const isStray = item.kind === "empty" && end > 0 && end === spanOf(unit, item).start && last !== undefined;
+      const isLost = (!isKept.has(item) || isStray) && isEditable(unit, item);
       const rewrite = isLost ? this.gone(item) : this.rewrite(item, item === surviving.at(-1) ? ends : []);
       if ("text" in rewrite) end = rewrite.span.end;
       if ("text" in rewrite && rewrite.count === 0) {
         if (cut && !isEditable(unit, { first: item.first - 1, last: item.last })) flush();
-        cut = { start: cut?.start ?? this.startOfCut(item, rewrite.span), end };
+        cut = {
+          start: cut?.start ?? Math.min(this.fallThroughBefore(item)?.start ?? Infinity, rewrite.span.start),
+          end,
+        };
         continue;
       }
       flush();
+      const isNowApart = last && this.survivors.isTouched(last) && this.survivors.endsInJump(last);
+      const remark = isNowApart ? this.fallThroughBefore(item) : undefined;
+      if (remark && remark.start >= Math.max(end, ...edits.slice(-1).map((edit) => edit.end)))
+        edits.push(removalOf(unit, remark));
       last = item;
       if (!("text" in rewrite)) {
         for (const edit of rewrite) edits.push(edit);
@@ -210,11 +219,12 @@ export class CopyPrinter {
     return { edits, count, declared, needsScope };
   }
 
-  /** A remark that control falls through to a label goes with the label. */
-  private startOfCut(item: Statement, { start }: Span): number {
+  /** A remark that control falls through to a label. It goes with the label, or when control no longer does. */
+  private fallThroughBefore(item: Statement): Span | undefined {
     const { unit } = this.printing.subject;
-    const before = item.kind === "case" ? commentsBetween(unit, present(unit.tokens[item.first - 1]).end, start) : [];
-    return before.find((one) => FALLS_THROUGH.test(unit.source.text.slice(one.start, one.end)))?.start ?? start;
+    const [from, to] = [present(unit.tokens[item.first - 1]).end, spanOf(unit, item).start];
+    const before = item.kind === "case" ? commentsBetween(unit, from, to) : [];
+    return before.find((one) => FALLS_THROUGH.test(unit.source.text.slice(one.start, one.end)));
   }
 
   private conditional(statement: StatementOf<"if">, ends: Ends): Rewrite {

@@ -1,7 +1,7 @@
 import { hasOwnEffect, isPure } from "../../syntax/effects.js";
 import { OPPOSITE, PRECEDENCE } from "../../syntax/operators.js";
 import { type Extent, isPrintable, type Token } from "../../syntax/token.js";
-import { type Expression, operandsOf, type Relation } from "../../syntax/tree.js";
+import { type Expression, operandsOf, type Relation, withoutParentheses } from "../../syntax/tree.js";
 import { type Condition, type Leaf, operandOf, type Test } from "../code.js";
 
 /** The source text of some tokens, with renamed variables. */
@@ -95,7 +95,7 @@ export function printEffects(speller: Speller, test: Expression): string {
     if (!only || other || !isPrintable(speller.tokens, only)) break;
     expression = only;
   }
-  return expression.kind === "assignment" || expression.kind === "call"
-    ? speller.textOf(expression)
-    : `(void)${operand(speller, expression, "!")}`;
+  const bare = withoutParentheses(expression);
+  // Compilers warn if the result of a call such as `strcmp` is dropped without a cast.
+  return bare.kind === "assignment" ? speller.textOf(bare) : `(void)${operand(speller, expression, "!")}`;
 }

@@ -5,7 +5,7 @@ import { Unbuildable } from "../code.js";
 import type { Subject } from "../subject.js";
 import type { Edit } from "../text.js";
 
-/** The names of one function: those that are free. */
+/** The names that are free in one function. */
 export class Names {
   private taken: Set<string> | undefined;
 

@@ -2,22 +2,13 @@ import type { Copy, Shape } from "../../backend/shape.js";
 import { callsUnder, invariantsInOrder } from "../../chc/invariants/conjunctive.js";
 import { clausesOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
-import { constantValue } from "../../frontend/constants.js";
-import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { conditionalsAt } from "../../frontend/lower/truth.js";
 import { and, disjuncts, FALSE, type Formula, not, or } from "../../logic/formula.js";
 import { partsOf } from "../../syntax/conditions.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
-import {
-  type Expression,
-  type ExpressionOf,
-  expressionsOf,
-  type Statement,
-  withoutParentheses,
-} from "../../syntax/tree.js";
-import { convertConstant, isSameInteger, promote } from "../../syntax/types.js";
+import type { Expression, ExpressionOf, Statement } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
+import { replaceableAt, wouldWarn } from "./conditionals.js";
 import { rangesOf } from "./ranges.js";
 
 /** What holds at each point that is reached. Each case of a disjunction has a solution, as far as we can tell. */
@@ -25,9 +16,6 @@ export type Known = ReadonlyMap<Point, Formula>;
 
 /** A copy whose inner loops are still to be planned. */
 export type OpenCopy = Copy & { readonly inner: Map<Statement, Shape> };
-
-/** Up to this size, any floating type holds an integer. */
-const EXACT_IN_FLOAT = 1n << 24n;
 
 export function stepsUnder({ program, solver }: Setting, point: Point, known: Formula): Step[] {
   const premises = disjuncts(known).map((premise) => solver.assuming(premise));
@@ -99,7 +87,12 @@ export function copyUnder(setting: Setting, known: Known, decides = true): OpenC
     const arm = action.kind === "run" ? action.arm : undefined;
     const isSplit = (one: Point): boolean =>
       one.action.kind === "run" && one.action.arm?.conditional === arm?.conditional;
-    if (arm && isPure(arm.conditional.condition) && mayGo(arm.conditional.condition)) {
+    if (
+      arm &&
+      !wouldWarn(setting.unit, point, arm.conditional) &&
+      isPure(arm.conditional.condition) &&
+      mayGo(arm.conditional.condition)
+    ) {
       const arms = [...known.keys()].filter(isSplit);
       if (arms.length === 1) copy.chosen.set(arm.conditional, { operand: arm.chosen, because: fact });
     }
@@ -126,43 +119,4 @@ function choiceIn(
     disjuncts(known).every((one) => setting.solver.assuming(one).entails(fact));
   if (always(holds)) return { operand: left, because: holds };
   return always(not(holds)) ? { operand: right, because: not(holds) } : undefined;
-}
-
-/** The `?:`s of a point in whose place either operand would mean the same. */
-export function replaceableAt({ unit }: Setting, point: Point): ExpressionOf<"conditional">[] {
-  const { action } = point;
-  const isValueKept = action.kind === "run" && /^(declaration|return)$/.test(action.statement.kind);
-  const stored = [
-    ...(isValueKept ? expressionsOf(action.statement) : []),
-    ...expressionsAt(point).flatMap((root) => (root.kind === "assignment" && !root.operator ? [root.value] : [])),
-  ].map(withoutParentheses);
-  return conditionalsAt(unit.tokens, point).filter((conditional) => {
-    const { left, right } = conditional;
-    // The tests in such an operand would be new points of the condition.
-    const hasTests = (operand: Expression): boolean => partsOf(unit.tokens, withoutParentheses(operand)).length > 0;
-    if (action.kind === "test" && [left, right].some(hasTests)) return false;
-    return stored.includes(conditional)
-      ? [left, right].every((operand) => keepsValue(operand, conditional))
-      : keepsType(conditional);
-  });
-}
-
-/** Whether `?:` converts the operand to its own type without changing the value. */
-function keepsValue(operand: Expression, { type }: Expression): boolean {
-  const value = constantValue(operand);
-  if (type.kind === "floating")
-    return (
-      operand.type.kind === "floating" || (value !== undefined && -EXACT_IN_FLOAT < value && value < EXACT_IN_FLOAT)
-    );
-  // A null pointer that is spelt 0 stays one wherever a pointer is stored.
-  if (type.kind !== "integer") return type.kind === "pointer";
-  return value === undefined ? isSameInteger(promote(operand.type), type) : convertConstant(value, type) === value;
-}
-
-function keepsType({ left, right, type }: ExpressionOf<"conditional">): boolean {
-  const [first, second] = [left.type, right.type];
-  if (type.kind === "integer") return [first, second].every((one) => isSameInteger(promote(one), type));
-  if (!("target" in first && "target" in second)) return false;
-  const isRecord = first.target.kind === "record" && second.target.kind === "record";
-  return isRecord || (first.target.kind === "integer" && isSameInteger(second.target, first.target));
 }

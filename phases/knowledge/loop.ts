@@ -10,8 +10,8 @@ import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import { type Expression, type ExpressionOf, isLoop, type Statement } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
+import { replaceableAt } from "./conditionals.js";
 import type { Known } from "./copy.js";
-import { replaceableAt } from "./copy.js";
 
 /** The points of a loop statement, by their part in it. */
 export interface SourceLoop {

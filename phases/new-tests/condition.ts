@@ -3,6 +3,9 @@ import { type Conjunct, type NewTest, opposite } from "../../backend/shape.js";
 import { and, type Formula, or, TRUE } from "../../logic/formula.js";
 import { conjunctsOf } from "../../syntax/conditions.js";
 import { isPure } from "../../syntax/effects.js";
+import { present } from "../../syntax/present.js";
+import { covers } from "../../syntax/token.js";
+import { withoutParentheses } from "../../syntax/tree.js";
 import { truthOf } from "../knowledge/copy.js";
 import type { Question, SourceLoop } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
@@ -23,112 +26,123 @@ const MAX_FACTS_IN_A_REMARK = 3;
 
 export const UNSAFE = "asking it at the head of the loop could overflow, trap, or read a variable that has no value";
 
-/**
- * The loop's conjuncts and the guards, without those that the others imply, given the `facts` at the head. Guards
- * stand behind the loop's own condition, unless that has a side effect.
- */
-export function conditionFor(
-  setting: Setting,
-  loop: SourceLoop,
-  words: Guards,
-  guards: readonly Guard[],
-  facts: readonly Formula[],
-): Conjunct[] {
-  const { solver, unit } = setting;
-  const { condition } = loop.statement;
-  const given = (parts: readonly Part[]): Formula[] =>
-    where(facts, and(parts.map(({ holds }) => holds ?? TRUE)), solver);
-  const follows = (holds: Formula | undefined, parts: readonly Part[]): boolean => {
-    const ranges = rangesOf(
-      setting,
-      parts.flatMap(({ demands }) => demands.reads),
-    );
-    return holds !== undefined && given(parts).every((fact) => solver.entails(and([fact, ranges]), holds));
-  };
-  const conjuncts = condition ? conjunctsOf(unit.tokens, condition) : [];
-  // After a side effect, the facts at the head no longer tell.
-  const firstEffect = conjuncts.findIndex((own) => !isPure(own));
-  const own = conjuncts.map((conjunct, index): Part => {
-    const holds = firstEffect < 0 || index < firstEffect ? truthOf(setting, conjunct) : undefined;
-    return { conjunct: { own: conjunct }, holds, demands: demandsOf(setting, conjunct) };
-  });
+/** Writes the condition of a copy, given the `facts` at its head. */
+export class ConditionWriter {
+  constructor(
+    private readonly setting: Setting,
+    private readonly loop: SourceLoop,
+    private readonly words: Guards,
+    private readonly facts: readonly Formula[],
+  ) {}
 
-  let parts = loop.isRepeatable ? own : [];
-  for (const guard of guards) {
-    if (follows(guard.holds, parts)) continue;
-    const halved = parts.map((part) => halfOf(part, guard.holds) ?? part);
-    if (follows(guard.holds, halved)) {
-      parts = halved;
-      continue;
-    }
-    const earlier = given(parts.filter((part) => !own.includes(part)));
-    const spelling = guard.spellings.find(
-      (one) =>
-        isSafeAt(setting, one, loop.isRepeatable ? loop.top : loop.head, given(parts)) ||
-        (loop.isRepeatable && isAskedFirst(setting, loop, one, earlier)),
+  /** The loop's conjuncts and the guards, without those that the others imply. */
+  conditionFor(guards: readonly Guard[]): Conjunct[] {
+    let parts = this.withoutImplied(this.withGuards(guards));
+    for (let index = 0; index < parts.length && parts.length > 1; index++) parts = this.tightened(parts, index);
+    return parts.map(({ conjunct, holds }, index) =>
+      holds ? this.narrowed(conjunct, holds, this.given(parts.slice(0, index))) : conjunct,
     );
-    if (!spelling) throw new Declined(UNSAFE);
-    parts = [...parts, { conjunct: spelling, holds: guard.holds, demands: spelling }];
   }
-  if (!loop.isRepeatable) parts = [...parts, ...own];
 
-  for (const part of parts) {
-    const index = parts.indexOf(part);
-    const others = parts.toSpliced(index, 1);
-    const areLaterSafe = (): boolean =>
-      others.every(
-        (later, at) => at < index || isSafeAt(setting, later.demands, loop.head, given(others.slice(0, at))),
+  /** Guards stand behind the loop's own condition, unless that has a side effect. */
+  private withGuards(guards: readonly Guard[]): Part[] {
+    const { setting, loop } = this;
+    const { condition } = loop.statement;
+    const conjuncts = condition ? conjunctsOf(setting.unit.tokens, condition) : [];
+    // After a side effect, the facts at the head no longer tell.
+    const firstEffect = conjuncts.findIndex((own) => !isPure(own));
+    const own = conjuncts.map((conjunct, index): Part => {
+      const holds = firstEffect < 0 || index < firstEffect ? truthOf(setting, conjunct) : undefined;
+      return { conjunct: { own: conjunct }, holds, demands: demandsOf(setting, conjunct) };
+    });
+    const asked: Part[] = [];
+    for (const { holds, spellings } of guards) {
+      const before = loop.isRepeatable ? [...own, ...asked] : asked;
+      if (this.follows(holds, before)) continue;
+      const spelling = spellings.find(
+        (one) =>
+          isSafeAt(setting, one, loop.isRepeatable ? loop.top : loop.head, this.given(before)) ||
+          (loop.isRepeatable && isAskedFirst(setting, loop, one, this.given(asked))),
       );
-    if (follows(part.holds, parts.slice(0, index)) || (follows(part.holds, others) && areLaterSafe())) parts = others;
-  }
-  const single = parts.length > 1 && guards.length > 0 && loop.isRepeatable ? oneFor(parts) : undefined;
-  if (single) return [single];
-  return parts.map(({ conjunct, holds }, index) =>
-    holds ? narrowed(conjunct, given(parts.slice(0, index))) : conjunct,
-  );
-
-  // "i < n && i != n - 1" => "i + 1 < n"
-  function oneFor(all: readonly Part[]): Conjunct | undefined {
-    const candidates = loop.questions.flatMap((question) =>
-      words.variantsOf(question).flatMap(({ isHalf, holds }) => (isHalf ? [{ question, holds }] : [])),
-    );
-    for (const { question, holds } of candidates) {
-      const implies = (part: Part): boolean =>
-        part.holds !== undefined && where(facts, and([holds, solver.negate(part.holds)]), solver).length === 0;
-      if (!all.every(implies) || !follows(holds, all)) continue;
-      const spelling = words
-        .guardFor(holds, question)
-        .spellings.find((one) => isSafeAt(setting, one, loop.head, facts));
-      if (spelling) return spelling;
+      if (!spelling) throw new Declined(UNSAFE);
+      asked.push({ conjunct: spelling, holds, demands: spelling });
     }
-    return undefined;
+    return loop.isRepeatable ? [...own, ...asked] : [...asked, ...own];
   }
 
-  // "x != 0 && x >= 0" => "x > 0"
-  function halfOf({ conjunct, holds, demands }: Part, guard: Formula): Part | undefined {
-    const question = "own" in conjunct ? loop.questions.find(({ test }) => test === conjunct.own) : undefined;
-    const both = and([holds ?? TRUE, guard]);
-    const half = (question ? words.variantsOf(question) : []).find((one) => one.isHalf && areAlike(both, one.holds));
-    return half && !solver.entails(guard, both) ? { conjunct: half, holds: half.holds, demands } : undefined;
+  private withoutImplied(all: readonly Part[]): readonly Part[] {
+    let parts = all;
+    for (const part of all) {
+      const index = parts.indexOf(part);
+      const others = parts.toSpliced(index, 1);
+      const areLaterSafe = (): boolean =>
+        others.every((later, at) => at < index || this.isSafe(later.demands, others.slice(0, at)));
+      const isImplied = this.follows(part.holds, parts.slice(0, index));
+      if (isImplied || (this.follows(part.holds, others) && areLaterSafe())) parts = others;
+    }
+    return parts;
+  }
+
+  /**
+   * With a stronger test in one place, if that spares another or an `||`:
+   * "x != 0 && x >= 0" => "x > 0", and "i < n && i != n - 1" => "i + 1 < n"
+   */
+  private tightened(parts: readonly Part[], index: number): readonly Part[] {
+    const { loop, words } = this;
+    const [part, earlier] = [present(parts[index]), parts.slice(0, index)];
+    const own = "own" in part.conjunct ? withoutParentheses(part.conjunct.own) : undefined;
+    if (!own || !loop.isRepeatable || !part.holds) return parts;
+    for (const question of loop.questions) {
+      for (const { holds, isHalf } of words.variantsOf(question)) {
+        const stronger = { ...part, holds };
+        if (!(isHalf || covers(own, question.test.first)) || !this.follows(holds, parts)) continue;
+        if (!this.follows(part.holds, [...earlier, stronger])) continue;
+        const later = parts.slice(index + 1).filter((one) => !this.follows(one.holds, [...earlier, stronger]));
+        const isShorter = later.length < parts.length - index - 1 || own.kind === "logical";
+        const spelling = words
+          .guardFor(holds, question)
+          .spellings.find(
+            (one) => (question.test === own && one.source === question.point) || this.isSafe(one, earlier),
+          );
+        if (isShorter && spelling) return [...earlier, { conjunct: spelling, holds, demands: spelling }, ...later];
+      }
+    }
+    return parts;
   }
 
   // "i != n" => "i < n", which shows a reader and a prover the way that `i` goes.
-  function narrowed(conjunct: Conjunct, cases: readonly Formula[]): Conjunct {
+  private narrowed(conjunct: Conjunct, differs: Formula, cases: readonly Formula[]): Conjunct {
+    const { loop, words } = this;
+    const { solver } = this.setting;
     const isAsked = (question: Question): boolean =>
       "own" in conjunct
         ? question.test === conjunct.own
         : words.variantsOf(question).some(({ text, opposite: other }) => [text, other].includes(conjunct.text));
     const question = loop.questions.find(isAsked);
-    const differs = "own" in conjunct ? truthOf(setting, conjunct.own) : conjunct.holds;
-    const [below, above] =
+    const halves =
       question?.test.kind === "comparison" ? words.variantsOf(question).filter(({ isHalf }) => isHalf) : [];
-    if (!differs || !below || !above || !areAlike(differs, or([below.holds, above.holds]))) return conjunct;
-    const [half, other] = [below, above].filter(({ holds }) => where(cases, holds, solver).length > 0);
-    return half && !other ? { ...conjunct, text: half.text } : conjunct;
+    const either = or(halves.map(({ holds }) => holds));
+    if (halves.length < 2 || !solver.entails(differs, either) || !solver.entails(either, differs)) return conjunct;
+    const [half, other] = halves.filter(({ holds }) => where(cases, holds, solver).length > 0);
+    return half && !other ? { ...conjunct, text: half.text, holds: half.holds } : conjunct;
   }
 
-  function areAlike(first: Formula, second: Formula): boolean {
-    return solver.entails(first, second) && solver.entails(second, first);
+  private given(parts: readonly Part[]): Formula[] {
+    return where(this.facts, and(parts.map(({ holds }) => holds ?? TRUE)), this.setting.solver);
+  }
+
+  private follows(holds: Formula | undefined, parts: readonly Part[]): boolean {
+    const ranges = rangesOf(
+      this.setting,
+      parts.flatMap(({ demands }) => demands.reads),
+    );
+    return (
+      holds !== undefined && this.given(parts).every((fact) => this.setting.solver.entails(and([fact, ranges]), holds))
+    );
+  }
+
+  private isSafe(demands: Demands, earlier: readonly Part[]): boolean {
+    return isSafeAt(this.setting, demands, this.loop.head, this.given(earlier));
   }
 }
 
@@ -140,12 +154,12 @@ export function remarkFor(
   atTop: Formula,
 ): NewTest[] {
   const { solver } = setting;
-  const asked = and(condition.map((part) => ("own" in part ? truthOf(setting, part.own) : part.holds) ?? TRUE));
-  const isNarrowed = condition.some((part) => "own" in part && part.text !== undefined);
-  const isSaid = (fact: NewTest): boolean => isNarrowed && asked.variables.join() === fact.holds.variables.join();
+  const asked = and(
+    condition.map((part) => part.holds ?? ("own" in part ? truthOf(setting, part.own) : undefined) ?? TRUE),
+  );
   let facts = earlier
     .flatMap(({ spellings: [first] }) => (first ? [opposite(first)] : []))
-    .filter((fact) => solver.entails(atTop, fact.holds) && !isSaid(fact));
+    .filter((fact) => solver.entails(atTop, fact.holds));
   for (const fact of facts) {
     const others = facts.filter((other) => other !== fact);
     if (solver.entails(and([asked, ...others.map(({ holds }) => holds)]), fact.holds)) facts = others;

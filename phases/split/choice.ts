@@ -1,6 +1,7 @@
 // A test that the loop does not change is asked once, before the loop:
 // "while (c) { if (a) A else B }" => "if (a) { while (c) A } else { while (c) B }"
 
+import { isDefault } from "../../backend/copy/survivors.js";
 import type { Arm, Choice } from "../../backend/shape.js";
 import { groupBy } from "../../chc/group-by.js";
 import { pointsIn } from "../../chc/regions.js";
@@ -9,11 +10,11 @@ import { FALSE, or } from "../../logic/formula.js";
 import { phaseKinds } from "../../specialiser/refine/phase-tests.js";
 import { isExposed } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
-import { invariantsOn, pastLabels, type Question } from "../knowledge/loop.js";
+import { invariantsOn, pastLabels, type Question, waysAt } from "../knowledge/loop.js";
 import { type Arrival, fewAtHead, pastInitialiser, type Run, where } from "../knowledge/run.js";
 import { UNSAFE } from "../new-tests/condition.js";
 import { type Guard, negated, testedBy } from "../new-tests/guards.js";
-import { type Demands, demandsOf, isSafeAt } from "../new-tests/safety.js";
+import { type Demands, demandsOf, isAskedFirst, isSafeAt } from "../new-tests/safety.js";
 import { Declined } from "../setting.js";
 import type { Search, Split, Stretch } from "./search.js";
 
@@ -24,8 +25,10 @@ export function splitByChoice(search: Search, stretch: Stretch, question: Questi
   const plain = search.run(stretch);
   const kindOf = phaseKinds(setting.program, invariantsOn(loop.cycle, plain.known), setting.solver);
   const guards = search.guardsFor(question, plain).filter(({ holds }) => kindOf(holds) === "constant");
-  if (question.point.action.kind === "switch" && !question.conditional)
-    return byCase(search, stretch, question, guards);
+  if (question.point.action.kind === "switch" && !question.conditional) {
+    const split = byCase(search, stretch, question, guards);
+    if (split || waysAt(plain.copy, question) > 2) return split;
+  }
   for (const guard of guards) {
     // A test that ends the loop has an arm without a loop, which comes last.
     const sides = [guard, negated(guard, setting)];
@@ -59,7 +62,7 @@ function byCase(search: Search, stretch: Stretch, question: Question, guards: re
     return { holds: isDefault ? setting.solver.negate(named) : named, labels: group.map(({ label }) => label) };
   });
   const ways = [{ ...demandsOf(setting, test), by: owner }];
-  return among(search, { ...stretch, mayIdle: arms.length > 2 }, question, ways, arms);
+  return among(search, stretch, question, ways, arms);
 }
 
 /** A loop for each arm, under the first way to choose between them that is safe. */
@@ -73,14 +76,20 @@ function among(
   const { setting, loop } = search;
   const { solver } = setting;
   const { facts, isStart } = whereAsked(search, stretch.arrival, ways);
-  const stretches = arms.map(({ holds }) => ({ ...stretch, arrival: { facts: where(facts, holds, solver), isStart } }));
+  const stretches = arms.map(({ holds, labels }) => ({
+    ...stretch,
+    arrival: { facts: where(facts, holds, solver), isStart },
+    mayIdle: arms.length > 2 && labels.some((label) => !label || isDefault(label)),
+  }));
   const plain = search.run(stretch);
   const runs = stretches.map((one) => search.run(one));
   const gains = (run: Run, index: number): boolean =>
     question.onlyLeaves && index > 0 ? run.atTop === FALSE : search.loses(run, question, plain);
   if (!runs.every(gains)) return undefined;
   search.checkWorth(runs, plain, "choice");
-  const isFirstAsked = (way: Way): boolean => way.source === loop.head && loop.statement.kind === "while";
+  const isFirstAsked = (way: Way): boolean =>
+    loop.statement.kind === "while" &&
+    (way.source === loop.head || (plain.passing.length === 0 && isAskedFirst(setting, loop, way, facts)));
   const way = ways.find((one) => isFirstAsked(one) || isSafeAt(setting, one, isStart ? loop.entry : loop.head, facts));
   if (!way) throw new Declined(UNSAFE);
   const splits = stretches.map((one) => search.shapeOf(one));

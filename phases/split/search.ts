@@ -1,7 +1,5 @@
 // What the ways to split a loop share. Each looks for phases, which are copies of the loop under a guard.
-import { PAST_BUDGET, Unbuildable } from "../../backend/code.js";
-import { CopyPrinter } from "../../backend/copy/statements.js";
-import { printingFor } from "../../backend/edits.js";
+import { PAST_BUDGET } from "../../backend/code.js";
 import type { Conjunct, Copy, Phase, Shape } from "../../backend/shape.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import type { PhaseKind } from "../../specialiser/refine/phase-tests.js";
@@ -11,10 +9,11 @@ import { copyUnder } from "../knowledge/copy.js";
 import { type Question, type SourceLoop, waysAt } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
 import { type Arrival, askCondition, type Exits, type Run, runOf, where } from "../knowledge/run.js";
-import { conditionFor, remarkFor } from "../new-tests/condition.js";
+import { ConditionWriter, remarkFor } from "../new-tests/condition.js";
 import { type Guard, Guards } from "../new-tests/guards.js";
 import { checkProportion } from "../proportion.js";
 import { Declined, type Setting } from "../setting.js";
+import { checkBody, checkDistinct } from "./bodies.js";
 
 /** A shape, with the run behind each of its phases. */
 export interface Split extends Exits {
@@ -82,7 +81,7 @@ export class Search {
         if (this.isExhausted || waysAt(plain.copy, question) < 2) continue;
         try {
           const split = method(this, stretch, question);
-          if (split) return this.weighed(split, plain);
+          if (split) return this.weighed(split, plain, question);
         } catch (error) {
           if (!(error instanceof Declined)) throw error;
           if (!this.refusals.has(question)) this.refusals.set(question, error.message);
@@ -106,13 +105,13 @@ export class Search {
     const run = this.run(stretch);
     const facts = heads ?? (isRound ? run.before : [...run.before, ...run.after]);
     const isUnasked = isRound && stretch.arrival.isStart && loop.statement.kind === "do";
-    const asked = isUnasked ? [] : conditionFor(setting, loop, this.words, stretch.guards, facts);
+    const asked = isUnasked ? [] : new ConditionWriter(setting, loop, this.words, facts).conditionFor(stretch.guards);
     const condition = asked.length === 0 && !isRound ? this.ownCondition() : asked;
     const guards = stretch.guards.map(({ holds }) => holds);
     const copy = this.withOwnCondition(run.copy, loop.isRepeatable ? facts : where(facts, and(guards), setting.solver));
     const hasUpdate = loop.statement.kind === "for" && loop.statement.update && run.after.length > 0;
     if (isRound && run.breaks && hasUpdate) throw new Declined("in a single round, a 'break' would lose its loop");
-    if (run.atTop !== FALSE) this.checkBody(copy, isRound, stretch.mayIdle ?? false);
+    if (run.atTop !== FALSE) checkBody(setting, loop, copy, isRound, stretch.mayIdle ?? false);
     const remark = remarkFor(setting, stretch.earlier, condition, run.atTop);
     return { ...run, shape: { kind: "phase", copy, guards, condition, isRound, remark }, runs: [run] };
   }
@@ -155,10 +154,11 @@ export class Search {
     return (changing.length > 0 ? changing : all).map((own) => ({ own }));
   }
 
-  private weighed(split: Split, plain: Run): Split {
+  private weighed(split: Split, plain: Run, { point }: Question): Split {
     if (split.runs.every(({ isRound }) => isRound)) throw new Declined("no loop would be left");
     const growth = this.checkWorth(split.runs, plain, split.shape.kind);
     if (growth > this.setting.maxGrowth) throw new Declined(PAST_BUDGET);
+    if (!this.loop.condition.has(point)) checkDistinct(this.setting, this.loop, split.shape);
     return { ...split, growth };
   }
 
@@ -173,20 +173,5 @@ export class Search {
       outcomes: new Map([...[...copy.outcomes].filter(isInBody), ...own.outcomes]),
       chosen: new Map([...[...copy.chosen].filter(isInBody), ...own.chosen]),
     };
-  }
-
-  private checkBody(copy: Copy, isRound: boolean, mayIdle: boolean): void {
-    const { setting, loop } = this;
-    const { statement } = loop;
-    const printer = new CopyPrinter(printingFor(setting, setting.solver), copy);
-    try {
-      const { count } = isRound ? printer.roundOf(statement) : printer.statementsOf(statement.body);
-      // An empty `while` with a pure condition says something: that the program hangs there.
-      const onlyCounts = isRound || statement.kind === "for" || !loop.isRepeatable;
-      const wasEmpty = loop.questions.every(({ point }) => loop.condition.has(point));
-      if (count === 0 && onlyCounts && !mayIdle && !wasEmpty) throw new Declined("one of the loops would do nothing");
-    } catch (error) {
-      throw error instanceof Unbuildable ? new Declined(`in a single round, ${error.message}`) : error;
-    }
   }
 }

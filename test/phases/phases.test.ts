@@ -54,7 +54,23 @@ const SPLITS = [
   ],
   [
     "k = 0; while (k >= on) { if (on != 1) switch (on) { case 0: a(0); break; case 1: b(0); break; default: c(0); } else k = more(); }",
-    "k = 0; while (on == 0) { a(0); } while (k >= on) { c(0); } /* on != 0 */",
+    "k = 0; if (on == 0) { while (k >= on) { a(0); } } else { while (k >= on) { c(0); } }",
+  ],
+  [
+    "while (n-- > 0) a((on ? 0xFE : 0x7E)+n);",
+    "if (on) { while (n-- > 0) a(0xFE +n); } else { while (n-- > 0) a(0x7E +n); }",
+  ],
+  [
+    "while (n-- > 0) if (v[n]) c(0); else(on)?a(1):b(2);",
+    "if (on) { while (n-- > 0) if (v[n]) c(0); else a(1); } else { while (n-- > 0) if (v[n]) c(0); else b(2); }",
+  ],
+  [
+    "while (n-- > 0) if (more() && on) a(0); else b(0);",
+    "if (on) { while (n-- > 0) if (more()) a(0); else b(0); } else { while (n-- > 0) { (void)more(); b(0); } }",
+  ],
+  [
+    "while (n-- > 0) switch (v[n]) { case 1: if (on) { a(1); break; } b(1); /* fall through */ default: c(0); }",
+    "if (on) { while (n-- > 0) switch (v[n]) { case 1: a(1); break; default: c(0); } } else { while (n-- > 0) switch (v[n]) { case 1: b(1); /* fall through */ default: c(0); } }",
   ],
 ];
 
@@ -73,6 +89,9 @@ test.each([
   "for (int i = 0; i < n; i++) { int m = i; for (int j = i + 1; j < n; j++) if (v[j] < v[m]) m = j; if (m != i) a(m); }",
   "while (n != k) { if (n > k) n -= k; else k -= n; }",
   "for (unsigned long i = 0; more(); i++) { if (i > 18446744073709551615UL) return; a(0); }",
+  "char s = k, t = n; while (more()) { __auto_type u = on ? s : t; a(sizeof u); }",
+  "while (n-- > 0) a(v[n] / (on ? 0 : 2));",
+  "while (n-- > 0) if (on ? more() : v[n]) a(n);",
 ])("has no phase test in %s", async (body) => {
   const { output, functions } = await refine(around(body));
   expect([output, functions[0].summary, functions[0].unsplit]).toEqual([
@@ -126,6 +145,20 @@ test.each([
     "one-way",
     "in a single round, a 'break' would lose its loop",
   ],
+  [
+    "for (v = (int[]){1}; n > 0; n--) if (n > k) a(*v); else b(*v);",
+    "n > k",
+    "one-way",
+    "a compound literal would end",
+  ],
+  [
+    "int i; for (i = 0; i < n; i++) { if (i < 0) goto out; if (on) a(i); else b(i); } out: c(0);",
+    "on",
+    "constant",
+    "'out' would lose its last use",
+  ],
+  ["for (int i = 0; i < n; i++) if (on) a(i);", "on", "constant", "one of the loops would do nothing"],
+  ["while (n-- > 0) k = (on) ? k : v[n];", "on", "constant", "the loops would look alike"],
 ])("says why it does not split %s", async (body, phaseTest, kind, reason) => {
   const { output, functions } = await refine(around(body));
   expect(output).toBe(around(body));

@@ -16,6 +16,13 @@ test("Figure 1(b)", async () => {
   expect(functions[0].loops).toEqual({ before: 1, after: 0 });
 });
 
+test("the comments on a flag go with it", async () => {
+  const loop = "int on = 1; /* on: first */\nwhile (n-- > 0) { if (on) g(0); else g(n); /* the work */\non = 0; }";
+  const { output } = await refine(`void g(int); void f(int n) {\n${loop}\n}`, { simplify: true });
+  expect(output).toContain("the work");
+  expect(output).not.toMatch(/\bon\b/);
+});
+
 test("--assume alone only removes tests", async () => {
   const { output } = await refine(power, { assume: "y <= 0", check: true });
   expect(flat(output)).toBe("int power(int x, int y) { int z; z = 1; (void)x; (void)y; return z; }");
@@ -33,7 +40,7 @@ test.each([
     "int on = 1; while (n-- > 0) { if (on) g(0); else h(0); on = 0; }",
     "if (n-- > 0) { g(0); while (n-- > 0) { h(0); } }",
   ],
-  ["int *p, on = 0; p = a; g(*p); if (n) { on = 1; } (void)on;", "int *p; p = a; g(*p);"],
+  ["int *p, on = 0; p = a; g(p[n]); if (n) { on = 1; } (void)on;", "int *p; p = a; g(p[n]);"],
   ["int on = 0, *p = a; g(*p); (void)on;", "int *p = a; g(*p);"],
   ["int k = 2; do { g(n); k--; } while (k > 0);", "g(n); g(n);"],
 ])("simplifies %s", async (body, expected) => {
@@ -49,6 +56,7 @@ test.each([
   "for (int i = 0; i < 2; i++) { static int calls; g(calls++); }",
   "s = 1; g(n); s = 2;",
   "int k; k = g(n); (void)k;",
+  "int x = g(n), k = x; (void)k;",
   "int k; while (g(n)) k = 1; (void)k;",
   "int k = 0; a = n ? (void *)(long)k : a; g(*a);",
   "int k = 0;\n#pragma omp parallel\nk++;\ng(k);",
