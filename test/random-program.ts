@@ -1,11 +1,8 @@
+import { chooser } from "./chooser.js";
+
 /** A seeded C function `f(int a, int b, int c)` that reports what it does through `see`. It needs the prelude below. */
 export function randomFunction(seed, name) {
-  let state = seed * 7919 + 17;
-  const below = (limit) => {
-    state = (state * 48271) % 2147483647;
-    return state % limit;
-  };
-  const pick = (options) => options[below(options.length)];
+  const { below, pick } = chooser(seed);
   const TYPES = ["int", "unsigned", "unsigned char", "signed char", "_Bool", "short", "long", "unsigned long"];
   // Few variables per function, so that tests and assignments meet.
   const names = ["a", "b", pick(["c", "u", "u", "g"]), pick(["u", "v", "g"])];

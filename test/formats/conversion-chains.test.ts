@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { convert, InputError, refine, terminate, verify } from "../../pipeline/index.js";
+import { chooser } from "../chooser.js";
 import { randomProblem } from "./random-problem.js";
-import { chooser } from "./random-system.js";
 
 const RUNS = Number(process.env.UNBRAID_CHAINS ?? 35);
 const FIRST_SEED = Number(process.env.UNBRAID_SEED ?? 1);

@@ -1,4 +1,5 @@
-import { chooser, koat } from "./random-system.js";
+import { chooser } from "../chooser.js";
+import { koat } from "./random-system.js";
 
 /** Each is reserved in some format, or is a name that a writer makes up. */
 const NAMES = ["p", "q", "loop", "start", "stop", "inf", "log", "and", "is", "rule", "failure", "entry", "p_1", "pc"];

@@ -1,11 +1,4 @@
-export function chooser(seed) {
-  let state = seed * 7919 + 17;
-  const below = (limit) => {
-    state = (state * 48271) % 2147483647;
-    return state % limit;
-  };
-  return { below, pick: (options) => options[below(options.length)] };
-}
+import { chooser } from "../chooser.js";
 
 /**
  * A seeded system in the `koat` format over `x`, `y` and a step count `n`, whose graph is often irreducible. Unless it

@@ -1,11 +1,8 @@
+import { chooser } from "../chooser.js";
+
 /** A seeded function whose loop tends to have phase tests. Each round calls `see`, which ends a run that goes on too long. */
 export function randomLoop(seed, name) {
-  let state = seed * 7919 + 101;
-  const below = (limit) => {
-    state = (state * 48271) % 2147483647;
-    return state % limit;
-  };
-  const pick = (options) => options[below(options.length)];
+  const { below, pick } = chooser(seed);
   const [stepped, fixed] = [() => pick(["a", "a", "i", "i", "b"]), () => pick(["c", "c", "b", "0", "3"])];
   const side = () =>
     pick([stepped, stepped, stepped, () => `${stepped()} ${pick(["+ 1", "- 1", "+ 2", "* 2", "+ c", "- c"])}`])();

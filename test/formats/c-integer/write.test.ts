@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { parse, run, seededInputs } from "../../../bench/interpreters/c-integer.js";
 import { readKoat } from "../../../formats/koat/read.js";
 import { convert, refine } from "../../../pipeline/index.js";
-import { chooser, koat, randomSystem } from "../random-system.js";
+import { chooser } from "../../chooser.js";
+import { koat, randomSystem } from "../random-system.js";
 import { stepsFrom } from "../runs.mjs";
 
 const to = "c-integer";

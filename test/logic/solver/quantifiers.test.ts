@@ -3,7 +3,7 @@ import { and, comparison, congruence, or } from "../../../logic/formula.js";
 import { formulaToSmt } from "../../../logic/smtlib.js";
 import { eliminateExactly } from "../../../logic/solver/quantifiers.js";
 import { addScaled, constant, variable } from "../../../logic/term.js";
-import { chooser } from "../../formats/random-system.js";
+import { chooser } from "../../chooser.js";
 import { z3 } from "../../z3-command.js";
 
 const isHidden = (name) => name === "h" || name === "k";
