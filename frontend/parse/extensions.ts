@@ -15,6 +15,8 @@ const SYNONYMS: ReadonlyMap<string, string> = new Map([
 const DROPPED =
   /^(__extension__|(__)?(inline|restrict)(__)?|_Noreturn|_Thread_local|__thread|_Complex|__complex__|_Nonnull|_Nullable)$/;
 const DROPPED_WITH_OPERANDS = /^(__attribute(__)?|__declspec|_Alignas|_Static_assert|static_assert|_Pragma)$/;
+/** The grammar would take "__real__ x = 0;" for a declaration. */
+const COMPLEX_PARTS = /^__(real|imag)(__)?$/;
 const ASSEMBLY = /^(asm|__asm(__)?)$/;
 /** Type specifiers that we take for an unknown type's name. */
 const TYPE_OPERATORS = /^((__)?typeof(_unqual)?(__)?|_Atomic)$/;
@@ -80,7 +82,8 @@ function absorbWord(tokens: readonly Token[], index: number, output: KeptTokens)
     tokens[open]?.text === "(" &&
     [DROPPED_WITH_OPERANDS, ASSEMBLY, TYPE_OPERATORS, TYPED_CALLS].some((pattern) => pattern.test(text));
   if (!isApplied) {
-    if (DROPPED.test(text)) output.drop([token], readAttributes([token]));
+    if (COMPLEX_PARTS.test(text)) output.drop([{ ...token, problem: `${text} is not supported` }], []);
+    else if (DROPPED.test(text)) output.drop([token], readAttributes([token]));
     else output.keep({ ...token, text: SYNONYMS.get(text) ?? text });
     return index;
   }

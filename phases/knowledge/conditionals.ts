@@ -20,16 +20,14 @@ import type { Setting } from "../setting.js";
 /** Up to this size, any floating type holds an integer. */
 const EXACT_IN_FLOAT = 1n << 24n;
 
+/** These can tell the type of an operand from the wider one of the whole. */
+const SEES_TYPES = /\b(auto\b|__auto_type|__builtin_|__atomic_|__sync_)/;
+
 /** The `?:`s of a point in whose place either operand would mean the same. */
 export function replaceableAt({ unit }: Setting, point: Point): ExpressionOf<"conditional">[] {
   const { action } = point;
-  // The type of an operand may be narrower than that of the whole.
-  if (
-    action.kind === "run" &&
-    action.statement.kind === "declaration" &&
-    /\b(__auto_type|auto)\b/.test(wordsOf(unit.tokens, action.statement))
-  )
-    return [];
+  const extent = action.kind === "run" ? action.statement : "condition" in action ? action.condition : undefined;
+  if (extent && SEES_TYPES.test(wordsOf(unit.tokens, extent))) return [];
   const isValueKept = action.kind === "run" && /^(declaration|return)$/.test(action.statement.kind);
   const stored = [
     ...(isValueKept ? expressionsOf(action.statement) : []),
@@ -62,7 +60,7 @@ function keepsValue(operand: Expression, { type }: Expression): boolean {
 function keepsType({ left, right, type }: ExpressionOf<"conditional">): boolean {
   const [first, second] = [left.type, right.type];
   if (type.kind === "integer") return [first, second].every((one) => isSameInteger(promote(one), type));
-  if (!("target" in first && "target" in second)) return false;
+  if (!("target" in first && "target" in second) || !first.target.volatile !== !second.target.volatile) return false;
   const isRecord = first.target.kind === "record" && second.target.kind === "record";
   return isRecord || (first.target.kind === "integer" && isSameInteger(second.target, first.target));
 }
@@ -80,7 +78,8 @@ export function wouldWarn(
     (part) => part.kind !== "parentheses" && operandsOf(part).some(isIt),
   );
   if (!parent && action.kind === "run") return action.statement.kind === "expression" && operands.some(isPure);
-  if (!parent) return operands.some(({ type }) => type.kind === "array");
+  // In braces, a string would initialise the whole array.
+  if (!parent || parent.kind === "opaque") return operands.some(({ type }) => type.kind === "array");
   const others = parent.kind === "assignment" || parent.kind === "comparison" ? operandsOf(parent) : [];
   const divides = "operator" in parent && /^[/%]$/.test(parent.operator ?? "");
   return operands.some(

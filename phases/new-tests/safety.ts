@@ -121,8 +121,12 @@ function hasValueAt({ flow }: Setting, wanted: CVariable, point: Point): boolean
     action.kind === "run" && action.statement.kind === "declaration"
       ? action.statement.declarators.find(({ variable: declared }) => declared === wanted)
       : undefined;
+  // "int m = m;" only silences a warning.
+  const isOwnValue = (initialiser: Expression | undefined): boolean =>
+    initialiser !== undefined && effectsOf([initialiser]).mentions.has(wanted);
   const settles = (from: Point): boolean =>
     from.owner.kind !== "macro" &&
+    !isOwnValue(declaratorAt(from)?.initialiser) &&
     (declaratorAt(from)?.initialiser !== undefined || expressionsAt(from).some((root) => surelyUses(root, wanted)));
   const unsettled = (to: Point): Point[] => to.predecessors.filter((from) => !settles(from));
   return ![...reachable(unsettled(point), unsettled)].some((from) => from === flow.start || declaratorAt(from));

@@ -51,6 +51,7 @@ test.each([
     around("EACH(x) { if (y < m) y++; }", "#define EACH(v) for (; v > 0; v--)"),
     /a macro builds it/,
   ],
+  ["a part of a complex number", around(`__real__ m = 0; ${PHASES}`), /__real__ is not supported/],
   ["setjmp", around(`setjmp(0); ${PHASES}`), /setjmp/],
   ["a parse error", around(`x = = 1; ${PHASES}`), /syntax error/],
 ])("leaves a function with %s as written", async (_, text, reason) => {

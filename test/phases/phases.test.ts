@@ -90,6 +90,9 @@ test.each([
   "while (n != k) { if (n > k) n -= k; else k -= n; }",
   "for (unsigned long i = 0; more(); i++) { if (i > 18446744073709551615UL) return; a(0); }",
   "char s = k, t = n; while (more()) { __auto_type u = on ? s : t; a(sizeof u); }",
+  "char s = k, t = n; while (more()) a(__builtin_add_overflow_p(n, 200, on ? s : t));",
+  "volatile int *w = v; while (more()) a(*(on ? v : w));",
+  'while (more()) { _Bool u[2] = { on ? "" : "x" }; a(*u); }',
   "while (n-- > 0) a(v[n] / (on ? 0 : 2));",
   "while (n-- > 0) if (on ? more() : v[n]) a(n);",
 ])("has no phase test in %s", async (body) => {
@@ -159,6 +162,7 @@ test.each([
   ],
   ["for (int i = 0; i < n; i++) if (on) a(i);", "on", "constant", "one of the loops would do nothing"],
   ["while (n-- > 0) k = (on) ? k : v[n];", "on", "constant", "the loops would look alike"],
+  ["int u = u; if (n > 0) u = k; while (n-- > 0) { if (u) a(0); else b(0); }", "u", "constant", "has no value"],
 ])("says why it does not split %s", async (body, phaseTest, kind, reason) => {
   const { output, functions } = await refine(around(body));
   expect(output).toBe(around(body));
