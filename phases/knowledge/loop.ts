@@ -63,7 +63,7 @@ export function sourceLoopOf(setting: Setting, statement: LoopStatement): Source
 
 export function questionsAt(setting: Setting, points: readonly Point[], cycle: ReadonlySet<Point>): Question[] {
   return points
-    .filter((point) => cycle.has(point))
+    .filter((point) => cycle.has(point) && setting.program.predicates.has(point.name))
     .flatMap((point): Question[] => {
       const { action } = point;
       const onlyLeaves = new Set(successorsOf(point).filter((next) => cycle.has(next))).size < 2;

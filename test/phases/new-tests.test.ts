@@ -38,13 +38,15 @@ static void compare(int seed, int (*before)(int, int, int), int (*after)(int, in
 int main(void) {
   struct sigaction action = {.sa_handler = trapped, .sa_flags = SA_NODEFER};
   sigaction(SIGILL, &action, 0); sigaction(SIGTRAP, &action, 0); sigaction(SIGFPE, &action, 0);
+  sigaction(SIGABRT, &action, 0);
   ${seeds.map((seed) => `compare(${seed}, before${seed}, after${seed});`).join("\n")}
 }`;
 
 function differencesIn(pairs) {
   const texts = pairs.map(({ seed, before, after }) => before + after.replace(`before${seed}`, `after${seed}`));
   const program = DECLARATIONS + texts.join("") + driverFor(pairs.map(({ seed }) => seed));
-  const lines = outputOf(program, ["-fsanitize=undefined"]).split("\n").filter(Boolean);
+  // Without -ftrapv, GCC turns "a >= c + 1" into "a > c" before it looks for overflows.
+  const lines = outputOf(program, ["-fsanitize=undefined", "-ftrapv"]).split("\n").filter(Boolean);
   return lines.map((line) => `${line}\n${texts[pairs.findIndex(({ seed }) => seed === Number.parseInt(line, 10))]}`);
 }
 

@@ -93,6 +93,7 @@ test.each([
   "char s = k, t = n; while (more()) a(__builtin_add_overflow_p(n, 200, on ? s : t));",
   "volatile int *w = v; while (more()) a(*(on ? v : w));",
   'while (more()) { _Bool u[2] = { on ? "" : "x" }; a(*u); }',
+  "for (; n > 0; n--) { if (more()) return; continue; if (k-- > 5) a(0); }",
   "while (n-- > 0) a(v[n] / (on ? 0 : 2));",
   "while (n-- > 0) if (on ? more() : v[n]) a(n);",
 ])("has no phase test in %s", async (body) => {
