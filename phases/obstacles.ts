@@ -31,6 +31,7 @@ export function whyNotChanged(setting: Setting, loop: SourceLoop, plain: Run): s
 function orphanOf({ unit, flow }: Setting, { body }: SourceLoop, { known }: Run): string | undefined {
   const { tokens, functions } = unit;
   const dead = [...body].flatMap((point) => (known.size > 0 && !known.has(point) && tokensOf(point)) || []);
+  if (dead.length === 0) return undefined;
   const namesIn = ({ first, last }: Extent): number[] =>
     Array.from({ length: last - first + 1 }, (_, index) => first + index).filter((at) => tokens[at]?.kind === "name");
   const bodies = functions.flatMap((one) => ("body" in one ? [one.body] : []));

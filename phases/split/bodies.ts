@@ -1,15 +1,18 @@
 // What the clauses say that a copy has lost, its text may keep, as in a macro. So the bodies are printed to be judged.
 import { Unbuildable } from "../../backend/code.js";
-import { CopyPrinter } from "../../backend/copy/statements.js";
+import { CopyPrinter, type Printing } from "../../backend/copy/statements.js";
 import { printingFor } from "../../backend/edits.js";
 import { type Copy, piecesOf, type Shape } from "../../backend/shape.js";
-import type { Point } from "../../chc/step.js";
+import type { Flow, Point } from "../../chc/step.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { isPure } from "../../syntax/effects.js";
 import { isForClause } from "../../syntax/tree.js";
 import { copyUnder } from "../knowledge/copy.js";
 import type { SourceLoop } from "../knowledge/loop.js";
 import { Declined, type Setting } from "../setting.js";
+
+/** To make one takes a look at the whole function. */
+const printings = new WeakMap<Flow, Printing>();
 
 /** Throws `Declined` for a body that cannot stand without its loop, or that does nothing. */
 export function checkBody(setting: Setting, loop: SourceLoop, copy: Copy, isRound: boolean, mayIdle: boolean): void {
@@ -44,7 +47,8 @@ function print(
   copy: Copy,
   isRound: boolean,
 ): { text: string; count: number } {
-  const printing = printingFor(setting, setting.solver);
+  const printing = printings.get(setting.flow) ?? printingFor(setting, setting.solver);
+  printings.set(setting.flow, printing);
   const printer = new CopyPrinter(printing, copy);
   try {
     const { text, count } = isRound ? printer.roundOf(statement) : printer.statementsOf(statement.body);
