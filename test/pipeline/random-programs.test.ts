@@ -11,7 +11,7 @@ const ROUNDS = Array.from(
 const SEEDS_PER_ROUND = 250;
 const KINDS = [
   { options: {}, offset: 0, count: 120 },
-  { options: { check: true }, offset: 120, count: 20 },
+  { options: { check: true, assume: true }, offset: 120, count: 20 },
   { options: { splits: "all" }, offset: 140, count: 30 },
   { options: { simplify: true }, offset: 170, count: 40 },
   { options: { assume: true }, offset: 210, count: 25 },

@@ -3,7 +3,7 @@ import { refine } from "../../pipeline/index.js";
 import { behaviourOf, hasCompiler } from "../compiler.js";
 
 const loop = (body) =>
-  `int first = 1, s = 0; while (a-- > 0) { ${body} if (first) s += 5; first = 0; s += b; } return s * 7 + b;`;
+  `int first = 1, s = 0; while (a-- > 0) { ${body} if (first) { s += 5; s *= 3; s -= c; s += a; } first = 0; s += b; } return s * 7 + b;`;
 
 const BODIES = [
   loop("int t = b, b = t + 1;"),
