@@ -17,6 +17,12 @@ export function opposite({ holds, text, opposite: other }: NewTest): NewTest {
   return { holds: normalise(not(holds), "int"), text: other, opposite: text };
 }
 
+/** The operand that takes the place of an expression, and the condition for that. */
+export interface Chosen {
+  readonly operand: Expression;
+  readonly because: Formula;
+}
+
 /** One copy of some source text, and what it can leave out. */
 export interface Copy {
   /** What is known at each point that it can reach. These versions have no rules. */
@@ -25,14 +31,14 @@ export interface Copy {
   readonly outcomes: ReadonlyMap<Expression, boolean>;
   /** The labels that are left to each `switch` that has lost some. `undefined` is the way past all of them. */
   readonly labels: ReadonlyMap<Statement, ReadonlySet<Statement | undefined>>;
-  /** The operand that takes the place of a `?:`, and the condition for that. */
-  readonly chosen: ReadonlyMap<Expression, { readonly operand: Expression; readonly because: Formula }>;
+  /** For each decided `?:`, and each `&&` or `||` in the condition of another that has a decided operand. */
+  readonly chosen: ReadonlyMap<Expression, Chosen>;
   /** What the loops in it become, by the first statement of each. */
   readonly inner: ReadonlyMap<Statement, Shape>;
 }
 
 /** What a loop becomes. */
-export type Shape = Phase | Row | Choice | Rebuilt;
+export type Shape = Phase | Row | Nest | Choice | Rebuilt;
 
 /** A copy of the loop that runs for as long as its guards hold. */
 export interface Phase {
@@ -56,13 +62,19 @@ export interface Row {
   readonly test: NewTest;
   readonly first: Shape;
   readonly rest: Shape;
-  /**
-   * The rest stands `behind` the first, or there `unless` the test holds, or `inside` the `if` of a single round. Or the
-   * loop is `repeated` around both, and the rest is one round that nothing is asked for. Or both run `in turns` in it.
-   */
-  readonly link: "behind" | "unless" | "inside" | "repeated" | "in turns";
+  /** The rest stands `behind` the first, or there `unless` the test holds, or `inside` the `if` of a single round. */
+  readonly link: "behind" | "unless" | "inside";
+}
+
+/** Two phases that take turns in a loop around both. */
+export interface Nest {
+  readonly kind: "nest";
   /** The loop around both, of which only the condition counts. */
-  readonly frame?: Phase;
+  readonly frame: Phase;
+  readonly first: Phase;
+  readonly rest: Phase;
+  /** The rest is one round that nothing is asked for. */
+  readonly isRestBare: boolean;
 }
 
 /** A loop for each outcome of a test that the loop does not change. */
@@ -92,6 +104,6 @@ export interface Rebuilt {
 
 /** The phases and rebuilt parts of a shape, in order. */
 export function piecesOf(shape: Shape): (Phase | Rebuilt)[] {
-  if (shape.kind === "row") return [shape.first, shape.rest].flatMap(piecesOf);
+  if ("rest" in shape) return [shape.first, shape.rest].flatMap(piecesOf);
   return shape.kind === "choice" ? shape.arms.flatMap((arm) => piecesOf(arm.shape)) : [shape];
 }

@@ -1,5 +1,5 @@
 import type { DataModel } from "../syntax/data-model.js";
-import { CHAR, convertConstant, type IntegerType, maximumOf } from "../syntax/types.js";
+import { CHAR, convertConstant, type IntegerType, longLongIf, maximumOf } from "../syntax/types.js";
 
 export interface Literal {
   readonly value: bigint;
@@ -21,7 +21,7 @@ export function integerLiteral(text: string, model: DataModel): Literal | undefi
   const widths = [leastBits(suffix, model), 64];
   const types = widths.flatMap((bits) => signsOf(suffix, isDecimal).map((signed) => model.integer(bits, signed)));
   const type = types.find((candidate) => value <= maximumOf(candidate)) ?? types.findLast((one) => one.mathematical);
-  return type && { value, type };
+  return type && { value, type: longLongIf(suffix.includes("ll"), type) };
 }
 
 function leastBits(suffix: string, model: DataModel): number {

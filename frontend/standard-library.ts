@@ -139,6 +139,16 @@ export function mayRunUserCode(name: string, { returnTypes }: StandardLibrary): 
   return name === "qsort" || !(returnTypes.has(name) || name.startsWith("__builtin_"));
 }
 
+/** glibc marks these with `warn_unused_result` under `_FORTIFY_SOURCE`, which many systems set by default. */
+const CHECKED_RESULTS = new Set(
+  words(`read write pread pwrite fread fgets scanf fscanf getline getdelim system popen fopen freopen pipe dup chdir getcwd
+  link symlink readlink ftruncate realpath mkstemp malloc calloc realloc asprintf ftell feof ferror setuid setgid`),
+);
+
+export function needsItsResult(name: string): boolean {
+  return CHECKED_RESULTS.has(name);
+}
+
 /** What `assert` calls in the C libraries of Linux, macOS, the BSDs, Windows and newlib. */
 const FAILED_ASSERTIONS = "__assert_fail __assert_perror_fail __assert_rtn __assert __assert2 __assert_func _wassert";
 const FAILURES = new Set(words(`reach_error __VERIFIER_error ${FAILED_ASSERTIONS}`));

@@ -63,7 +63,8 @@ const BLEMISHES: readonly (readonly [string, (comparison: Comparison) => boolean
   ["a declaration would have to move", movesDeclaration],
 ];
 
-export function blemishesOf(subject: Setting, plan: Plan, phaseTests: ReadonlySet<Point>, known: Known): string[] {
+export function blemishesOf(subject: Setting, plan: Plan, known: Known): string[] {
+  const phaseTests = present(plan.phaseTests);
   const before = plan.region.statements.flatMap(statementsIn);
   const loops = codeIn(plan.code).filter(isLoopCode);
   const inner = loops.flatMap(({ body }) => codeIn(body)).filter(isLoopCode);

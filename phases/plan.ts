@@ -1,5 +1,5 @@
 // Decides what each loop of a function becomes: it is split on its phase tests, and only where each part gains.
-import type { LoopStatement } from "../backend/copy/shapes.js";
+
 import { type Copy, piecesOf, type Shape } from "../backend/shape.js";
 import { components } from "../chc/graph.js";
 import { invariantsInOrder } from "../chc/invariants/conjunctive.js";
@@ -9,6 +9,7 @@ import { Deadline, strictlyInTime } from "../logic/deadline.js";
 import { FALSE, type Formula, TRUE } from "../logic/formula.js";
 import { present } from "../syntax/present.js";
 import { covers } from "../syntax/token.js";
+import type { LoopStatement } from "../syntax/tree.js";
 import { childrenOf, type Expression, isLoop, type Statement } from "../syntax/tree.js";
 import { copyUnder, factsInto, type Known } from "./knowledge/copy.js";
 import { phaseTestsAmong } from "./knowledge/kinds.js";

@@ -2,8 +2,10 @@ import type { Copy } from "../backend/shape.js";
 import { spanOf } from "../backend/text.js";
 import type { Point } from "../chc/step.js";
 import { counted } from "../syntax/counted.js";
+import { effectsOf } from "../syntax/effects.js";
 import { covers } from "../syntax/token.js";
-import { isForClause, isLoop } from "../syntax/tree.js";
+import type { Statement } from "../syntax/tree.js";
+import { childrenOf, expressionsOf, isForClause, isLoop, reachesOutside, statementsIn } from "../syntax/tree.js";
 import { type Question, type SourceLoop, waysAt } from "./knowledge/loop.js";
 import type { Run } from "./knowledge/run.js";
 import { Declined, type Setting } from "./setting.js";
@@ -42,6 +44,27 @@ function linesOf({ unit }: Setting, { action }: Point): number {
 
 export function total(lines: Iterable<number>): number {
   return [...lines].reduce((sum, count) => sum + count, 0);
+}
+
+/** Throws `Declined` if too much of the body has nothing to do with a question. That needs no analysis of its copies. */
+export function checkBulk({ statement, questions }: SourceLoop, { test }: Question): void {
+  const affected = new Set(effectsOf([test]).mentions);
+  const related = questions.filter((one) => [...effectsOf([one.test]).mentions].every((name) => affected.has(name)));
+  let [repeated, mayBeSkipped] = [0, false];
+  const visit = (one: Statement): void => {
+    const own = expressionsOf(one);
+    const isAffected =
+      own.some((part) => covers(part, test.first)) || [...effectsOf(own).mentions].some((name) => affected.has(name));
+    const inner = isAffected ? statementsIn(one) : [];
+    for (const variable of effectsOf(inner.flatMap(expressionsOf)).writes) affected.add(variable);
+    mayBeSkipped ||= inner.some((part) => part.kind === "return" || reachesOutside(part, one));
+    if (isAffected && "condition" in one) return;
+    if (isLoop(one)) repeated += related.some((other) => covers(one, other.test.first)) ? 0 : 1 + LINES_OF_A_FRAME;
+    else if (/^(expression|macro|if|switch)$/.test(one.kind) && !isForClause(one)) repeated++;
+    if (one.kind !== "macro") for (const child of childrenOf(one)) if (!mayBeSkipped) visit(child);
+  };
+  visit(statement.body);
+  if (repeated > MAX_ADDED) throw new Declined(`a split would repeat over ${MAX_ADDED} lines`);
 }
 
 /** Throws `Declined` unless what some copies save is in proportion to what they repeat. Gives their growth. */

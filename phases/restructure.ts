@@ -17,8 +17,6 @@ import { blemishesOf, pointsPrinted } from "./blemishes.js";
 import { knownAmong } from "./knowledge/copy.js";
 import { Declined, NO_SPLIT, type Setting } from "./setting.js";
 
-/** What a blemish costs in the search, where a branch in a loop costs 1. No result with one is taken. */
-const BLEMISH_COST = 1;
 /** A larger region is not structured anew: nobody could compare the two. */
 const MAX_POINTS = 60;
 
@@ -33,19 +31,17 @@ export function restructured(
   const { program, flow, solver, maxGrowth } = setting;
   const points = pointsIn(flow, region);
   if (points.length > MAX_POINTS) throw new Declined("the loop is too large to be structured anew");
-  const planOf = (entries: readonly Version[]): Plan => ({
-    ...planChange(setting, { region, entry: present(entries[0]) }, maxGrowth * points.length),
-    phaseTests,
-  });
   const [entry, atEntry] = [entryOf(flow, region), join(facts, solver)];
   const known = knownAmong(setting, new Set(points), entry, atEntry);
   let obstacle: string | undefined;
-  const appraise = (entries: readonly Version[]): Appraisal | undefined => {
+  const appraise = (entries: readonly Version[]): (Appraisal & { readonly plan: Plan }) | undefined => {
     try {
-      const plan = planOf(entries);
-      const blemishes = blemishesOf(setting, plan, phaseTests, known);
+      const change = { region, entry: present(entries[0]) };
+      const plan = { ...planChange(setting, change, maxGrowth * points.length), phaseTests };
+      const blemishes = blemishesOf(setting, plan, known);
       obstacle ??= blemishes[0];
-      return { growth: plan.size / plan.sourceSize, awkwardness: BLEMISH_COST * blemishes.length };
+      // A blemish weighs as much as a branch in a loop. No result with one is taken.
+      return { growth: plan.size / plan.sourceSize, awkwardness: blemishes.length, plan };
     } catch (error) {
       if (!(error instanceof Unbuildable)) throw error;
       obstacle ??= error.message;
@@ -60,7 +56,8 @@ export function restructured(
     unfolder(program, "step", solver),
     { ...setting, appraise, givesProperties: (name) => remembered.has(name) },
   );
-  const plan = entries && appraise(entries)?.awkwardness === 0 ? planOf(entries) : undefined;
+  const winner = entries && appraise(entries);
+  const plan = winner?.awkwardness === 0 ? winner.plan : undefined;
   if (!entries || !plan || !gains(setting, plan, phaseTests)) throw new Declined(obstacle ?? NO_SPLIT);
   return { kind: "rebuilt", region, entry: present(entries[0]), plan };
 }

@@ -87,7 +87,8 @@ function testsToStructure(
   split: Split | undefined,
 ): Set<Point> {
   const { statement } = loop;
-  if (split && (statement.kind !== "while" || split.shape.kind !== "row" || split.shape.frame)) return new Set();
+  if (split && (statement.kind !== "while" || split.shape.kind !== "row")) return new Set();
+  if (kinds.size === 0) return new Set();
   const again = copyUnder(setting, askCondition(setting, loop, plain.after).known);
   const isWanted = ([question, kind]: readonly [Question, PhaseKind]): boolean => {
     if (question.conditional || innermostLoop(question.point) !== statement) return false;

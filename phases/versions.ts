@@ -101,9 +101,9 @@ class Linker {
     const visit = (shape: Shape, loop: Statement, later: readonly Shape[]): void => {
       const ask = ({ name }: Point, properties: readonly Formula[]): unknown =>
         this.asked.set(name, [...(this.asked.get(name) ?? []), ...properties]);
-      if (shape.kind === "row") {
+      if ("rest" in shape) {
         visit(shape.first, loop, [shape.rest, ...later]);
-        visit(shape.rest, loop, shape.frame ? [shape.first, ...later] : later);
+        visit(shape.rest, loop, shape.kind === "nest" ? [shape.first, ...later] : later);
       } else if (shape.kind === "choice") {
         const properties = shape.arms.map(({ holds }) => holds);
         ask(headOf(flow, loop), properties);
@@ -228,7 +228,7 @@ class Linker {
 }
 
 function nextPhase(shape: Shape, holds: Holds): Phase | undefined {
-  if (shape.kind === "row") return nextPhase(shape.first, holds) ?? nextPhase(shape.rest, holds);
+  if ("rest" in shape) return nextPhase(shape.first, holds) ?? nextPhase(shape.rest, holds);
   if (shape.kind === "choice") return nextPhase(present(shape.arms.find((arm) => holds(arm.holds))).shape, holds);
   return shape.kind === "phase" && shape.guards.every(holds) ? shape : undefined;
 }

@@ -1,5 +1,6 @@
+import { removalOf } from "../backend/copy/layout.js";
 import { isEditable } from "../backend/plan.js";
-import { type Edit, indentationAt, lineStart, spanOf, startsLine } from "../backend/text.js";
+import { type Edit, indentationAt, spanOf } from "../backend/text.js";
 import type { Statement, TranslationUnit } from "../syntax/tree.js";
 
 /** A stretch of text without the space around it, whose further lines are moved as its first is moved to `indentation`. */
@@ -11,12 +12,7 @@ export function reindented(text: string, from: number, to: number, indentation: 
 
 /** Takes the statement's line with it, if nothing else is on that. */
 export function removal(unit: TranslationUnit, statement: Statement): Edit {
-  const { text } = unit.source;
-  const { start, end } = spanOf(unit, statement);
-  const [rest = "", lineEnd] = /^[ \t]*(\r\n?|\n)?/.exec(textAfter(unit, end)) ?? [];
-  if (lineEnd && startsLine(text, start)) return { start: lineStart(text, start), end: end + rest.length, text: "" };
-  if (!lineEnd) return { start, end: end + rest.length, text: "" };
-  return { start: lineStart(text, start) + text.slice(lineStart(text, start), start).trimEnd().length, end, text: "" };
+  return removalOf(unit, spanOf(unit, statement));
 }
 
 /** The removals of two statements on one line both take the space between them. */

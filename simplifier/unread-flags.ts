@@ -1,4 +1,5 @@
 // "int flag = 0; … flag = 1; … (void)flag;" => "…", where nothing else reads `flag`
+
 import { removalOf } from "../backend/copy/layout.js";
 import { type Edit, spanOf } from "../backend/text.js";
 import type { Flow } from "../chc/step.js";
@@ -10,6 +11,7 @@ import {
   type CVariable,
   childrenOf,
   type Declarator,
+  discardedBy,
   type Expression,
   type FunctionDefinition,
   type Statement,
@@ -71,11 +73,6 @@ function remarksOn(
     const goes = isInScope && !isCut && words.split(/\W+/).includes(name) && (isTest || followsEdit);
     return goes ? [removalOf(unit, comment)] : [];
   });
-}
-
-function discardedBy(expression: Expression): CVariable | undefined {
-  const isDiscarded = expression.kind === "cast" && expression.type.kind === "void";
-  return isDiscarded && expression.operand.kind === "variable" ? expression.operand.variable : undefined;
 }
 
 /** Nothing if a use has to stay. */

@@ -74,6 +74,8 @@ export type Expression = Extent & { readonly type: Type } & (
         readonly mayAssign: readonly CVariable[];
         /** An `assert` that NDEBUG may or may not take out, with the effects of its operand. */
         readonly isOptional?: boolean;
+        /** GCC warns if its result is dropped, even by a cast to `void`. */
+        readonly needsResult?: boolean;
       }
     /** `*p`, `a[i]`, `s.f` or `p->f`. With `within`, it lies in that variable's own storage. */
     | { readonly kind: "memory"; readonly operands: readonly Expression[]; readonly within: CVariable | undefined }
@@ -137,6 +139,8 @@ export type Statement = Extent & { parent?: Statement } & (
   );
 
 export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };
+
+export type LoopStatement = Extract<Statement, { readonly body: Statement }>;
 
 export interface FunctionDefinition extends Extent {
   readonly name: string;
@@ -207,6 +211,12 @@ export function operandsOf(expression: Expression): readonly Expression[] {
 
 export function withoutParentheses(expression: Expression): Expression {
   return expression.kind === "parentheses" ? withoutParentheses(expression.operand) : expression;
+}
+
+/** The `x` of "(void)x". */
+export function discardedBy(expression: Expression): CVariable | undefined {
+  const isDiscarded = expression.kind === "cast" && expression.type.kind === "void";
+  return isDiscarded && expression.operand.kind === "variable" ? expression.operand.variable : undefined;
 }
 
 export function childrenOf(statement: Statement): readonly Statement[] {

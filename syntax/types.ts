@@ -14,6 +14,8 @@ export interface IntegerType extends Qualifiers {
   readonly signed: boolean;
   /** Under the data model `unbounded`: it holds any integer, and its width only gives its size. */
   readonly mathematical?: boolean;
+  /** It holds what a `long` of that width does, but `printf` needs another format for it. */
+  readonly isLongLong?: boolean;
 }
 
 /** In bytes. */
@@ -42,6 +44,10 @@ export type Type =
 
 export function integer(bits: number, signed: boolean): IntegerType {
   return { kind: "integer", bits, signed };
+}
+
+export function longLongIf(isLongLong: boolean | undefined, type: IntegerType): IntegerType {
+  return isLongLong ? { ...type, isLongLong } : type;
 }
 
 export const BOOL = integer(1, false);
@@ -79,6 +85,11 @@ export function rangeOf(term: Term, type: IntegerType): Formula {
   return between(term, minimumOf(type), maximumOf(type));
 }
 
+/** The same for any value, which is in no way bounded where integers are mathematical. */
+export function fits(term: Term, type: IntegerType): Formula {
+  return type.mathematical ? TRUE : rangeOf(term, type);
+}
+
 /** Whether a number is near the limits of `int`, or beyond them. */
 export function isLarge(value: bigint): boolean {
   return abs(value) >= maximumOf(INT) / 2n;
@@ -97,7 +108,7 @@ export function convertConstant(value: bigint, type: IntegerType): bigint {
 
 export function promote(type: Type): Type {
   if (type.kind !== "integer") return type;
-  const promoted = type.bits < INT.bits ? INT : integer(type.bits, type.signed);
+  const promoted = type.bits < INT.bits ? INT : longLongIf(type.isLongLong, integer(type.bits, type.signed));
   return type.mathematical ? { ...promoted, mathematical: true } : promoted;
 }
 
@@ -106,7 +117,8 @@ export function commonType(first: Type, second: Type): Type {
   const [left, right] = [promote(first), promote(second)];
   if (left.kind === "integer" && right.kind === "integer") {
     const wider = left.bits > right.bits ? left : right;
-    const common = integer(wider.bits, left.bits === right.bits ? left.signed && right.signed : wider.signed);
+    const signed = left.bits === right.bits ? left.signed && right.signed : wider.signed;
+    const common = longLongIf(left.isLongLong || right.isLongLong, integer(wider.bits, signed));
     return left.mathematical || right.mathematical ? { ...common, mathematical: true } : common;
   }
   return [left, right].every((type) => type.kind === "integer" || type.kind === "floating") ? FLOATING : UNKNOWN;

@@ -10,6 +10,7 @@ import type { Extent } from "../../syntax/token.js";
 import type { Declarator } from "../../syntax/tree.js";
 import {
   type CVariable,
+  discardedBy,
   type Expression,
   operandsOf,
   subexpressions,
@@ -60,8 +61,8 @@ export class TraceReader {
       case "expression": {
         const [expression] = arm ? expressionsAt(point) : [statement.expression];
         // To cast a variable to `void` only tells the compiler that it is not forgotten.
-        const isMention =
-          expression?.kind === "cast" && expression.operand.kind === "variable" && !expression.operand.type.volatile;
+        const discarded = expression && discardedBy(expression);
+        const isMention = discarded !== undefined && !discarded.type.volatile;
         return expression && !isMention ? commaParts(expression).flatMap((part) => this.effectOf(part)) : [];
       }
       default:

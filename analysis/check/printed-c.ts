@@ -16,7 +16,7 @@ import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, Expression } from "../../syntax/tree.js";
 import { subexpressions } from "../../syntax/tree.js";
-import { rangeOf } from "../../syntax/types.js";
+import { fits } from "../../syntax/types.js";
 import type { Choices } from "./c-traces.js";
 import { TraceReader } from "./c-traces.js";
 import { isOutside, type Provenance } from "./provenance.js";
@@ -168,10 +168,7 @@ function meaningsOf({ names, truths }: Original, reader: TraceReader): Formula[]
   const variables = [...names].map(([key, name]) => {
     // A run in which a variable leaves its type is undefined.
     const type = trackedType(key);
-    return and([
-      equal(variable(name), variable(identify(key))),
-      type && !type.mathematical ? rangeOf(variable(name), type) : TRUE,
-    ]);
+    return and([equal(variable(name), variable(identify(key))), type ? fits(variable(name), type) : TRUE]);
   });
   const own = new Set(names.values());
   const remembered = [...truths]
@@ -183,7 +180,7 @@ function meaningsOf({ names, truths }: Original, reader: TraceReader): Formula[]
   return [...variables, ...remembered];
 }
 
-/** Those of some facts that share a variable with the formulas, or with another such fact. Z3 is far faster on these. */
+/** Those of some facts that share a variable with the formulas, or with another such fact. */
 function concerning(formulas: readonly Formula[], facts: readonly Formula[]): Formula[] {
   const neighbours = (one: Formula): Formula[] =>
     facts.filter(({ variables }) => variables.some((name) => one.variables.includes(name)));

@@ -2,11 +2,12 @@ import type { Point } from "../../chc/step.js";
 import { partsOf } from "../../syntax/conditions.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
-import { type Extent, isPrintable, type Token } from "../../syntax/token.js";
+import { covers, type Extent, isPrintable, type Token } from "../../syntax/token.js";
 import { type Expression, operandsOf, type TranslationUnit } from "../../syntax/tree.js";
 import { isPrimary, printEffects, printOutcome, type Speller } from "../print/expressions.js";
 import type { Copy } from "../shape.js";
 import { type Edit, spanOf } from "../text.js";
+import { inlineComment, operandCommentsBetween } from "./comments.js";
 import { editOf, textIn } from "./layout.js";
 
 /** What is left of a condition: its outcome, or the expression that it has shrunk to, with its text. */
@@ -38,9 +39,7 @@ export class ConditionPrinter implements Speller {
       const operand = this.resolved(conditional);
       const span = spanOf(this.unit, root);
       const isLoose = operand.kind === "comma" || operand.kind === "assignment";
-      const needsBrackets = isBracketed
-        ? this.followsWord(root) || !isPrimary(operand)
-        : isLoose && !isPrimary(operand);
+      const needsBrackets = isBracketed ? this.followsWord(root) || !isPrimary(operand) : isLoose;
       const text = needsBrackets ? `(${this.textOf(operand)})` : this.textOf(operand);
       // "else" and a name would be one word, and so would "0xE" and a sign.
       const before = this.followsWord(root) && !needsBrackets ? " " : "";
@@ -82,7 +81,7 @@ export class ConditionPrinter implements Speller {
     const isLoose =
       expression.kind === "logical"
         ? expression.operator === "||"
-        : /^(comma|conditional|assignment)$/.test(expression.kind) && !isPrimary(expression);
+        : /^(comma|conditional|assignment)$/.test(expression.kind);
     return isLoose || this.resolved(expression) !== expression ? `(${text})` : text;
   }
 
@@ -106,6 +105,24 @@ export class ConditionPrinter implements Speller {
       return [...this.effectsOf(first), ...(outcome === isAnd ? later : [])];
     const header = `if (${isAnd ? this.print(first).text : this.printNegation(first)})`;
     return [later.length === 1 ? `${header} ${later[0]}` : `${header} { ${later.join(" ")} }`];
+  }
+
+  /** The comments on an operand that stand outside it within some tokens, to go behind its text. */
+  commentsAbout(operand: Expression, within: Extent): string {
+    const comments = [
+      ...operandCommentsBetween(this.unit, within.first, Math.max(within.first, operand.first)),
+      ...operandCommentsBetween(this.unit, Math.min(operand.last, within.last), within.last),
+    ].filter(({ about }) => covers(operand, about) && !this.isLost(operand, about));
+    return comments.map((comment) => ` ${inlineComment(this.unit, comment)}`).join("");
+  }
+
+  /** Removes those between two tokens that are about an operand that the condition has lost. */
+  lostComments(condition: Expression, first: number, last: number): Edit[] {
+    const lost = operandCommentsBetween(this.unit, first, last).filter(({ about }) => this.isLost(condition, about));
+    return lost.map(({ start, end }) => {
+      const space = /[ \t]*$/.exec(this.unit.source.text.slice(present(this.tokens[first]).end, start));
+      return { start: start - (space?.[0].length ?? 0), end, text: "" };
+    });
   }
 
   mark(text: string, test: Expression): string {
@@ -135,17 +152,29 @@ export class ConditionPrinter implements Speller {
     );
   }
 
-  private around(condition: Expression, texts: readonly string[]): string {
-    const edits = partsOf(this.tokens, condition).map((part, index) =>
-      editOf(this.unit, spanOf(this.unit, part), present(texts[index])),
-    );
-    return textIn(this.unit, spanOf(this.unit, condition), edits);
+  private around(condition: Expression, texts: readonly string[], isChanged = false): string {
+    const parts = partsOf(this.tokens, condition);
+    const edits = parts.map((part, index) => editOf(this.unit, spanOf(this.unit, part), present(texts[index])));
+    const [left, right] = parts;
+    const cuts = isChanged && left && right ? this.lostComments(condition, left.last, right.first) : [];
+    return textIn(this.unit, spanOf(this.unit, condition), [...edits, ...cuts]);
+  }
+
+  private isLost(condition: Expression, at: number): boolean {
+    const parts = partsOf(this.tokens, condition);
+    const part = parts.find((one) => covers(one, at));
+    return this.isVoid(condition) || (part !== undefined && this.isLost(part, at));
+  }
+
+  /** Whether it is decided, and does nothing. */
+  private isVoid(condition: Expression): boolean {
+    return this.outcomeOf(condition) !== undefined && this.effectsOf(condition).length === 0;
   }
 
   private residueOf(condition: Expression): Residue {
     const outcome = this.outcomeOf(condition);
     const parts = partsOf(this.tokens, condition);
-    if (outcome !== undefined && this.effectsOf(condition).length === 0) return outcome;
+    if (outcome !== undefined && this.isVoid(condition)) return outcome;
     if (parts.length === 0) return { ...this.kept(condition), isChanged: this.choicesIn([condition]).length > 0 };
     const residues = parts.map((part) => this.residueOf(part));
     const [first, second] = residues;
@@ -153,7 +182,14 @@ export class ConditionPrinter implements Speller {
       // "a && 1" => "a", and "0 || b" => "b"
       const neutral = condition.operator === "&&";
       const only = first === neutral ? second : second === neutral ? first : undefined;
-      if (typeof only === "object") return { ...only, isChanged: true };
+      if (typeof only === "object") {
+        const [left, right] = [condition.left.last, condition.right.first];
+        const remarks = this.commentsAbout(only === first ? condition.left : condition.right, {
+          first: left,
+          last: right,
+        });
+        return { ...only, text: only.text + remarks, isChanged: true };
+      }
     }
     const shrinksToTest = typeof first === "object" && first.isChanged && first.expression.kind === "comparison";
     const shrinksToCall = typeof first === "object" && first.isChanged && isPrimary(this.resolved(first.expression));
@@ -164,7 +200,8 @@ export class ConditionPrinter implements Speller {
       typeof residue === "boolean" ? this.kept(present(parts[index])) : residue,
     );
     const texts = left.map(({ text }) => text);
-    return { expression: condition, text: this.around(condition, texts), isChanged: left.some((one) => one.isChanged) };
+    const isChanged = left.some((one) => one.isChanged);
+    return { expression: condition, text: this.around(condition, texts, isChanged), isChanged };
   }
 
   private followsWord(extent: Extent): boolean {

@@ -79,9 +79,9 @@ export function indented(text: string, indentation: string): string {
 }
 
 /** Puts text whose lines are indented from zero in the place of a span. */
-export function editOf(unit: TranslationUnit, span: Span, text: string, from = span.start): Edit {
+export function editOf(unit: TranslationUnit, span: Span, text: string): Edit {
   const mayHideRest = /\/\/[^\n]*$/.test(text) && restOfLine(unit, span.end).trim();
-  const indentation = indentationAt(unit.source.text, from);
+  const indentation = indentationAt(unit.source.text, span.start);
   return { ...span, text: indented(text, indentation) + (mayHideRest ? `\n${indentation}` : "") };
 }
 

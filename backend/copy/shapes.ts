@@ -1,15 +1,14 @@
 import { conjunctsOf } from "../../syntax/conditions.js";
 import { present } from "../../syntax/present.js";
-import { isPrintable } from "../../syntax/token.js";
-import type { Expression, Statement, TranslationUnit } from "../../syntax/tree.js";
-import type { Choice, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
+import { covers, isPrintable } from "../../syntax/token.js";
+import type { Expression, LoopStatement, Statement, TranslationUnit } from "../../syntax/tree.js";
+import type { Choice, Nest, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
 import { opposite } from "../shape.js";
 import { type Edit, indentationAt, spanOf } from "../text.js";
+import { headerCommentOf } from "./comments.js";
 import { editOf, indented, leadOf, reachOf, textIn, under } from "./layout.js";
 import { declares, inARow, NOTHING, type Statements, scoped, single } from "./replacement.js";
 import { CopyPrinter, type Printing } from "./statements.js";
-
-export type LoopStatement = Extract<Statement, { readonly body: Statement }>;
 
 /** Stands at the end of a loop's header until the rest of that line is known. No source has a zero byte. */
 const HEADER_END = "\0h";
@@ -18,13 +17,15 @@ const HEADER_END = "\0h";
 export function hasOwnHeader({ tokens }: TranslationUnit, loop: LoopStatement): boolean {
   const [first, last] = loop.kind === "do" ? [loop.body.last + 1, loop.last] : [loop.first, loop.body.first - 1];
   const parts = [loop.condition, ...(loop.kind === "for" ? [loop.initialiser, loop.update] : [])];
-  const isInPart = (at: number): boolean => parts.some((part) => part && part.first <= at && at <= part.last);
+  const isInPart = (at: number): boolean => parts.some((part) => part && covers(part, at));
   const own = [loop.first, ...Array.from({ length: last - first + 1 }, (_, index) => first + index)];
   return own.every((at) => isInPart(at) || (tokens[at]?.spelling && isPrintable(tokens, { first: at, last: at })));
 }
 
 /** Prints what one loop becomes. Where something `isStart`, the loop's initialiser or first round is still to come. */
 export class ShapePrinter {
+  private moved: string | undefined;
+
   constructor(
     private readonly printing: Printing,
     private readonly loop: LoopStatement,
@@ -43,7 +44,9 @@ export class ShapePrinter {
       case "choice":
         return "kind" in shape.by ? this.selection(shape, shape.by, isStart) : this.choice(shape, shape.by, isStart);
       case "row":
-        return this.row(shape, isStart);
+        return this.underHeaderComment(() => this.row(shape, isStart));
+      case "nest":
+        return this.underHeaderComment(() => this.nest(shape));
       case "phase":
         return shape.isRound ? this.round(shape, NOTHING) : this.phase(shape, isStart);
     }
@@ -82,15 +85,24 @@ export class ShapePrinter {
     return single(under(`switch (${operand})`, lines.join("\n"), isFlush ? { ...style, indent: "" } : style), "loop");
   }
 
-  private row({ test, first, rest, link, frame }: Row, isStart: boolean): Statements {
+  /** What the header's comment says of all rounds need not hold for a phase, so it moves above them all. */
+  private underHeaderComment(print: () => Statements): Statements {
+    const comment = this.moved ? undefined : headerCommentOf(this.printing.subject.unit, this.loop);
+    if (!comment) return print();
+    this.moved = comment;
+    const statements = print();
+    this.moved = undefined;
+    return { ...statements, text: `${comment}\n${statements.text}`, form: undefined };
+  }
+
+  /** The statements of a body, without a header's comment that has moved. */
+  private withoutMoved(body: Statements): Statements {
+    const { moved } = this;
+    return moved && body.text.startsWith(moved) ? { ...body, text: body.text.slice(moved.length).trimStart() } : body;
+  }
+
+  private row({ test, first, rest, link }: Row, isStart: boolean): Statements {
     const { style } = this.printing;
-    if (frame) {
-      const isBare = link === "repeated" && rest.kind === "phase";
-      const last = isBare
-        ? scoped(new CopyPrinter(this.printing, rest.copy).statementsOf(this.loop.body), style)
-        : this.print(rest, false);
-      return this.nest(frame, inARow([this.print(first, false), last]));
-    }
     if (link === "inside" && first.kind === "phase") return this.round(first, this.print(rest, false));
     // "if (a) { if (b) … }" => "if (a && b) …"
     const joined = link === "unless" ? askingFirst(opposite(test), rest) : rest;
@@ -99,9 +111,13 @@ export class ShapePrinter {
     return inARow([this.print(first, isStart), guarded]);
   }
 
-  private nest(frame: Phase, body: Statements): Statements {
+  private nest({ frame, first, rest, isRestBare }: Nest): Statements {
     const { loop, printing } = this;
     const { unit } = printing.subject;
+    const last = isRestBare
+      ? scoped(this.withoutMoved(new CopyPrinter(printing, rest.copy).statementsOf(loop.body)), printing.style)
+      : this.print(rest, false);
+    const body = inARow([this.print(first, false), last]);
     const printer = new CopyPrinter(printing, frame.copy);
     const edits = this.headerEdits(this.conditionOf(frame, printer), printer, false);
     const header = textIn(unit, spanOf(unit, { first: loop.first, last: loop.body.first - 1 }), edits);
@@ -115,7 +131,7 @@ export class ShapePrinter {
     const printer = new CopyPrinter(printing, phase.copy);
     const update = loop.kind === "for" ? loop.update : undefined;
     const goesOn = update && phase.copy.versions.has(present(printing.subject.flow.entryOf.get(update)));
-    const body = printer.roundOf(loop);
+    const body = this.withoutMoved(printer.roundOf(loop));
     const { tokens } = printing.subject.unit;
     const names = new Set(update && tokens.slice(update.first, update.last + 1).map(({ text }) => text));
     const sharesBlock =
@@ -141,7 +157,10 @@ export class ShapePrinter {
       loop.kind === "do" && !isStart
         ? `while (${condition})${textIn(unit, { start: headerEnd, end: reachOf(unit, loop.body).end }, body)}`
         : textIn(unit, reachOf(unit, loop), [...this.headerEdits(condition, printer, isStart), ...body]);
-    return single(printing.marker.around([withRemark(text, phase.remark)], { kind: "loop" }).join(""), "loop");
+    return single(
+      printing.marker.around([withRemark(text, phase.remark, this.moved)], { kind: "loop" }).join(""),
+      "loop",
+    );
   }
 
   private headerEdits(condition: string, printer: CopyPrinter, isStart: boolean): Edit[] {
@@ -173,8 +192,9 @@ export class ShapePrinter {
       if (!("own" in part)) return [this.newTest(part)];
       if (part.text !== undefined) return [conditions.mark(part.text, part.own)];
       if (isWhole) return part === kept[0] ? [conditions.printConjunct(source)] : [];
-      if (condition.length > 1) return [conditions.printConjunct(part.own)];
-      return [whole.length > 1 ? conditions.printAlone(part.own) : conditions.print(part.own).text];
+      if (whole.length === 1 && condition.length === 1) return [conditions.print(part.own).text];
+      const text = condition.length > 1 ? conditions.printConjunct(part.own) : conditions.printAlone(part.own);
+      return [text + conditions.commentsAbout(part.own, present(source))];
     });
     return texts.join(" && ");
   }
@@ -195,9 +215,11 @@ function standsApart(initialiser: Statement, shape: Shape): boolean {
 }
 
 /** At the end of the header's line, unless that has a comment already. */
-function withRemark(loop: string, facts: readonly NewTest[]): string {
+function withRemark(loop: string, facts: readonly NewTest[], moved: string | undefined): string {
   const remark = facts.map(({ text }) => (/^\w+$/.test(text) ? `${text} != 0` : text)).join(", ");
-  return loop.replace(new RegExp(`${HEADER_END}([^\\n]*)`), (_, rest: string) =>
-    !remark || /\/[*/]|\0n/.test(rest + remark) || remark.includes("*/") ? rest : `${rest.trimEnd()} /* ${remark} */`,
-  );
+  return loop.replace(new RegExp(`${HEADER_END}([^\\n]*)`), (_, line: string) => {
+    const rest = moved ? line.replace(moved, "").trimEnd() : line;
+    const hasRoom = !/\/[*/]|\0n/.test(rest + remark) && !remark.includes("*/");
+    return remark && hasRoom ? `${rest.trimEnd()} /* ${remark} */` : rest;
+  });
 }

@@ -3,7 +3,10 @@ import type { Point } from "../../chc/step.js";
 import type { Span } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
+import { wordsOf } from "../../syntax/token.js";
+import type { LoopStatement } from "../../syntax/tree.js";
 import {
+  declaresStatic,
   type Expression,
   enclosingTarget,
   expressionsOf,
@@ -122,7 +125,9 @@ export class CopyPrinter {
         return this.loop(statement);
       case "break":
       case "continue":
-        return ends.includes(present(enclosingTarget(statement))) ? this.gone(statement) : this.unchanged(statement);
+        return ends.includes(present(enclosingTarget(statement)))
+          ? this.goneJump(statement)
+          : this.unchanged(statement);
       default:
         return this.plain(statement);
     }
@@ -135,6 +140,14 @@ export class CopyPrinter {
 
   private gone(statement: Statement): Replacement {
     return this.replacing(statement, NOTHING, false);
+  }
+
+  /** The comment behind "a(); break;" is about the whole line. */
+  private goneJump(jump: Statement): Replacement {
+    const { unit } = this.printing.subject;
+    const span = spanOf(unit, jump);
+    const sharesLine = unit.tokens[jump.first - 1]?.text === ";" && !startsLine(unit.source.text, span.start);
+    return sharesLine && unit.tokens[jump.last]?.spelling ? { ...NOTHING, span } : this.gone(jump);
   }
 
   /** A comment above a statement is about its first branch, and so stays only with that. */
@@ -189,6 +202,8 @@ export class CopyPrinter {
           start: cut?.start ?? Math.min(this.fallThroughBefore(item)?.start ?? Infinity, rewrite.span.start),
           end,
         };
+        // It leaves the comment behind it.
+        if (end < reachOf(unit, item).end) flush();
         continue;
       }
       flush();
@@ -202,11 +217,11 @@ export class CopyPrinter {
         parts.push({ ...single(""), ...declarationsAmong([item]) });
         continue;
       }
-      const neighbours = [
+      const neighbours = (): [Statement[], Statement[]] => [
         surviving.filter(({ last }) => last < item.first),
         surviving.filter((other) => spanOf(unit, other).start >= end),
-      ] as const;
-      const joins = !declares(rewrite) || mayJoinBlock(unit, flow.definition, rewrite, neighbours);
+      ];
+      const joins = !declares(rewrite) || mayJoinBlock(unit, flow.definition, rewrite, neighbours());
       const statements = joins ? rewrite : scoped(rewrite, style);
       edits.push(editOf(unit, rewrite.span, statements.text));
       parts.push(statements);
@@ -231,16 +246,18 @@ export class CopyPrinter {
     const { unit } = this.printing.subject;
     const { condition, consequence, alternative } = statement;
     const effects = (): Statements => inARow(this.conditions.effectsOf(condition).map((text) => single(text)));
-    const outcome = this.survivors.decisionOf(statement);
-    if (outcome !== undefined) {
+    const only = (outcome: boolean, keepsLead: boolean): Replacement => {
       const branch = outcome ? consequence : alternative;
       const body = branch ? this.branchOf(branch, ends) : NOTHING;
       const asked = effects();
       const statements = asked.count === 0 ? body : inARow([asked, scoped(body, this.printing.style)]);
       const onOwnLine = branch !== undefined && startsLine(unit.source.text, spanOf(unit, branch).start);
-      return { ...this.replacing(statement, statements, outcome && statements.count > 0), startsLine: onOwnLine };
-    }
+      return { ...this.replacing(statement, statements, keepsLead && statements.count > 0), startsLine: onOwnLine };
+    };
+    const outcome = this.survivors.decisionOf(statement);
+    if (outcome !== undefined) return only(outcome, outcome);
     const [yes, no] = [this.rewrite(consequence, ends), alternative && this.rewrite(alternative, ends)];
+    if (no && this.haveBecomeAlike(statement, yes, no)) return only(true, false);
     const [hasYes, hasNo] = [yes, no].map((branch) => branch && !("text" in branch && branch.count === 0));
     if ((hasYes && (hasNo || !alternative)) || !isEditable(unit, statement)) {
       const otherwise = alternative && no ? this.placed(alternative, no) : [];
@@ -262,6 +279,26 @@ export class CopyPrinter {
     return this.replacing(statement, single(header + body, "if"), false);
   }
 
+  /** "if (a) B else B" => "B", where the two differ only in what they have lost */
+  private haveBecomeAlike(statement: StatementOf<"if">, yes: Rewrite, no: Rewrite): boolean {
+    const { subject, marker } = this.printing;
+    const { unit } = subject;
+    const [first, second] = [statement.consequence, present(statement.alternative)];
+    const linesOf = (branch: Statement, rewrite: Rewrite): string => {
+      const whole = "text" in rewrite ? rewrite.text : textIn(unit, reachOf(unit, branch), rewrite);
+      const { text } = marker.extract({ start: 0, end: 0, text: whole });
+      const isBraced = !("text" in rewrite) && hasOwnBraces(unit, branch) && text.endsWith("}");
+      return (isBraced ? text.slice(1, -1) : text).replace(/\s*\n\s*/g, "\n").trim();
+    };
+    return (
+      linesOf(first, yes) === linesOf(second, no) &&
+      wordsOf(unit.tokens, first) !== wordsOf(unit.tokens, second) &&
+      isEditable(unit, statement) &&
+      !hasWayIn(statement) &&
+      !statementsIn(statement).some(declaresStatic)
+    );
+  }
+
   /** With the comments between its `if` or `else` and itself. */
   private branchOf(branch: Statement, ends: Ends): Statements {
     const { unit } = this.printing.subject;
@@ -279,9 +316,13 @@ export class CopyPrinter {
   private conditionEdits(condition: Expression): readonly Edit[] {
     const { unit } = this.printing.subject;
     const { text, isChanged } = this.conditions.print(condition);
-    return isChanged && isEditable(unit, condition)
-      ? [editOf(unit, spanOf(unit, condition), text)]
-      : this.marksOfPoints(condition);
+    if (!isChanged || !isEditable(unit, condition)) return this.marksOfPoints(condition);
+    const { first, last } = condition;
+    return [
+      ...this.conditions.lostComments(condition, first - 1, first),
+      editOf(unit, spanOf(unit, condition), text),
+      ...this.conditions.lostComments(condition, last, last + 1),
+    ];
   }
 
   private selection(statement: StatementOf<"while" | "do" | "switch">, ends: Ends): Rewrite {
@@ -328,7 +369,7 @@ export class CopyPrinter {
     }
   }
 
-  private loop(loop: Extract<Statement, { readonly body: Statement }>): Rewrite {
+  private loop(loop: LoopStatement): Rewrite {
     const { condition, body } = loop;
     const clauses = loop.kind === "for" ? [loop.initialiser, loop.update] : [];
     const neverRuns = loop.kind !== "do" && condition && this.conditions.outcomeOf(condition) === false;

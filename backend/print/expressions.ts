@@ -92,10 +92,11 @@ export function printEffects(speller: Speller, test: Expression): string {
     expression.kind !== "address"
   ) {
     const [only, other] = operandsOf(expression).filter((part) => !isPure(part));
-    if (!only || other || !isPrintable(speller.tokens, only)) break;
+    if (!only || other || !isPrintable(speller.tokens, only) || only.type.kind === "record") break;
     expression = only;
   }
   const bare = withoutParentheses(expression);
   // Compilers warn if the result of a call such as `strcmp` is dropped without a cast.
-  return bare.kind === "assignment" ? speller.textOf(bare) : `(void)${operand(speller, expression, "!")}`;
+  if (bare.kind === "assignment") return speller.textOf(bare);
+  return `(void)${bare.kind === "call" && bare.needsResult ? "!" : ""}${operand(speller, expression, "!")}`;
 }

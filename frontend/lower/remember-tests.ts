@@ -2,7 +2,6 @@ import { groupBy } from "../../chc/group-by.js";
 import type { Point } from "../../chc/step.js";
 import { and, atLeast, equal, type Formula, not, TRUE } from "../../logic/formula.js";
 import { ONE, scale, type Variable, variable, ZERO } from "../../logic/term.js";
-import { leavesOf } from "../../syntax/conditions.js";
 import { effectsOf, interferes, isPure } from "../../syntax/effects.js";
 import { MIRRORED } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
@@ -15,7 +14,7 @@ import {
   withoutParentheses,
 } from "../../syntax/tree.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
-import { conditionalsAt, exactTruth } from "./truth.js";
+import { exactTruth, testsWithin } from "./truth.js";
 
 /** Each costs a look at every step of the function. */
 const MAX_REMEMBERED_TESTS = 64;
@@ -67,10 +66,6 @@ export function rememberTests(
     }));
   }
   return truths;
-}
-
-function testsWithin(tokens: readonly Token[], point: Point): Expression[] {
-  return conditionalsAt(tokens, point).flatMap(({ condition }) => leavesOf(tokens, condition));
 }
 
 /** The variable has the sign of the difference of the sides. If only equality is asked, it is positive where they differ. */

@@ -3,9 +3,17 @@ import { isClauseLocal } from "../../chc/step.js";
 import { and, atomsOf, type Formula, normalise, TRUE } from "../../logic/formula.js";
 import { eliminateExactly } from "../../logic/solver/quantifiers.js";
 import type { Variable } from "../../logic/term.js";
-import { effectsOf, interferes } from "../../syntax/effects.js";
-import { isPrintable, type Token } from "../../syntax/token.js";
-import { type CVariable, type Expression, type ExpressionOf, operandsOf, type Relation } from "../../syntax/tree.js";
+import { leavesOf } from "../../syntax/conditions.js";
+import { effectsOf, interferes, isPure } from "../../syntax/effects.js";
+import { covers, isPrintable, type Token } from "../../syntax/token.js";
+import {
+  type CVariable,
+  type Expression,
+  type ExpressionOf,
+  operandsOf,
+  type Relation,
+  subexpressions,
+} from "../../syntax/tree.js";
 import { Evaluation } from "./evaluate.js";
 import { effectsAt, expressionsAt } from "./evaluate-point.js";
 import { dependencies } from "./liveness.js";
@@ -36,16 +44,24 @@ export function exactTruth(
   return exact && atomsOf(exact).length <= MAX_ATOMS ? normalise(exact, "int") : undefined;
 }
 
-/** The `?:`s within a point's expressions whose condition is as good as asked before the point runs. */
+/** The `?:`s within a point's expressions that have a text of their own, and a condition without side effects. */
 export function conditionalsAt(tokens: readonly Token[], point: Point): ExpressionOf<"conditional">[] {
   if (point.owner.kind === "macro") return [];
-  const parts = [...expressionsAt(point)];
-  for (const part of parts) parts.push(...operandsOf(part));
+  // The statements of a `({ … })` are never cut.
+  const parts = subexpressions(expressionsAt(point));
+  const blocks = parts.filter(({ kind }) => kind === "statements");
   return parts
     .filter((part) => part.kind === "conditional")
     .filter((conditional) => {
-      const asked = effectsOf([conditional.condition]);
       const hasText = [conditional, ...operandsOf(conditional)].every((part) => isPrintable(tokens, part));
-      return hasText && asked.pure && !interferes(effectsAt(point), asked);
+      const isOwn = !blocks.some((block) => covers(block, conditional.first));
+      return hasText && isOwn && isPure(conditional.condition);
     });
+}
+
+/** The tests in those conditions that are as good as asked before the point runs. */
+export function testsWithin(tokens: readonly Token[], point: Point): Expression[] {
+  return conditionalsAt(tokens, point)
+    .flatMap(({ condition }) => leavesOf(tokens, condition))
+    .filter((test) => !interferes(effectsAt(point), effectsOf([test])));
 }

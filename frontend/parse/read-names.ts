@@ -4,7 +4,13 @@ import { type Extent, isWithinBranch } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
 import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
-import { isUnsupportedFunction, mayRunUserCode, roleOf, standardReturnType } from "../standard-library.js";
+import {
+  isUnsupportedFunction,
+  mayRunUserCode,
+  needsItsResult,
+  roleOf,
+  standardReturnType,
+} from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { strangeAmong } from "./attributes.js";
 import { findName, opaque, type Reader, type Snippet, tokenAt } from "./reader.js";
@@ -100,7 +106,9 @@ export function readCall(reader: Reader, node: Node): Expression {
   const role = declaration?.halts ? "halt" : roleByName;
   const mayAssign: CVariable[] = [];
   if (role === "other" && (hasBody || mayRunUserCode(name, library))) snippet?.callWrites.push(mayAssign);
-  const call = { kind: "call", name, role, operands, mayAssign, first, last } as const;
+  const isMarked = reader.functionAttributes.get(name)?.some((one) => one.name === "warn_unused_result");
+  const needsResult = isMarked || (!hasBody && needsItsResult(name));
+  const call = { kind: "call", name, role, operands, mayAssign, needsResult, first, last } as const;
   if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
   if (binding) {
     const type = declaration?.type.kind === "function" ? declaration.type.returns : UNKNOWN;

@@ -9,6 +9,7 @@ import {
   FLOATING,
   INT,
   isVariablyModified,
+  longLongIf,
   pointerTo,
   type RecordDefinition,
   type Type,
@@ -61,15 +62,14 @@ function builtinType(words: readonly string[], model: DataModel): Type {
   if (has("void")) return VOID;
   if (has("_Bool")) return BOOL;
   if (has("float") || has("double")) return FLOATING;
-  return model.integer(bitsOf(words, model), !has("unsigned"));
+  const isLongLong = words.indexOf("long") !== words.lastIndexOf("long");
+  return longLongIf(isLongLong, model.integer(isLongLong ? 64 : bitsOf(words, model), !has("unsigned")));
 }
 
 function bitsOf(words: readonly string[], model: DataModel): number {
   if (words.includes("char")) return 8;
   if (words.includes("short")) return 16;
-  const longs = words.filter((word) => word === "long").length;
-  if (longs > 1) return 64;
-  return longs === 1 ? model.long.bits : model.int.bits;
+  return words.includes("long") ? model.long.bits : model.int.bits;
 }
 
 function readTypeName(reader: Reader, node: Node): Type {

@@ -2,7 +2,7 @@ import type { Point } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { conditionalsAt } from "../../frontend/lower/truth.js";
-import { partsOf } from "../../syntax/conditions.js";
+import { leavesOf, partsOf } from "../../syntax/conditions.js";
 import { isPure } from "../../syntax/effects.js";
 import { wordsOf } from "../../syntax/token.js";
 import {
@@ -14,6 +14,7 @@ import {
   type TranslationUnit,
   withoutParentheses,
 } from "../../syntax/tree.js";
+import type { Type } from "../../syntax/types.js";
 import { convertConstant, isSameInteger, promote } from "../../syntax/types.js";
 import type { Setting } from "../setting.js";
 
@@ -24,7 +25,7 @@ const EXACT_IN_FLOAT = 1n << 24n;
 const SEES_TYPES = /\b(auto\b|__auto_type|__builtin_|__atomic_|__sync_)/;
 
 /** The `?:`s of a point in whose place either operand would mean the same. */
-export function replaceableAt({ unit }: Setting, point: Point): ExpressionOf<"conditional">[] {
+export function replaceableAt({ unit, truths }: Setting, point: Point): ExpressionOf<"conditional">[] {
   const { action } = point;
   const extent = action.kind === "run" ? action.statement : "condition" in action ? action.condition : undefined;
   if (extent && SEES_TYPES.test(wordsOf(unit.tokens, extent))) return [];
@@ -34,11 +35,12 @@ export function replaceableAt({ unit }: Setting, point: Point): ExpressionOf<"co
     ...expressionsAt(point).flatMap((root) => (root.kind === "assignment" && !root.operator ? [root.value] : [])),
   ].map(withoutParentheses);
   return conditionalsAt(unit.tokens, point).filter((conditional) => {
-    const { left, right } = conditional;
+    const { condition, left, right } = conditional;
+    if (!leavesOf(unit.tokens, condition).some((test) => truths.has(test))) return false;
     // The tests in such an operand would be new points of the condition.
     const hasTests = (operand: Expression): boolean => partsOf(unit.tokens, withoutParentheses(operand)).length > 0;
     if (action.kind === "test" && ([left, right].some(hasTests) || isPure(left) !== isPure(right))) return false;
-    if (wouldWarn(unit, point, conditional)) return false;
+    if (mayFillArray(point, conditional) || wouldWarn(unit, point, conditional)) return false;
     return stored.includes(conditional)
       ? [left, right].every((operand) => keepsValue(operand, conditional))
       : keepsType(conditional);
@@ -59,27 +61,41 @@ function keepsValue(operand: Expression, { type }: Expression): boolean {
 
 function keepsType({ left, right, type }: ExpressionOf<"conditional">): boolean {
   const [first, second] = [left.type, right.type];
-  if (type.kind === "integer") return [first, second].every((one) => isSameInteger(promote(one), type));
+  const isAlike = (one: Type): boolean =>
+    type.kind === "integer" &&
+    one.kind === "integer" &&
+    isSameInteger(one, type) &&
+    !one.isLongLong === !type.isLongLong;
+  if (type.kind === "integer") return [first, second].map(promote).every(isAlike);
   if (!("target" in first && "target" in second) || !first.target.volatile !== !second.target.volatile) return false;
   const isRecord = first.target.kind === "record" && second.target.kind === "record";
   return isRecord || (first.target.kind === "integer" && isSameInteger(second.target, first.target));
 }
 
-/** Whether one operand in its place would be a mistake to a compiler, as in `m = m`, `x / 0` and `0;`. */
+/** The expression that a `?:` is an operand of. */
+function parentOf(point: Point, conditional: Expression): Expression | undefined {
+  const { action } = point;
+  return subexpressions(action.kind === "run" ? expressionsOf(action.statement) : expressionsAt(point)).find(
+    (part) => part.kind !== "parentheses" && operandsOf(part).some((one) => withoutParentheses(one) === conditional),
+  );
+}
+
+/** In braces, a string would initialise the whole array. */
+function mayFillArray(point: Point, conditional: ExpressionOf<"conditional">): boolean {
+  const hasArray = [conditional.left, conditional.right].some(({ type }) => type.kind === "array");
+  return hasArray && parentOf(point, conditional)?.kind === "opaque";
+}
+
+/** Whether one operand in its place would be a mistake to a compiler, as in `m = m`, `x / 0`, `0;` and `if ("a")`. */
 export function wouldWarn(
   { tokens }: TranslationUnit,
   point: Point,
   conditional: ExpressionOf<"conditional">,
 ): boolean {
   const operands = [conditional.left, conditional.right].map(withoutParentheses);
-  const isIt = (part: Expression): boolean => withoutParentheses(part) === conditional;
-  const { action } = point;
-  const parent = subexpressions(action.kind === "run" ? expressionsOf(action.statement) : expressionsAt(point)).find(
-    (part) => part.kind !== "parentheses" && operandsOf(part).some(isIt),
-  );
+  const [{ action }, parent] = [point, parentOf(point, conditional)];
   if (!parent && action.kind === "run") return action.statement.kind === "expression" && operands.some(isPure);
-  // In braces, a string would initialise the whole array.
-  if (!parent || parent.kind === "opaque") return operands.some(({ type }) => type.kind === "array");
+  if (!parent) return operands.some(({ type }) => type.kind === "array");
   const others = parent.kind === "assignment" || parent.kind === "comparison" ? operandsOf(parent) : [];
   const divides = "operator" in parent && /^[/%]$/.test(parent.operator ?? "");
   return operands.some(

@@ -1,14 +1,14 @@
-import type { Copy, Shape } from "../../backend/shape.js";
+import type { Chosen, Copy, Shape } from "../../backend/shape.js";
 import { callsUnder, invariantsInOrder } from "../../chc/invariants/conjunctive.js";
 import { clausesOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
-import { and, disjuncts, FALSE, type Formula, not, or } from "../../logic/formula.js";
-import { partsOf } from "../../syntax/conditions.js";
+import { disjuncts, FALSE, type Formula } from "../../logic/formula.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
-import type { Expression, ExpressionOf, Statement } from "../../syntax/tree.js";
+import type { Expression, Statement } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
-import { replaceableAt, wouldWarn } from "./conditionals.js";
+import { choicesAt } from "./choices.js";
+import { wouldWarn } from "./conditionals.js";
 import { rangesOf } from "./ranges.js";
 
 /** What holds at each point that is reached. Each case of a disjunction has a solution, as far as we can tell. */
@@ -48,16 +48,6 @@ export function knownAmong(
   return new Map([...found].filter(([, fact]) => fact !== FALSE).map(([name, fact]) => [pointOf(name), fact]));
 }
 
-/** When a pure condition holds. */
-export function truthOf(setting: Setting, condition: Expression): Formula | undefined {
-  const parts = partsOf(setting.unit.tokens, condition).map((part) => truthOf(setting, part));
-  const [first] = parts;
-  if (!parts.every((part) => part !== undefined)) return undefined;
-  if (!first) return setting.truths.get(condition);
-  if (condition.kind === "logical") return (condition.operator === "&&" ? and : or)(parts);
-  return condition.kind === "unary" ? not(first) : first;
-}
-
 /** The copy that leaves out what the knowledge decides. */
 export function copyUnder(setting: Setting, known: Known, decides = true): OpenCopy {
   const copy = {
@@ -66,7 +56,7 @@ export function copyUnder(setting: Setting, known: Known, decides = true): OpenC
     ),
     outcomes: new Map<Expression, boolean>(),
     labels: new Map<Statement, Set<Statement | undefined>>(),
-    chosen: new Map<Expression, { operand: Expression; because: Formula }>(),
+    chosen: new Map<Expression, Chosen>(),
     inner: new Map<Statement, Shape>(),
   };
   const mayGo = (test: Expression): boolean => setting.dropsDeadTests || !dependsOnBuild(setting, test);
@@ -79,10 +69,7 @@ export function copyUnder(setting: Setting, known: Known, decides = true): OpenC
     const labels = new Set(steps.map((step) => step.label));
     const isLost = ({ label }: Step): boolean => !labels.has(label) && (label !== undefined || labels.size === 1);
     if (action.kind === "switch" && labels.size > 0 && point.steps.some(isLost)) copy.labels.set(point.owner, labels);
-    for (const conditional of replaceableAt(setting, point).filter(({ condition }) => mayGo(condition))) {
-      const choice = choiceIn(setting, conditional, fact);
-      if (choice) copy.chosen.set(conditional, choice);
-    }
+    for (const [expression, choice] of choicesAt(setting, point, fact, mayGo)) copy.chosen.set(expression, choice);
     // The two operands of this one have points of their own.
     const arm = action.kind === "run" ? action.arm : undefined;
     const isSplit = (one: Point): boolean =>
@@ -106,17 +93,4 @@ export function dependsOnBuild(setting: Setting, test: Expression): boolean {
   if (mentioned.length === 0 || !holds) return mentioned.length === 0;
   const typed = setting.solver.assuming(rangesOf(setting, mentioned));
   return !typed.allows(holds) || typed.entails(holds);
-}
-
-function choiceIn(
-  setting: Setting,
-  { condition, left, right }: ExpressionOf<"conditional">,
-  known: Formula,
-): { operand: Expression; because: Formula } | undefined {
-  const holds = truthOf(setting, condition);
-  if (!holds) return undefined;
-  const always = (fact: Formula): boolean =>
-    disjuncts(known).every((one) => setting.solver.assuming(one).entails(fact));
-  if (always(holds)) return { operand: left, because: holds };
-  return always(not(holds)) ? { operand: right, because: not(holds) } : undefined;
 }

@@ -1,4 +1,3 @@
-import type { LoopStatement } from "../../backend/copy/shapes.js";
 import type { Copy } from "../../backend/shape.js";
 import { reachable } from "../../chc/graph.js";
 import { headOf, pointsIn } from "../../chc/regions.js";
@@ -8,6 +7,7 @@ import { leavesOf } from "../../syntax/conditions.js";
 import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
+import type { LoopStatement } from "../../syntax/tree.js";
 import { type Expression, type ExpressionOf, isLoop, type Statement } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
 import { replaceableAt } from "./conditionals.js";

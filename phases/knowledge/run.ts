@@ -14,7 +14,8 @@ import { present } from "../../syntax/present.js";
 import type { Expression } from "../../syntax/tree.js";
 import { enclosingTarget } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
-import { copyUnder, factsInto, type Known, knownAmong, type OpenCopy, truthOf } from "./copy.js";
+import { truthOf } from "./choices.js";
+import { copyUnder, factsInto, type Known, knownAmong, type OpenCopy } from "./copy.js";
 import type { SourceLoop } from "./loop.js";
 
 /** The states in which control comes to a loop, in cases. */

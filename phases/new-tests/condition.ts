@@ -6,7 +6,7 @@ import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import { withoutParentheses } from "../../syntax/tree.js";
-import { truthOf } from "../knowledge/copy.js";
+import { truthOf } from "../knowledge/choices.js";
 import type { Question, SourceLoop } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
 import { where } from "../knowledge/run.js";

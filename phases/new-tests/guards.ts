@@ -5,7 +5,7 @@ import { type NewTest, opposite } from "../../backend/shape.js";
 import { spanOf } from "../../backend/text.js";
 import { clausesOf, isParameterOf } from "../../chc/program.js";
 import { pointsIn } from "../../chc/regions.js";
-import type { Point, Step } from "../../chc/step.js";
+import type { Point } from "../../chc/step.js";
 import { effectsAt } from "../../frontend/lower/evaluate-point.js";
 import { exactTruth } from "../../frontend/lower/truth.js";
 import { atomsOf, type Formula, isComparison, normalise, or } from "../../logic/formula.js";
@@ -39,9 +39,9 @@ export function negated(guard: Guard, { solver }: Setting): Guard {
   return { holds: solver.negate(guard.holds), spellings };
 }
 
-/** When a test or a `switch` takes one of some steps, over its parameters. */
-function takenBy({ program, solver }: Setting, { name }: Point, isWanted: (step: Step) => boolean): Formula {
-  const clauses = clausesOf(program, name).filter(({ steps }) => steps.some(isWanted));
+/** When a test holds, over its parameters. */
+function holdsAt({ program, solver }: Setting, { name }: Point): Formula {
+  const clauses = clausesOf(program, name).filter(({ steps }) => steps.some(({ outcome }) => outcome === true));
   return project(or(clauses.map(({ constraint }) => constraint)), isParameterOf(program, name), solver);
 }
 
@@ -49,8 +49,7 @@ function takenBy({ program, solver }: Setting, { name }: Point, isWanted: (step:
 export function testedBy(setting: Setting, { test, point, conditional }: Question): Formula[] {
   const own = setting.truths.get(test);
   if (own || conditional) return own ? [own] : [];
-  if (point.action.kind === "test")
-    return isPure(test) ? [] : atomsOf(takenBy(setting, point, ({ outcome }) => outcome === true));
+  if (point.action.kind === "test") return isPure(test) ? [] : atomsOf(holdsAt(setting, point));
   return point.steps.flatMap(({ label }) =>
     label?.kind === "case" && label.value ? (caseTruth(setting, point, label.value) ?? []) : [],
   );

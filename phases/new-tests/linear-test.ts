@@ -16,8 +16,7 @@ import {
 import { MIRRORED, OPPOSITE } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, Relation } from "../../syntax/tree.js";
-import { commonType, INT, type IntegerType, isUnbounded, maximumOf, promote } from "../../syntax/types.js";
-import { fits } from "../knowledge/ranges.js";
+import { commonType, fits, INT, type IntegerType, isUnbounded, maximumOf, promote } from "../../syntax/types.js";
 
 /** A comparison as C, with what it takes not to overflow. */
 export interface LinearTest {

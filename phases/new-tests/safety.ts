@@ -10,10 +10,10 @@ import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
 import { isShift } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
 import { type CVariable, type Expression, operandsOf, subexpressions } from "../../syntax/tree.js";
-import { isUnbounded } from "../../syntax/types.js";
+import { fits, isUnbounded } from "../../syntax/types.js";
 import { stepsUnder } from "../knowledge/copy.js";
 import type { SourceLoop } from "../knowledge/loop.js";
-import { fits, rangesOf } from "../knowledge/ranges.js";
+import { rangesOf } from "../knowledge/ranges.js";
 import { where } from "../knowledge/run.js";
 import type { Setting } from "../setting.js";
 

@@ -1,9 +1,8 @@
 // A test that flips again and again, on a mode or on a counter that starts anew, gives loops in a loop.
-import type { Row } from "../../backend/shape.js";
+import type { Nest, Phase } from "../../backend/shape.js";
 import { and, type Formula, or, TRUE } from "../../logic/formula.js";
 import { phaseKinds } from "../../specialiser/refine/phase-tests.js";
-import { present } from "../../syntax/present.js";
-import { truthOf } from "../knowledge/copy.js";
+import { truthOf } from "../knowledge/choices.js";
 import { invariantsOn, type Question, waysAt } from "../knowledge/loop.js";
 import { type Run, where } from "../knowledge/run.js";
 import { negated } from "../new-tests/guards.js";
@@ -19,7 +18,10 @@ interface Turns {
   readonly goesOn: Formula;
 }
 
-type Nesting = Pick<Row, "link"> & { readonly parts: readonly [Split, Split]; readonly heads?: readonly Formula[] };
+interface Nesting extends Pick<Nest, "isRestBare"> {
+  readonly parts: readonly [Split<Phase>, Split<Phase>];
+  readonly heads?: readonly Formula[];
+}
 
 // "while (c) { if (a) A else B }" => "while (c) { while (a) A; B }", where A cannot end the loop
 export const splitByNesting = nestingBy((search, stretch, { inner, outer, goesOn }) => {
@@ -27,7 +29,7 @@ export const splitByNesting = nestingBy((search, stretch, { inner, outer, goesOn
   const isRepeated = (one: Question): boolean => !one.onlyLeaves && isAskedIn([whole, rest], one);
   if (!leadTo(search, [whole], goesOn) || search.loop.questions.some(isRepeated)) return undefined;
   const heads = [...search.run(stretch).before, ...rest.after];
-  return { link: "repeated", parts: [search.phase(inner), search.phase(outer, false)], heads };
+  return { isRestBare: true, parts: [search.phase(inner), search.phase(outer, false)], heads };
 });
 
 // "while (c) { if (a) A else B }" => "while (c) { while (c && a) A; while (c && !a) B }", where A and B share nothing
@@ -40,7 +42,7 @@ export const splitInTurns = nestingBy((search, _, { inner, outer, question }) =>
   const isRace = search.kinds.get(question) !== "mode" && !rest.isRound;
   return isShared || isRace || rest.ended.length > 0
     ? undefined
-    : { link: "in turns", parts: [search.phase(inner), search.phase(outer)] };
+    : { isRestBare: false, parts: [search.phase(inner), search.phase(outer)] };
 });
 
 function nestingBy(nest: (search: Search, stretch: Stretch, turns: Turns) => Nesting | undefined): Method {
@@ -51,11 +53,10 @@ function nestingBy(nest: (search: Search, stretch: Stretch, turns: Turns) => Nes
       const [first, rest] = nesting.parts;
       const keeps = (one: Question): boolean => !one.onlyLeaves && isAskedIn(first.runs, one);
       if ([...search.kinds.keys()].some(keeps)) continue;
-      const test = present(turns.inner.guards.at(-1)?.spellings[0]);
       const frame = search.phase(stretch, false, nesting.heads).shape;
       return {
         ...search.run(stretch),
-        shape: { kind: "row", test, first: first.shape, rest: rest.shape, link: nesting.link, frame },
+        shape: { kind: "nest", frame, first: first.shape, rest: rest.shape, isRestBare: nesting.isRestBare },
         runs: [...first.runs, ...rest.runs],
       };
     }

@@ -1,4 +1,5 @@
 // What the ways to split a loop share. Each looks for phases, which are copies of the loop under a guard.
+
 import { PAST_BUDGET } from "../../backend/code.js";
 import type { Conjunct, Copy, Phase, Shape } from "../../backend/shape.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
@@ -11,13 +12,13 @@ import { rangesOf } from "../knowledge/ranges.js";
 import { type Arrival, askCondition, type Exits, type Run, runOf, where } from "../knowledge/run.js";
 import { ConditionWriter, remarkFor } from "../new-tests/condition.js";
 import { type Guard, Guards } from "../new-tests/guards.js";
-import { checkProportion } from "../proportion.js";
+import { checkBulk, checkProportion } from "../proportion.js";
 import { Declined, type Setting } from "../setting.js";
 import { checkBody, checkDistinct } from "./bodies.js";
 
 /** A shape, with the run behind each of its phases. */
-export interface Split extends Exits {
-  readonly shape: Shape;
+export interface Split<Kind extends Shape = Shape> extends Exits {
+  readonly shape: Kind;
   readonly runs: readonly Run[];
   /** Its size, as a multiple of the loop's. Absent for one copy. */
   readonly growth?: number;
@@ -80,6 +81,7 @@ export class Search {
       for (const question of questions) {
         if (this.isExhausted || waysAt(plain.copy, question) < 2) continue;
         try {
+          if (!this.loop.condition.has(question.point)) checkBulk(this.loop, question);
           const split = method(this, stretch, question);
           if (split) return this.weighed(split, plain, question);
         } catch (error) {
@@ -96,11 +98,7 @@ export class Search {
   }
 
   /** The stretch as one copy of the loop. Its condition is asked in the states of `heads`, by default in all. */
-  phase(
-    stretch: Stretch,
-    isRound = this.run(stretch).isRound,
-    heads?: readonly Formula[],
-  ): Split & { readonly shape: Phase } {
+  phase(stretch: Stretch, isRound = this.run(stretch).isRound, heads?: readonly Formula[]): Split<Phase> {
     const { setting, loop } = this;
     const run = this.run(stretch);
     const facts = heads ?? (isRound ? run.before : [...run.before, ...run.after]);

@@ -6,14 +6,13 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { Z3Error } from "../../logic/z3/error.js";
 import type { ObservedRefinement } from "../../report/study.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
-import type { TranslationUnit } from "../../syntax/tree.js";
 import type { CFunction } from "../input/functions.js";
 import type { FunctionReport, RefineResult } from "./interface.js";
-import type { JobOptions, RefineJob } from "./job.js";
+import type { RefineJob } from "./job.js";
 import { LeftAsWritten } from "./job.js";
 import type { Rewrite } from "./net.js";
-import { inspect, reread } from "./net.js";
-import { withUnreadMarked } from "./unread-variables.js";
+import { reread } from "./net.js";
+import { finishRewrites } from "./unread-variables.js";
 
 /** What became of one function. */
 export interface FunctionOutcome {
@@ -44,28 +43,11 @@ export async function underNet(
       outcomes.push(asWritten(found, why));
     }
   }
-  const { edits, faults } = finish(unit, rewritesIn(outcomes), options);
+  const { edits, faults } = finishRewrites(unit, rewritesIn(outcomes), options);
   return outcomes.map((outcome) => {
     const fault = faults.get(outcome.found);
     return fault ? asWritten(outcome.found, fault) : { ...outcome, edits: edits.get(outcome.found) ?? outcome.edits };
   });
-}
-
-/** Only the new text, read again, shows which variables it no longer reads. */
-function finish(
-  unit: TranslationUnit,
-  rewrites: readonly Rewrite[],
-  options: JobOptions,
-): { edits: ReadonlyMap<CFunction, readonly MarkedEdit[]>; faults: ReadonlyMap<CFunction, Diagnostic> } {
-  const { faults, provenance } = inspect(unit, rewrites, options);
-  const sound = rewrites.filter(({ definition }) => !faults.has(definition));
-  const read = faults.size > 0 && sound.length > 0 ? reread(unit, sound, options) : provenance;
-  const marked = read ? sound.map((rewrite) => ({ ...rewrite, edits: withUnreadMarked(read, rewrite) })) : [];
-  const grown = marked.filter(({ edits }, index) => edits.some((edit) => !sound[index]?.edits.includes(edit)));
-  return {
-    edits: new Map(marked.map(({ definition, edits }) => [definition, edits])),
-    faults: new Map([...faults, ...inspect(unit, grown, options).faults]),
-  };
 }
 
 /** The new text of the whole file. */

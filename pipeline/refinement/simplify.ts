@@ -8,13 +8,15 @@ import { conjuncts } from "../../logic/formula.js";
 import type { Store } from "../../simplifier/constants.js";
 import { simplificationsOf } from "../../simplifier/passes.js";
 import { bugWarning, CheckError, type Diagnostic, diagnose, isBug } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { assumptionOf } from "../input/conditions.js";
+import type { CFunction } from "../input/functions.js";
 import { readUnit, tryLowering } from "../input/functions.js";
 import type { FunctionReport, RefineOptions, RefineResult } from "./interface.js";
 import type { JobOptions, RefineJob } from "./job.js";
 import type { Rewrite } from "./net.js";
-import { inspect } from "./net.js";
+import { finishRewrites } from "./unread-variables.js";
 
 /** Each pass can open the way for another, as unrolling an outer loop does for an inner one. */
 const MAX_PASSES = 24;
@@ -72,7 +74,7 @@ function onePass(
   unit: TranslationUnit,
   wanted: ReadonlySet<string>,
   { options, deadline }: RefineJob,
-): { rewrites: Rewrite[]; faults: Map<FunctionDefinition, Diagnostic> } {
+): { rewrites: Rewrite[]; faults: Map<CFunction, Diagnostic> } {
   const rewrites: Rewrite[] = [];
   const faults = new Map<FunctionDefinition, Diagnostic>();
   for (const lowered of lowerEach(unit, wanted)) {
@@ -86,8 +88,14 @@ function onePass(
       faults.set(definition, bugWarning(unit.source, spanOf(unit, definition).start, error));
     }
   }
-  for (const [definition, fault] of inspect(unit, rewrites, options).faults) faults.set(definition, fault);
-  return { rewrites: rewrites.filter(({ definition }) => !faults.has(definition)), faults };
+  // The next pass removes a local that is marked as unread. A parameter's mark would only keep what sets it.
+  const parameters = new Set(rewrites.flatMap(({ definition }) => definition.parameters));
+  const finished = finishRewrites(unit, rewrites, options, (variable) => !parameters.has(variable));
+  const sound = rewrites.filter(({ definition }) => !finished.faults.has(definition));
+  return {
+    rewrites: sound.map(({ definition }) => ({ definition, edits: present(finished.edits.get(definition)) })),
+    faults: new Map([...faults, ...finished.faults]),
+  };
 }
 
 function lowerEach(unit: TranslationUnit, wanted: ReadonlySet<string>): LoweredFunction[] {

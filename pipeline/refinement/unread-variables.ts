@@ -1,16 +1,43 @@
 // Compilers warn of a variable that is set and never read. One whose last test is gone gets "(void)flag;".
+
 import type { Provenance } from "../../analysis/check/provenance.js";
 import { reachOf, restOfLine } from "../../backend/copy/layout.js";
 import type { MarkedEdit } from "../../backend/marks.js";
 import { indentationAt, spanOf, styleOf } from "../../backend/text.js";
+import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import { readVariables } from "../../syntax/reads.js";
 import { covers } from "../../syntax/token.js";
+import type { TranslationUnit } from "../../syntax/tree.js";
 import { type CVariable, type FunctionDefinition, type Statement, statementsIn } from "../../syntax/tree.js";
+import type { CFunction, CInputOptions } from "../input/functions.js";
 import type { Rewrite } from "./net.js";
+import { inspect, reread } from "./net.js";
+
+/** Puts rewrites through the net, and marks what they leave unread. Only the new text, read again, shows that. */
+export function finishRewrites(
+  unit: TranslationUnit,
+  rewrites: readonly Rewrite[],
+  options: CInputOptions,
+  isWanted: (variable: CVariable) => boolean = () => true,
+): { edits: ReadonlyMap<CFunction, readonly MarkedEdit[]>; faults: Map<CFunction, Diagnostic> } {
+  const { faults, provenance } = inspect(unit, rewrites, options);
+  const sound = rewrites.filter(({ definition }) => !faults.has(definition));
+  const read = faults.size > 0 && sound.length > 0 ? reread(unit, sound, options) : provenance;
+  const marked = read ? sound.map((rewrite) => ({ ...rewrite, edits: withUnreadMarked(read, rewrite, isWanted) })) : [];
+  const grown = marked.filter(({ edits }, index) => edits.some((edit) => !sound[index]?.edits.includes(edit)));
+  return {
+    edits: new Map(marked.map(({ definition, edits }) => [definition, edits])),
+    faults: new Map([...faults, ...inspect(unit, grown, options).faults]),
+  };
+}
 
 /** The edits of a function, with a cast to `void` for each variable that they leave unread. */
-export function withUnreadMarked(provenance: Provenance, { definition, edits }: Rewrite): readonly MarkedEdit[] {
+function withUnreadMarked(
+  provenance: Provenance,
+  { definition, edits }: Rewrite,
+  isWanted: (variable: CVariable) => boolean,
+): readonly MarkedEdit[] {
   const { before, after } = provenance;
   const rewritten = after.functions.find(({ name }) => name === definition.name);
   if (!rewritten || !("body" in rewritten) || definition.isSnippet) return edits;
@@ -18,7 +45,7 @@ export function withUnreadMarked(provenance: Provenance, { definition, edits }: 
   const { newline } = styleOf(before, definition);
   const insertions = declaredIn(rewritten).flatMap(({ variable, declaration }) => {
     const original = provenance.originalsOf(variable).find((one) => wasRead.has(one));
-    if (!original || isRead.has(variable) || variable.type.volatile) return [];
+    if (!original || isRead.has(variable) || variable.type.volatile || !isWanted(original)) return [];
     const lost = edits.findLast(({ start, end }) =>
       present(wasRead.get(original)).some((at) => start <= spanOf(before, at).start && spanOf(before, at).start < end),
     );

@@ -3,7 +3,8 @@ import { expect, test } from "vitest";
 import { properties, refine } from "../../pipeline/index.js";
 import { hasCompiler } from "../compiler.js";
 
-const OPENING = "void a(int), b(int), c(int); int more(void);\nvoid f(int n, int k, int on, int *v) {\n";
+const OPENING =
+  "void a(int), b(int), c(int); int more(void), system(const char *);\nvoid f(int n, int k, int on, int *v) {\n";
 const around = (body) => `${OPENING}${body}\n}\n`;
 const bodyOf = ({ output }) => output.slice(OPENING.length, -3);
 
@@ -72,6 +73,30 @@ const SPLITS = [
     "while (n-- > 0) switch (v[n]) { case 1: if (on) { a(1); break; } b(1); /* fall through */ default: c(0); }",
     "if (on) { while (n-- > 0) switch (v[n]) { case 1: a(1); break; default: c(0); } } else { while (n-- > 0) switch (v[n]) { case 1: b(1); /* fall through */ default: c(0); } }",
   ],
+  [
+    'while (n-- > 0) if (system("") < 0 && on) a(0); else b(0);',
+    'if (on) { while (n-- > 0) if (system("") < 0) a(0); else b(0); } else { while (n-- > 0) { (void)!system(""); b(0); } }',
+  ],
+  [
+    "while (n-- > 0) { a(v[n] && on ? 1 : 2); b(on ? n : k); }",
+    "if (on) { while (n-- > 0) { a(v[n] ? 1 : 2); b(n); } } else { while (n-- > 0) { a(2); b(k); } }",
+  ],
+  [
+    "while (n-- > 0) if (v[n]) a(on ? 1 : 2); else a(1);",
+    "if (on) { while (n-- > 0) a(1); } else { while (n-- > 0) if (v[n]) a(2); else a(1); }",
+  ],
+  [
+    "while (n-- > 0) { if (on /* loud */ && /* set */ v[n]) a(0); b(0); }",
+    "if (on) { while (n-- > 0) { if (v[n] /* set */) a(0); b(0); } } else { while (n-- > 0) { b(0); } }",
+  ],
+  [
+    "while (n-- > 0) { if (v[n] /* set */ && on /* loud */) a(0); b(0); }",
+    "if (on) { while (n-- > 0) { if (v[n] /* set */) a(0); b(0); } } else { while (n-- > 0) { b(0); } }",
+  ],
+  [
+    "while (more()) for (; n > 0; n--) { if (k > 0) { if (more()) goto out; k--; } else b(n); } out: c(0);",
+    "while (more()) { for (; n > 0 && k > 0; n--) { if (more()) goto out; k--; } for (; n > 0; n--) { b(n); } /* k <= 0 */ } out: c(0);",
+  ],
 ];
 
 test.each(SPLITS)("splits %s, and only once", async (body, expected) => {
@@ -94,6 +119,7 @@ test.each([
   "volatile int *w = v; while (more()) a(*(on ? v : w));",
   'while (more()) { _Bool u[2] = { on ? "" : "x" }; a(*u); }',
   "for (; n > 0; n--) { if (more()) return; continue; if (k-- > 5) a(0); }",
+  'long x = k; long long y = n; while (more()) __builtin_printf("%lld", on ? x : y);',
   "while (n-- > 0) a(v[n] / (on ? 0 : 2));",
   "while (n-- > 0) if (on ? more() : v[n]) a(n);",
 ])("has no phase test in %s", async (body) => {
@@ -161,6 +187,7 @@ test.each([
     "constant",
     "'out' would lose its last use",
   ],
+  [`while (n-- > 0) { ${"a(n); ".repeat(17)}if (on) b(0); }`, "on", "constant", "a split would repeat over 16 lines"],
   ["for (int i = 0; i < n; i++) if (on) a(i);", "on", "constant", "one of the loops would do nothing"],
   ["while (n-- > 0) k = (on) ? k : v[n];", "on", "constant", "the loops would look alike"],
   ["int u = u; if (n > 0) u = k; while (n-- > 0) { if (u) a(0); else b(0); }", "u", "constant", "has no value"],
@@ -200,6 +227,20 @@ test("a comment stays with its branch, or goes with it", async () => {
     a(n); // the work
     b(k);
   }`);
+});
+
+test("a header's comment is about all rounds, so it stands once above the phases", async () => {
+  const body = "  for (; n > 0; n--) { // n rounds\n    if (n > k) a(n);\n    else b(n);\n  }";
+  const { output } = await refine(around(body));
+  expect(output.match(/n rounds/g)).toHaveLength(1);
+  expect(output).toMatch(/\n {2}\/\/ n rounds\n {2}for .*\{\n[^/]*\/\* n <= k \*\//);
+});
+
+test("the comment behind a case's break stays with that case", async () => {
+  const cases = "    case 0: a(n); break; /* first */\n    default: b(n); break; // other";
+  const { output } = await refine(around(`  while (n-- > 0) {\n    switch (on) {\n${cases}\n    }\n  }`));
+  expect(output).toContain("a(n); /* first */");
+  expect(output).toContain("b(n); // other");
 });
 
 test.skipIf(!hasCompiler)("no result has a warning that its input lacks, and C89 stays C89", async () => {

@@ -29,7 +29,7 @@ test("--assume alone only removes tests", async () => {
 });
 
 test.each([
-  ["int i; for (i = 0; i < 3; i++) a[i] = n;", "int i; a[0] = n; a[1] = n; a[2] = n;"],
+  ["int i; for (i = 0; i < 3; i++) a[i] = n;", "a[0] = n; a[1] = n; a[2] = n;"],
   ["for (int i = 0; i < 2; i++) { if (i == 0) g(n); else h(i); }", "g(n); h(1);"],
   ["int k = 2; k = k * 3; g(k + n);", "g(6 + n);"],
   ["int k = -1; g(n -k);", "g(n -(-1));"],
@@ -42,6 +42,7 @@ test.each([
   ],
   ["int *p, on = 0; p = a; g(p[n]); if (n) { on = 1; } (void)on;", "int *p; p = a; g(p[n]);"],
   ["int on = 0, *p = a; g(*p); (void)on;", "int *p = a; g(*p);"],
+  ["int i, z = 3; for (i = 0; i < n; i++) g(z);", "int i; for (i = 0; i < n; i++) g(3);"],
   ["int k = 2; do { g(n); k--; } while (k > 0);", "g(n); g(n);"],
 ])("simplifies %s", async (body, expected) => {
   const { output } = await refine(`void g(int), h(int); void f(int n, int *a) { ${body} }`, { simplify: true });
