@@ -4,6 +4,7 @@ import { successorsOf } from "../chc/step.js";
 import type { Solver } from "../logic/solver/solver.js";
 import type { LoopStatement, Statement } from "../syntax/tree.js";
 import { isLoopCode } from "./code.js";
+import { withDirectivesPlaced, withHints } from "./copy/directives.js";
 import { reachOf } from "./copy/layout.js";
 import type { Replacement, Statements } from "./copy/replacement.js";
 import { declarationsAmong } from "./copy/replacement.js";
@@ -33,6 +34,7 @@ export function editsFor(subject: Subject, copy: Copy, solver: Solver): Function
   // Those that only mark a place are in text that stays.
   const edits = found
     .filter(({ start, end }) => start < end)
+    .map((edit) => withDirectivesPlaced(unit, edit))
     .map((edit) => ({
       ...edit,
       text: edit.text.replace(new RegExp(`\n|${SPLICED_LINE}`, "g"), printing.style.newline),
@@ -76,7 +78,7 @@ export function printingFor(subject: Subject, solver: Solver): Printing {
   const printShape = (shape: Shape, statement: Statement, around: CopyPrinter): Replacement => {
     if (shape.kind === "rebuilt") return { ...printRebuilt(shape), span: spanOf(unit, shape.region) };
     const printer = new ShapePrinter(printing, statement as LoopStatement, around, printRebuilt);
-    return { ...printer.print(shape, true), span: reachOf(unit, statement) };
+    return { ...printer.print(shape, true), span: withHints(unit, statement, reachOf(unit, statement)) };
   };
   const printing = { subject, style, marker, printShape };
   return printing;

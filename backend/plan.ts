@@ -1,8 +1,10 @@
 import { pointsIn, type Region } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
+import { attributesIn } from "../frontend/parse/attributes.js";
+import { countBefore } from "../syntax/search.js";
 import type { Extent } from "../syntax/token.js";
 import { isPrintable } from "../syntax/token.js";
-import type { TranslationUnit } from "../syntax/tree.js";
+import type { Directive, TranslationUnit } from "../syntax/tree.js";
 import type { Change } from "./changes.js";
 import { blocksOf, type Code, codeIn, isLoopCode, ownTests, PAST_BUDGET, Unbuildable } from "./code.js";
 import { buildGraph } from "./graph/build-graph.js";
@@ -49,16 +51,24 @@ export function planChange(
   return { ...placeDeclarations(subject, region, code), region, size, sourceSize: sizeOfSource(subject, region) };
 }
 
-/** Directives and `__LINE__` tie code to its place in the file. */
-export function whyNotEditable(unit: TranslationUnit, region: Extent): string | undefined {
-  const { tokens, directives, lastLineDependence } = unit;
+export const LINE_DEPENDENCE = "__LINE__ or __COUNTER__ is used after it";
+
+export function directivesBetween({ directives }: TranslationUnit, start: number, end: number): Directive[] {
+  const upTo = (offset: number): number => countBefore(directives, (directive) => directive.start < offset);
+  return directives.slice(upTo(start), upTo(end));
+}
+
+/** Code that is written anew would lose its directives, and `__LINE__` ties code to its place in the file. */
+function whyNotEditable(unit: TranslationUnit, region: Extent): string | undefined {
+  const { tokens, lastLineDependence } = unit;
   const { start, end } = spanOf(unit, region);
-  const previousEnd = tokens[region.first - 1]?.end ?? 0;
-  const directive = directives.find(
-    (found) => found.start < end && found.start >= (found.name === "pragma" ? previousEnd : start),
+  const directive = directivesBetween(unit, tokens[region.first - 1]?.end ?? 0, end).find(
+    ({ name, start: at }) => name === "pragma" || (at >= start && name !== "line"),
   );
-  if (directive) return `a #${directive.name} is in the way`;
-  return lastLineDependence >= start ? "__LINE__ or __COUNTER__ is used after it" : undefined;
+  if (directive) return directive.doubt ?? `a #${directive.name} is in the way`;
+  if (attributesIn(tokens, region.first, region.last).some(({ name }) => name === "_Pragma"))
+    return "a _Pragma is in the way";
+  return lastLineDependence >= start ? LINE_DEPENDENCE : undefined;
 }
 
 export function isEditable(unit: TranslationUnit, extent: Extent): boolean {

@@ -41,10 +41,17 @@ export function indentationAt(text: string, offset: number): string {
 /** Marks a line end after a backslash, where indentation could end up inside a string. No source has a zero byte. */
 export const SPLICED_LINE = "\0n";
 
+/** Matches the mark before a directive: with `d` if it stands in the first column, and with `i` if it is indented. */
+export const DIRECTIVE_LINE = "\0([di])";
+
 /** With `\n` for line ends, and that much less indentation on the lines after the first. */
 export function dedented(text: string, indentation: string): string {
-  return text.replace(/(\\[ \t]*)?(?:\r\n?|\n)([ \t]*)/g, (_, backslash: string | undefined, space: string) =>
-    backslash ? `${backslash}${SPLICED_LINE}${space}` : `\n${space.slice(indentation.length)}`,
+  return text.replace(
+    /(\\[ \t]*)?(?:\r\n?|\n)([ \t]*)(#?)/g,
+    (_, backslash: string | undefined, space: string, hash: string) => {
+      if (backslash) return `${backslash}${SPLICED_LINE}${space}${hash}`;
+      return `\n${space.slice(indentation.length)}${hash && `\0${space ? "i" : "d"}#`}`;
+    },
   );
 }
 

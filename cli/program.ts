@@ -16,10 +16,15 @@ function examples(lines: readonly string[]): string {
 
 async function run(command: CommandSpec, paths: readonly string[], flags: CommonFlags): Promise<void> {
   const [path = ""] = paths;
-  const isBatch = paths.length > 1 || flags.outDir !== undefined || flags.skipExisting || isFolder(path);
-  process.exitCode = isBatch
-    ? await (await import("./batch/run-batch.js")).runBatch(command, paths, flags)
-    : await runOnFile(command, path, flags);
+  const project =
+    flags.project === undefined
+      ? undefined
+      : new (await import("./project/compile-commands.js")).Project(flags.project);
+  const isForMany = flags.outDir !== undefined || flags.skipExisting || flags.inPlace || (project && flags.diff);
+  process.exitCode =
+    paths.length !== 1 || isForMany || isFolder(path)
+      ? await (await import("./batch/run-batch.js")).runBatch(command, paths, flags, project)
+      : await runOnFile(command, path, project?.flagsFor(path, flags) ?? flags);
 }
 
 /** What `--help` or `--version` prints. */
@@ -39,9 +44,12 @@ for (const spec of COMMANDS) {
   const command = program
     .command(spec.name)
     .description(spec.description)
-    .argument("<file...>", "the input, or - for standard input; or several files and folders")
+    .argument("[file...]", "the input, or - for standard input; or several files and folders; with -p, by default all")
     .addHelpText("after", examples(spec.examples.map((example) => `${spec.name} ${example}`)))
-    .action((paths: string[], flags: CommonFlags) => run(spec, paths, flags));
+    .action((paths: string[], flags: CommonFlags, self: Command) => {
+      if (paths.length === 0 && flags.project === undefined) self.error("error: missing required argument 'file'");
+      return run(spec, paths, flags);
+    });
   if (spec.alias) command.alias(spec.alias);
   for (const option of [...spec.options(), ...commonOptions()]) command.addOption(option);
 }

@@ -5,9 +5,10 @@ import type { CommandSpec, CommonFlags } from "./command.js";
 import { Inputs } from "./files/inputs.js";
 import { destinationOf, identityOf } from "./files/links.js";
 import { displayName, STANDARD_INPUT } from "./files/read.js";
-import { fileError, statusOf } from "./files/status.js";
+import { fileError, stampOf } from "./files/status.js";
 import { checkWritable, openDescriptorOf, writeFile } from "./files/write.js";
-import { deliver, type FileResult, failureOf, jsonLine, messagesOf, workOnFile } from "./run.js";
+import { deliver, type FileResult, failureOf, jsonLine, workOnFile } from "./run.js";
+import { Narrator } from "./terminal/narrator.js";
 import { printMessages, printResult } from "./terminal/streams.js";
 
 /** Runs a command on one file, delivers the result or the error as the flags ask, and returns the exit code. */
@@ -16,14 +17,15 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
   if (target === "") throw new UsageError("-o needs the name of a file");
   const [program, others] = [new Inputs(), new Inputs()];
   program.add(path);
-  if (flags.props !== undefined) others.add(flags.props);
+  for (const other of [flags.props, flags.project]) if (other !== undefined) others.add(other);
   if (target !== undefined || identityOf(1) !== undefined) others.addHeadersOf([path], flags);
   const redirected = program.at(1) ?? others.at(1);
   if (redirected !== undefined) throw new UsageError(`standard output is the input ${redirected}`);
 
   const result = await (target === undefined ? toStandardOutput() : toFile(target));
   if (flags.json) await printResult(process.stdout, jsonLine(result));
-  printMessages([...messagesOf(result), ...("outcome" in result ? (result.outcome.summary ?? []) : [])]);
+  const narrator = new Narrator(flags, false);
+  printMessages([...narrator.linesFor(result), ...narrator.closingLines()]);
   return "failure" in result ? result.failure.exit : 0;
 
   async function toStandardOutput(): Promise<FileResult> {
@@ -72,16 +74,11 @@ function mayReplaceInput(
   return isProgram && openDescriptorOf(target) === undefined;
 }
 
-function stampOf(path: string): string {
-  const status = statusOf(path);
-  return `${identityOf(path)} ${status?.size} ${status?.mtimeNs}`;
-}
-
 /** Graphviz is WebAssembly too, and under `ulimit -v` it fits only in a Node that was started for it. */
 async function work(command: CommandSpec, path: string, flags: CommonFlags): Promise<FileResult> {
   const draws = command.name === "report" || flags.to === "svg";
   if (!draws || addressLimitInKibibytes() === undefined) return workOnFile(command, path, flags);
   const { WorkerProcess } = await import("./batch/worker-process.js");
-  const worker = new WorkerProcess(command, flags, {});
-  return worker.run(path).finally(() => worker.stop());
+  const worker = new WorkerProcess(command, {});
+  return worker.run(path, flags).finally(() => worker.stop());
 }

@@ -25,23 +25,43 @@ export type FileResult = {
   readonly seconds: number;
   /** Each file that the work read, with the headers and the properties. */
   readonly read: readonly string[];
-} & ({ readonly outcome: Outcome; readonly bytes: Uint8Array } | { readonly failure: Failure });
+} & (
+  | { readonly outcome: Outcome; readonly bytes: Uint8Array; readonly isChanged: boolean }
+  | { readonly failure: Failure }
+);
 
 export async function workOnFile(command: CommandSpec, path: string, flags: CommonFlags): Promise<FileResult> {
   const started = performance.now();
   const file = displayName(path);
   try {
     const { text, encode } = await readInput(path);
-    const outcome = await command.work({ file, text }, flags);
-    const bytes = outcome.keepsEncoding ? encode(outcome.output) : Buffer.from(outcome.output);
-    const diagnostics = [...(outcome.diagnostics ?? []), ...z3Warnings(file)];
-    return { file, seconds: secondsSince(started), read: takeFilesRead(), outcome: { ...outcome, diagnostics }, bytes };
+    if (flags.refusal) throw new InputError({ severity: "error", file, message: flags.refusal });
+    const worked = await command.work({ file, text }, flags);
+    const whole = worked.keepsEncoding ? encode(worked.output) : Buffer.from(worked.output);
+    const patch =
+      flags.patchName && (await import("./terminal/patch.js")).patchOf(flags.patchName, encode(text), whole);
+    const diagnostics = [...buildNotes(command, file, flags), ...(worked.diagnostics ?? []), ...z3Warnings(file)];
+    const done = { outcome: { ...worked, diagnostics }, bytes: patch || whole, isChanged: worked.output !== text };
+    return { file, seconds: secondsSince(started), read: takeFilesRead(), ...done };
   } catch (error) {
     const [failure, warnings] = [failureOf(error, file), z3Warnings(file)];
     const text = [failure.text, ...warnings.map(formatDiagnostic)].join("\n");
     const diagnostics = [...failure.diagnostics, ...warnings];
     return { file, seconds: secondsSince(started), read: takeFilesRead(), failure: { ...failure, text, diagnostics } };
   }
+}
+
+function buildNotes(
+  { comparesBuilds }: CommandSpec,
+  file: string,
+  { project, otherBuilds, to }: CommonFlags,
+): Diagnostic[] {
+  const rule =
+    comparesBuilds && (to ?? "c") === "c"
+      ? "such a file changes only if each gives the same result"
+      : "the first are used";
+  const message = `${project} lists it more than once, with different flags; ${rule}`;
+  return otherBuilds?.length ? [{ severity: "note", file, message }] : [];
 }
 
 /** To the millisecond. */
@@ -69,10 +89,6 @@ export function jsonLine(result: FileResult): string {
       ? { error: result.failure.error, diagnostics: result.failure.diagnostics }
       : { output: result.outcome.output, ...result.outcome.details, diagnostics: result.outcome.diagnostics ?? [] };
   return `${JSON.stringify({ version: JSON_VERSION, file: result.file, seconds: result.seconds, ...fields })}\n`;
-}
-
-export function messagesOf(result: FileResult): string[] {
-  return "failure" in result ? [result.failure.text] : (result.outcome.diagnostics ?? []).map(formatDiagnostic);
 }
 
 /** Says what went wrong, with no stack trace. */

@@ -1,5 +1,5 @@
 import type { DataModel } from "../syntax/data-model.js";
-import { CHAR, convertConstant, type IntegerType, longLongIf, maximumOf } from "../syntax/types.js";
+import { convertConstant, type IntegerType, integer, longLongIf, maximumOf } from "../syntax/types.js";
 
 export interface Literal {
   readonly value: bigint;
@@ -60,9 +60,9 @@ const ESCAPES: Readonly<Record<string, number>> = {
 };
 
 /** Nothing for a wide, multi-character or non-ASCII constant, whose value is the compiler's choice. */
-export function characterValue(text: string): bigint | undefined {
+export function characterValue(text: string, { char }: DataModel): bigint | undefined {
   const code = characterCode(text);
-  return code === undefined ? undefined : convertConstant(BigInt(code), CHAR);
+  return code === undefined ? undefined : convertConstant(BigInt(code), integer(char.bits, char.signed));
 }
 
 function characterCode(text: string): number | undefined {

@@ -5,6 +5,13 @@ import { isIdentifier, STATEMENT_WORDS } from "./keywords.js";
 export interface Item extends Extent {
   /** The name, if it is a function definition. */
   readonly functionName: string | undefined;
+  /** The brace that opens its body. */
+  readonly bodyAt?: number;
+}
+
+/** All but the body of a function. */
+export function headerOf({ first, last, bodyAt }: Item): Extent {
+  return { first, last: bodyAt ?? last };
 }
 
 /** Cuts a file into declarations and functions by its brackets alone, so that a parse error costs only one of them. */
@@ -13,7 +20,7 @@ export function splitFile(tokens: readonly Word[]): Item[] {
   for (let first = 0; first < tokens.length; ) {
     let name: string | undefined;
     let [hasValue, isOldStyle, isFunction] = [false, false, false];
-    let last = first;
+    let [last, bodyAt] = [first, first];
     for (; last < tokens.length; last++) {
       const text = tokens[last]?.text ?? "";
       if (text === ";" && !isOldStyle) break;
@@ -22,20 +29,30 @@ export function splitFile(tokens: readonly Word[]): Item[] {
       const close = closerOf(tokens, last);
       if (text === "(" && !hasValue) {
         // In "int (*f(void))(int)" the name is inside the brackets.
-        const isWrapped = /^[*(]$/.test(tokens[last + 1]?.text ?? "") || !isIdentifier(tokens[last - 1]);
+        const isWrapped =
+          /^[*(]$/.test(tokens[last + 1]?.text ?? "") ||
+          !isIdentifier(tokens[last - 1]) ||
+          isBracketedName(tokens, last);
         name = isWrapped ? (name ?? tokens.slice(last, close).find(isIdentifier)?.text) : tokens[last - 1]?.text;
         isOldStyle ||= !isWrapped && declaresParametersAfter(tokens, last, close);
       }
       isFunction =
         text === "{" && !hasValue && name !== undefined && (isOldStyle || /^[)\]]$/.test(tokens[last - 1]?.text ?? ""));
       const endsItem = isFunction || (text === "{" && last === first);
-      last = close;
+      [bodyAt, last] = [last, close];
       if (endsItem) break;
     }
-    items.push({ first, last: Math.min(last, tokens.length - 1), functionName: isFunction ? name : undefined });
+    const extent = { first, last: Math.min(last, tokens.length - 1) };
+    items.push(isFunction ? { ...extent, functionName: name, bodyAt } : { ...extent, functionName: undefined });
     first = last + 1;
   }
   return items;
+}
+
+/** At the first bracket of "size_t (measure)(char *text)". */
+export function isBracketedName(tokens: readonly Word[], open: number): boolean {
+  const [before, name, after, next] = tokens.slice(open, open + 4);
+  return before?.text === "(" && isIdentifier(name) && after?.text === ")" && next?.text === "(";
 }
 
 /** "f(a, b) int a, b; {" */

@@ -25,16 +25,17 @@ export interface StandardLibrary {
   readonly returnTypes: ReadonlyMap<string, Type>;
 }
 
-const libraries = new Map<DataModel["name"], StandardLibrary>();
+const libraries = new Map<string, StandardLibrary>();
 
 export function standardLibraryOf(model: DataModel): StandardLibrary {
-  const library = libraries.get(model.name) ?? {
+  const key = `${model.name} ${model.char.signed}`;
+  const library = libraries.get(key) ?? {
     types: typesOf(model),
     constants: constantsOf(model),
     values: valuesOf(model),
     returnTypes: returnTypesOf(model),
   };
-  libraries.set(model.name, library);
+  libraries.set(key, library);
   return library;
 }
 
@@ -65,7 +66,7 @@ function typesOf({ integer, long, size }: DataModel): Map<string, Type> {
   ]);
 }
 
-function constantsOf({ integer, int, long, size }: DataModel): Map<string, Literal> {
+function constantsOf({ integer, char, int, long, size }: DataModel): Map<string, Literal> {
   const literal = (name: string, value: bigint, type: IntegerType = int): [string, Literal] => [
     name,
     { value, type: promote(type) as IntegerType },
@@ -84,7 +85,12 @@ function constantsOf({ integer, int, long, size }: DataModel): Map<string, Liter
     literal("EXIT_FAILURE", 1n),
     literal("CHAR_BIT", 8n),
     literal("SIZE_MAX", maximumOf(size), size),
-    ...limitsOf(8, "CHAR SCHAR INT8"),
+    literal("CHAR_MIN", minimumOf(char), char),
+    literal("CHAR_MAX", maximumOf(char), char),
+    ...limitsOf(8, "INT8"),
+    literal("SCHAR_MIN", -128n),
+    literal("SCHAR_MAX", 127n),
+    literal("UCHAR_MAX", 255n),
     ...limitsOf(16, "SHRT INT16"),
     ...limitsOf(32, "INT INT32"),
     ...limitsOf(64, "LLONG INTMAX INT64"),
@@ -92,14 +98,11 @@ function constantsOf({ integer, int, long, size }: DataModel): Map<string, Liter
   ]);
 }
 
-function valuesOf({ int, integer }: DataModel): Map<string, Type> {
+function valuesOf({ int, char }: DataModel): Map<string, Type> {
   return new Map([
     ...typed(int, "RAND_MAX __LINE__ __COUNTER__"),
     ...typed(pointerTo(UNKNOWN), "NULL nullptr stdin stdout stderr"),
-    ...typed(
-      { kind: "array", target: integer(8, true) },
-      "__FILE__ __DATE__ __TIME__ __func__ __FUNCTION__ __PRETTY_FUNCTION__",
-    ),
+    ...typed({ kind: "array", target: char }, "__FILE__ __DATE__ __TIME__ __func__ __FUNCTION__ __PRETTY_FUNCTION__"),
   ]);
 }
 
@@ -137,6 +140,13 @@ export function standardReturnType(name: string, { returnTypes }: StandardLibrar
 /** Whether a function that the file does not define may run code of the user's, and so change a variable by its name. */
 export function mayRunUserCode(name: string, { returnTypes }: StandardLibrary): boolean {
   return name === "qsort" || !(returnTypes.has(name) || name.startsWith("__builtin_"));
+}
+
+/** A standard macro in capitals that acts as a function would, if its operands have no side effects. */
+export function isStandardMacro(name: string): boolean {
+  return /^(FD_(SET|CLR|ISSET|ZERO)|S_IS[A-Z]{3,4}|W(IF[A-Z]+|EXITSTATUS|TERMSIG|STOPSIG|COREDUMP)|CMSG_[A-Z]+|CMPLX[FL]?|IN6_(IS|ARE)_\w+|IN_(CLASS[A-D]|MULTICAST)|ATOMIC_VAR_INIT|CPU_(SET|CLR|ISSET|ZERO|COUNT))$/.test(
+    name,
+  );
 }
 
 /** glibc marks these with `warn_unused_result` under `_FORTIFY_SOURCE`, which many systems set by default. */

@@ -1,7 +1,7 @@
+import { whyNotMovable } from "../backend/copy/directives.js";
 import { hasOwnHeader } from "../backend/copy/shapes.js";
 import { hasWayIn } from "../backend/copy/survivors.js";
 import { tokensOf } from "../backend/marks.js";
-import { whyNotEditable } from "../backend/plan.js";
 import { covers, type Extent, wordsOf } from "../syntax/token.js";
 import { declaresStatic, expressionsIn, statementsIn } from "../syntax/tree.js";
 import type { SourceLoop } from "./knowledge/loop.js";
@@ -18,7 +18,7 @@ export function whyNotCopied({ unit }: Setting, { statement }: SourceLoop): stri
   );
   if (literals.some(({ first }) => !covers(statement.body, first)))
     return "a compound literal would end with the first loop";
-  return whyNotEditable(unit, statement);
+  return whyNotMovable(unit, statement);
 }
 
 /** What keeps a loop from being written anew in any form. */
@@ -34,7 +34,12 @@ function orphanOf({ unit, flow }: Setting, { body }: SourceLoop, { known }: Run)
   if (dead.length === 0) return undefined;
   const namesIn = ({ first, last }: Extent): number[] =>
     Array.from({ length: last - first + 1 }, (_, index) => first + index).filter((at) => tokens[at]?.kind === "name");
-  const bodies = functions.flatMap((one) => ("body" in one ? [one.body] : []));
+  const braceOf = ({ first }: Extent): number => {
+    let at = first;
+    while (at < tokens.length && tokens[at]?.text !== "{") at++;
+    return at;
+  };
+  const bodies = functions.map((one) => ("body" in one ? one.body : { first: braceOf(one), last: one.last }));
   const isUsed = (name: string): boolean =>
     bodies
       .flatMap(namesIn)
@@ -42,10 +47,7 @@ function orphanOf({ unit, flow }: Setting, { body }: SourceLoop, { known }: Run)
   const labels = statementsIn(flow.definition.body).flatMap((one) => (one.kind === "label" ? [one.label] : []));
   const isStatic = (name: string): boolean =>
     functions.some(
-      (one) =>
-        one.name === name &&
-        "body" in one &&
-        /\bstatic\b/.test(wordsOf(tokens, { first: one.first, last: one.body.first })),
+      (one) => one.name === name && /\bstatic\b/.test(wordsOf(tokens, { first: one.first, last: braceOf(one) })),
     );
   const names = new Set(dead.flatMap(namesIn).map((at) => tokens[at]?.text ?? ""));
   return [...names].find((name) => (labels.includes(name) || isStatic(name)) && !isUsed(name));

@@ -16,12 +16,13 @@ import {
 } from "./output/write.js";
 import { choosePhases } from "./refinement/choose-phases.js";
 import { clauseReport, refineInput } from "./refinement/clauses.js";
+import { forEveryBuild } from "./refinement/every-build.js";
 import type { RefineOptions, RefineResult } from "./refinement/interface.js";
 import type { JobOptions, RefineJob } from "./refinement/job.js";
 import { parseJob } from "./refinement/job.js";
 import { lower } from "./refinement/lower.js";
 import type { FunctionOutcome } from "./refinement/outcomes.js";
-import { assemble, underNet } from "./refinement/outcomes.js";
+import { assemble } from "./refinement/outcomes.js";
 import { rebuildC } from "./refinement/rebuild.js";
 import { refineSteps } from "./refinement/steps.js";
 
@@ -56,7 +57,7 @@ async function refineC(text: string, options: JobOptions, deadline: Deadline): P
 
 /** C to clauses, clauses to phases, and those to structured C, for each function on its own. */
 export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
-  return underNet(job, async (found) => {
+  return forEveryBuild(job, async (job, found) => {
     const clauses = await lower(job, found);
     const phases = await choosePhases(job, clauses);
     return rebuildC(job, clauses, phases);

@@ -19,7 +19,7 @@ function ownUrls(bundle) {
 }
 
 // These come only as ES modules, which CommonJS cannot load on every Node 20, so they go into the bundle.
-const INLINED = ["string-width", "wrap-ansi"];
+const INLINED = ["shlex", "string-width", "wrap-ansi"];
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const external = Object.keys(dependencies).filter((name) => !INLINED.includes(name));
 

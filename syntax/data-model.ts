@@ -8,13 +8,14 @@ export interface DataModel {
   /** Also those of `long`. */
   readonly pointerBits: number;
   integer(bits: number, signed: boolean): IntegerType;
+  readonly char: IntegerType;
   readonly int: IntegerType;
   readonly long: IntegerType;
   /** `size_t` */
   readonly size: IntegerType;
 }
 
-export function dataModelOf(name: DataModelName = "lp64"): DataModel {
+export function dataModelOf(name: DataModelName = "lp64", unsignedChar = false): DataModel {
   const pointerBits = name === "ilp32" ? 32 : 64;
   const make = (bits: number, signed: boolean): IntegerType =>
     name === "unbounded" ? { ...integer(bits, signed), mathematical: true } : integer(bits, signed);
@@ -22,6 +23,7 @@ export function dataModelOf(name: DataModelName = "lp64"): DataModel {
     name,
     pointerBits,
     integer: make,
+    char: make(8, !unsignedChar),
     int: make(32, true),
     long: make(pointerBits, true),
     size: make(pointerBits, false),

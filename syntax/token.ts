@@ -3,6 +3,14 @@ import type { Span } from "./diagnostic.js";
 /** A branch of an `#if` whose outcome a compiler flag could change. */
 export interface OpenBranch {
   readonly parent: OpenBranch | undefined;
+  /** The macros that settle it, and the branches around it. */
+  readonly flags: readonly string[];
+}
+
+/** Code that depends on the build, as each build has it, and as the one without further flags does. */
+export interface OpenCode<Part> {
+  readonly builds: readonly (readonly Part[])[];
+  readonly likely: readonly Part[];
 }
 
 /** A GNU or C23 attribute, or a word such as `inline` that the grammar need not see. */
@@ -25,6 +33,10 @@ export interface Token extends Span {
   readonly branch: OpenBranch | undefined;
   /** Why code with this token cannot be understood. */
   readonly problem?: string;
+  /** Why it may be another token in another build, and what settles that. */
+  readonly doubt?: string;
+  /** A brace that is not in the program, so that what is declared behind it is declared around it too. */
+  readonly opensBuild?: boolean;
   /** A macro for a number that depends on compiler flags. */
   readonly configurable?: boolean;
   /** For `assert`: whether `<assert.h>` has defined it, and if that is known, whether NDEBUG takes it out. */

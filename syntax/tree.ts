@@ -158,6 +158,18 @@ export interface SkippedFunction extends Extent {
   readonly name: string;
   /** A warning for a parse error, a note for C that we do not support. */
   readonly diagnostic: Diagnostic;
+  /** It has no loop, and only loops were asked for. */
+  readonly isLoopFree?: boolean;
+}
+
+/** A line of the file itself that starts with `#`. */
+export interface Directive extends Span {
+  readonly name: string;
+  /** The rest of its line, with a space between each two tokens. */
+  readonly operands: string;
+  readonly isActive: boolean;
+  /** For a part of an `#if` that a flag could change: that, and what settles it. */
+  readonly doubt?: string;
 }
 
 /** What a file may do that no tree shows. Each reason completes a sentence for the user. */
@@ -185,7 +197,7 @@ export interface TranslationUnit {
   readonly tokens: readonly Token[];
   /** Comments, and macros that expand to nothing, in order. */
   readonly comments: readonly Span[];
-  readonly directives: readonly (Span & { readonly name: string })[];
+  readonly directives: readonly Directive[];
   /** Where `__LINE__` or `__COUNTER__` is last used. Code before it must keep its lines. */
   readonly lastLineDependence: number;
   /** Those of the file itself, in order. */
@@ -197,6 +209,10 @@ export interface TranslationUnit {
   readonly meanings: ReadonlyMap<number, CVariable | "other">;
   /** The tokens that declare a name for the second time in one block. */
   readonly redeclarations: ReadonlySet<number>;
+  /** It was read as if no flag could change it, though one could. */
+  readonly isTrusted: boolean;
+  /** A note on what a function depends on that a flag could change. */
+  doubtAbout(name: string): Diagnostic | undefined;
   /** Parse errors outside any function. */
   readonly diagnostics: readonly Diagnostic[];
 }

@@ -30,7 +30,7 @@ export interface RecordDefinition {
   layout?: Layout;
 }
 
-/** C's types, with a signed `char`. An `unknown` type may be anything, and may be volatile. */
+/** C's types. An `unknown` type may be anything, and may be volatile. */
 export type Type =
   | IntegerType
   | (Qualifiers &
@@ -51,7 +51,6 @@ export function longLongIf(isLongLong: boolean | undefined, type: IntegerType): 
 }
 
 export const BOOL = integer(1, false);
-export const CHAR = integer(8, true);
 export const INT = integer(32, true);
 export const FLOATING: Type = { kind: "floating" };
 export const VOID: Type = { kind: "void" };

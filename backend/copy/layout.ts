@@ -37,7 +37,7 @@ export function leadOf(unit: TranslationUnit, { first }: Extent): number {
   const { text } = unit.source;
   let { start } = present(unit.tokens[first]);
   for (const comment of commentsBetween(unit, unit.tokens[first - 1]?.end ?? start, start).toReversed()) {
-    if (!startsLine(text, comment.start) || /\n\s*\n/.test(text.slice(comment.end, start))) break;
+    if (!startsLine(text, comment.start) || /\S|\n\s*\n/.test(text.slice(comment.end, start))) break;
     start = comment.start;
   }
   return start;
@@ -71,18 +71,21 @@ export function textIn({ source }: TranslationUnit, span: Span, edits: readonly 
 export function interiorOf(unit: TranslationUnit, block: Extent, edits: readonly Edit[]): string {
   const { start, end } = spanOf(unit, block);
   const lines = dedented(applyEdits(unit.source.text, edits, { start: start + 1, end: end - 1 }), "");
-  return dedented(lines, /\n([ \t]*)\S/.exec(lines)?.[1] ?? "").trim();
+  return dedented(lines, /\n([ \t]*)(?!\0d)\S/.exec(lines)?.[1] ?? "").trim();
 }
 
 export function indented(text: string, indentation: string): string {
   return text.replace(/\n(?=[^\n])/g, `\n${indentation}`);
 }
 
+/** One that starts at the beginning of a line says how far its new text is indented. */
+export type Place = Span & { readonly indentation?: string };
+
 /** Puts text whose lines are indented from zero in the place of a span. */
-export function editOf(unit: TranslationUnit, span: Span, text: string): Edit {
-  const mayHideRest = /\/\/[^\n]*$/.test(text) && restOfLine(unit, span.end).trim();
-  const indentation = indentationAt(unit.source.text, span.start);
-  return { ...span, text: indented(text, indentation) + (mayHideRest ? `\n${indentation}` : "") };
+export function editOf(unit: TranslationUnit, { start, end, indentation: own }: Place, text: string): Edit {
+  const mayHideRest = /(\/\/|\0[di])[^\n]*$/.test(text) && restOfLine(unit, end).trim();
+  const indentation = own ?? indentationAt(unit.source.text, start);
+  return { start, end, text: (own ?? "") + indented(text, indentation) + (mayHideRest ? `\n${indentation}` : "") };
 }
 
 export function braced(text: string, { indent }: Style): string {

@@ -1,4 +1,3 @@
-import type { Span } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
 import {
@@ -10,6 +9,7 @@ import {
 } from "../../syntax/tree.js";
 import { isVariablyModified } from "../../syntax/types.js";
 import { type Edit, type Style, startsLine } from "../text.js";
+import type { Place } from "./layout.js";
 import { braced, editOf, indented } from "./layout.js";
 
 /** Statements in a row, with no braces around them. */
@@ -27,7 +27,7 @@ export interface Statements {
 
 /** What stands in the place of a statement that does not keep its frame. */
 export interface Replacement extends Statements {
-  readonly span: Span;
+  readonly span: Place;
   /** It stood on a line of its own. */
   readonly startsLine?: boolean;
 }

@@ -6,6 +6,7 @@ import type { Choice, Nest, NewTest, Phase, Rebuilt, Row, Shape } from "../shape
 import { opposite } from "../shape.js";
 import { type Edit, indentationAt, spanOf } from "../text.js";
 import { headerCommentOf } from "./comments.js";
+import { hintLinesOf } from "./directives.js";
 import { editOf, indented, leadOf, reachOf, textIn, under } from "./layout.js";
 import { declares, inARow, NOTHING, type Statements, scoped, single } from "./replacement.js";
 import { CopyPrinter, type Printing } from "./statements.js";
@@ -122,7 +123,12 @@ export class ShapePrinter {
     const edits = this.headerEdits(this.conditionOf(frame, printer), printer, false);
     const header = textIn(unit, spanOf(unit, { first: loop.first, last: loop.body.first - 1 }), edits);
     const text = under(header, body.text, printing.style);
-    return single(printing.marker.around([text], { kind: "loop" }).join(""), "loop");
+    return this.asLoop(text);
+  }
+
+  private asLoop(text: string): Statements {
+    const { subject, marker } = this.printing;
+    return single(hintLinesOf(subject.unit, this.loop) + marker.around([text], { kind: "loop" }).join(""), "loop");
   }
 
   private round(phase: Phase, next: Statements): Statements {
@@ -157,10 +163,7 @@ export class ShapePrinter {
       loop.kind === "do" && !isStart
         ? `while (${condition})${textIn(unit, { start: headerEnd, end: reachOf(unit, loop.body).end }, body)}`
         : textIn(unit, reachOf(unit, loop), [...this.headerEdits(condition, printer, isStart), ...body]);
-    return single(
-      printing.marker.around([withRemark(text, phase.remark, this.moved)], { kind: "loop" }).join(""),
-      "loop",
-    );
+    return this.asLoop(withRemark(text, phase.remark, this.moved));
   }
 
   private headerEdits(condition: string, printer: CopyPrinter, isStart: boolean): Edit[] {

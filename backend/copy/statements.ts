@@ -18,11 +18,12 @@ import {
 } from "../../syntax/tree.js";
 import { Unbuildable } from "../code.js";
 import { type Marker, tokensOf } from "../marks.js";
-import { isEditable } from "../plan.js";
+import { directivesBetween, isEditable } from "../plan.js";
 import type { Copy, Shape } from "../shape.js";
 import type { Subject } from "../subject.js";
 import { type Edit, hasOwnBraces, type Style, spanOf, startsLine } from "../text.js";
 import { ConditionPrinter } from "./conditions.js";
+import { directivesBefore, isMovable, withHints } from "./directives.js";
 import { commentsBetween, editOf, indented, interiorOf, leadOf, reachOf, removalOf, textIn } from "./layout.js";
 import {
   asBody,
@@ -93,7 +94,9 @@ export class CopyPrinter {
     const { unit } = this.printing.subject;
     if (hasOwnBraces(unit, statement)) {
       const [only, other] = this.survivors.itemsOf(statement);
-      if (only && !other && hasOwnBraces(unit, only)) return { ...this.statementsOf(only, ends), form: undefined };
+      const isBare =
+        only && directivesBefore(unit, only.first).length + directivesBefore(unit, statement.last).length === 0;
+      if (isBare && !other && hasOwnBraces(unit, only)) return { ...this.statementsOf(only, ends), form: undefined };
       const { edits, ...contents } = this.block(statement, ends);
       return contents.count === 0 ? NOTHING : { ...contents, text: interiorOf(unit, statement, edits) };
     }
@@ -154,7 +157,10 @@ export class CopyPrinter {
   private replacing(statement: Statement, statements: Statements, keepsLead: boolean): Replacement {
     const { unit } = this.printing.subject;
     const { start, end } = reachOf(unit, statement);
-    return { ...statements, span: { start: keepsLead ? start : leadOf(unit, statement), end } };
+    return {
+      ...statements,
+      span: withHints(unit, statement, { start: keepsLead ? start : leadOf(unit, statement), end }),
+    };
   }
 
   private unchanged(statement: Statement): readonly Edit[] {
@@ -193,7 +199,7 @@ export class CopyPrinter {
       if (spanOf(unit, item).end <= end) continue;
       // That of "if (a) { … };" would be left behind a statement.
       const isStray = item.kind === "empty" && end > 0 && end === spanOf(unit, item).start && last !== undefined;
-      const isLost = (!isKept.has(item) || isStray) && isEditable(unit, item);
+      const isLost = (!isKept.has(item) || isStray) && isMovable(unit, item);
       const rewrite = isLost ? this.gone(item) : this.rewrite(item, item === surviving.at(-1) ? ends : []);
       if ("text" in rewrite) end = rewrite.span.end;
       if ("text" in rewrite && rewrite.count === 0) {
@@ -231,14 +237,19 @@ export class CopyPrinter {
     if (cut && filler) edits.push({ ...cut, text: filler });
     else flush();
     const { count, declared, needsScope } = inARow(parts);
-    return { edits, count, declared, needsScope };
+    // Lines that another build has keep the block from being taken for empty.
+    const { start, end: blockEnd } = spanOf(unit, block);
+    const isCut = (one: Span): boolean => edits.some((edit) => edit.start <= one.start && one.start < edit.end);
+    const hasLines = count === 0 && directivesBetween(unit, start, blockEnd).some((one) => !isCut(one));
+    return { edits, count: hasLines ? 1 : count, declared, needsScope };
   }
 
   /** A remark that control falls through to a label. It goes with the label, or when control no longer does. */
   private fallThroughBefore(item: Statement): Span | undefined {
     const { unit } = this.printing.subject;
     const [from, to] = [present(unit.tokens[item.first - 1]).end, spanOf(unit, item).start];
-    const before = item.kind === "case" ? commentsBetween(unit, from, to) : [];
+    const before =
+      item.kind === "case" && directivesBefore(unit, item.first).length === 0 ? commentsBetween(unit, from, to) : [];
     return before.find((one) => FALLS_THROUGH.test(unit.source.text.slice(one.start, one.end)));
   }
 
@@ -259,7 +270,7 @@ export class CopyPrinter {
     const [yes, no] = [this.rewrite(consequence, ends), alternative && this.rewrite(alternative, ends)];
     if (no && this.haveBecomeAlike(statement, yes, no)) return only(true, false);
     const [hasYes, hasNo] = [yes, no].map((branch) => branch && !("text" in branch && branch.count === 0));
-    if ((hasYes && (hasNo || !alternative)) || !isEditable(unit, statement)) {
+    if ((hasYes && (hasNo || !alternative)) || !isMovable(unit, statement)) {
       const otherwise = alternative && no ? this.placed(alternative, no) : [];
       return [...this.conditionEdits(condition), ...this.placed(consequence, yes), ...otherwise];
     }
@@ -293,7 +304,7 @@ export class CopyPrinter {
     return (
       linesOf(first, yes) === linesOf(second, no) &&
       wordsOf(unit.tokens, first) !== wordsOf(unit.tokens, second) &&
-      isEditable(unit, statement) &&
+      isMovable(unit, statement) &&
       !hasWayIn(statement) &&
       !statementsIn(statement).some(declaresStatic)
     );
@@ -328,7 +339,7 @@ export class CopyPrinter {
   private selection(statement: StatementOf<"while" | "do" | "switch">, ends: Ends): Rewrite {
     const { unit } = this.printing.subject;
     const { body, condition } = statement;
-    if (this.survivors.hasOneCase(statement) && hasOwnBraces(unit, body) && isEditable(unit, statement)) {
+    if (this.survivors.hasOneCase(statement) && hasOwnBraces(unit, body) && isMovable(unit, statement)) {
       try {
         return this.replacing(statement, this.dissolved(statement, ends), false);
       } catch (error) {
@@ -351,7 +362,7 @@ export class CopyPrinter {
     const surviving = this.survivors.itemsOf(body);
     const lost = body.items.filter((item) => item.kind === "case" && !surviving.includes(item));
     const isNamed = ({ first }: Statement): boolean => unit.tokens[first + 1]?.kind === "name";
-    if (!lost.some(isNamed) || body.items.some(isDefault) || !isEditable(unit, statement)) return [];
+    if (!lost.some(isNamed) || body.items.some(isDefault) || !isMovable(unit, statement)) return [];
     const { end } = spanOf(unit, body);
     const last = surviving.at(-1);
     const closing = last && !this.survivors.endsInJump(last) ? `${style.indent}break;\n` : "";
@@ -373,7 +384,7 @@ export class CopyPrinter {
     const { condition, body } = loop;
     const clauses = loop.kind === "for" ? [loop.initialiser, loop.update] : [];
     const neverRuns = loop.kind !== "do" && condition && this.conditions.outcomeOf(condition) === false;
-    if (neverRuns && !hasWayIn(body) && isEditable(this.printing.subject.unit, loop)) {
+    if (neverRuns && !hasWayIn(body) && isMovable(this.printing.subject.unit, loop)) {
       const effects = this.conditions.effectsOf(condition).map((text) => single(text));
       return this.replacing(loop, inARow([clauses[0] ? this.statementsOf(clauses[0]) : NOTHING, ...effects]), false);
     }

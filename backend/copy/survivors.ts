@@ -1,10 +1,10 @@
 import { isPure } from "../../syntax/effects.js";
 import { covers, type Extent } from "../../syntax/token.js";
 import { reachesOutside, type Statement, type StatementOf, statementsIn } from "../../syntax/tree.js";
-import { isEditable } from "../plan.js";
 import type { Copy } from "../shape.js";
 import type { Subject } from "../subject.js";
 import type { ConditionPrinter } from "./conditions.js";
+import { isMovable } from "./directives.js";
 
 const JUMPS = new Set(["break", "continue", "return", "goto"]);
 
@@ -31,7 +31,7 @@ export class Survivors {
   /** The outcome of an `if` that can give way to one of its branches. */
   decisionOf(statement: StatementOf<"if">): boolean | undefined {
     const outcome = this.conditions.outcomeOf(statement.condition);
-    if (outcome === undefined || !isEditable(this.subject.unit, statement)) return undefined;
+    if (outcome === undefined || !isMovable(this.subject.unit, statement)) return undefined;
     const lost = outcome ? statement.alternative : statement.consequence;
     return lost && hasWayIn(lost) ? undefined : outcome;
   }

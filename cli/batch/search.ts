@@ -1,8 +1,9 @@
 import { type Dirent, readdirSync } from "node:fs";
-import { extname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { extname, join, resolve, sep } from "node:path";
 import { PROGRAM_EXTENSIONS } from "../../pipeline/input/formats.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { realFolder } from "../files/links.js";
+import { isWithin } from "../files/paths.js";
 import { fileError, statusOf } from "../files/status.js";
 
 export interface Found {
@@ -49,11 +50,6 @@ export function search(root: string, outDir: string | undefined): Found {
   }
   const key = (path: string): string => path.replaceAll(sep, "\0");
   return { programs: programs.sort((first, second) => (key(first) < key(second) ? -1 : 1)), notes };
-}
-
-export function isWithin(path: string, folder: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }
 
 /** A folder of inputs that `--out-dir` only leads to through a link is searched, and so is safe from it. */

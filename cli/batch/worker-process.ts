@@ -40,12 +40,11 @@ export class WorkerProcess {
 
   constructor(
     private readonly command: CommandSpec,
-    private readonly flags: CommonFlags,
     private readonly limits: WorkerLimits,
   ) {}
 
   /** Never rejects: if the process dies or passes a limit, the file gets a failure. */
-  async run(path: string): Promise<FileResult> {
+  async run(path: string, flags: CommonFlags): Promise<FileResult> {
     const [file, started] = [displayName(path), performance.now()];
     const milliseconds = 1000 * (this.limits.seconds ?? Infinity);
     const overrun = (): void => this.settle?.(new Overrun("--timeout"));
@@ -54,7 +53,7 @@ export class WorkerProcess {
       this.settle = resolve;
       this.child ??= this.start();
       // A job that cannot be sent ends with the process.
-      this.child.send?.({ command: this.command.name, path, flags: this.flags } satisfies Job, () => {});
+      this.child.send?.({ command: this.command.name, path, flags } satisfies Job, () => {});
     }).catch((error: Error) => error);
     clearTimeout(timer);
     if (!(ending instanceof Error)) return ending;

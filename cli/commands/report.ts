@@ -1,4 +1,6 @@
 import { Option } from "commander";
+import { formatOf } from "../../pipeline/input/formats.js";
+import type { ReportOptions } from "../../pipeline/report.js";
 import type { CommandSpec } from "../command.js";
 import { libraryOptions } from "../library-options.js";
 import { OPTIONS } from "../options.js";
@@ -7,16 +9,23 @@ import { refinementOutcome } from "./refine.js";
 export const reportCommand: CommandSpec = {
   name: "report",
   description: "write one self-contained page that shows what refine does, and why",
-  examples: ["examples/two-phases.c -o page.html", "examples/paper/two-phases.pl -o page.html", "src --out-dir pages"],
+  examples: [
+    "examples/two-phases.c -o page.html",
+    "examples/paper/two-phases.pl -o page.html",
+    "-p build --out-dir pages",
+  ],
   options: () => [
     ...OPTIONS.splits(),
     ...OPTIONS.properties(),
     OPTIONS.solver(),
+    OPTIONS.verbose(),
     new Option("--no-termination", "leave out the proofs of termination, which take most of the time"),
   ],
   extension: "html",
+  index: async (pages) => (await import("../../report/page/index-page.js")).renderIndex(pages),
   async work(source, flags) {
     const { report } = await import("../../pipeline/report.js");
-    return refinementOutcome(await report(source.text, libraryOptions(source, flags)));
+    const options = libraryOptions<ReportOptions>(source, flags);
+    return refinementOutcome(await report(source.text, options), formatOf(source.text, options) === "c", flags);
   },
 };

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { MAX_INPUT_CHARACTERS } from "../../syntax/input.js";
 import type { CommonFlags } from "../command.js";
 import { decode } from "./encoding.js";
+import { headerFolders } from "./headers.js";
 import { identityOf } from "./links.js";
 import { displayName, STANDARD_INPUT } from "./read.js";
 import { statusOf } from "./status.js";
@@ -28,11 +29,11 @@ export class Inputs {
   }
 
   /** Adds what the programs name in an `#include`, under any `#if`. A batch must know that before it reads them all. */
-  addHeadersOf(programs: readonly string[], { include = [] }: CommonFlags): void {
+  addHeadersOf(programs: readonly string[], flags: CommonFlags): void {
     const queue = [...programs];
     for (const includer of queue)
       for (const [, name = ""] of textOf(includer).matchAll(HEADER_NAME))
-        for (const header of [dirname(includer), ...include].map((folder) => resolve(folder, name)))
+        for (const header of headerFolders(flags, includer).map((folder) => resolve(folder, name)))
           if (statusOf(header) && this.add(header)) queue.push(header);
   }
 }

@@ -34,7 +34,7 @@ export function readFile(path: string): Decoded {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, "r");
-    filesRead.add(path);
+    noteRead(path);
     input.addAllOf(descriptor);
   } catch (error) {
     throw fileError(path, "read the file", error);
@@ -42,6 +42,10 @@ export function readFile(path: string): Decoded {
     if (descriptor !== undefined) closeSync(descriptor);
   }
   return input.decode();
+}
+
+export function noteRead(path: string): void {
+  filesRead.add(path);
 }
 
 /** The files that were read since the last call. No result may overwrite them. */

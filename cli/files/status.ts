@@ -25,3 +25,9 @@ export function fileError(file: string, action: string, error: unknown): InputEr
   const cause = getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
   return new InputError({ severity: "error", file, message: `cannot ${action}: ${cause}` });
 }
+
+/** It changes when the file is written or replaced. */
+export function stampOf(path: string): string {
+  const status = statusOf(path);
+  return `${status?.dev} ${status?.ino} ${status?.size} ${status?.mtimeNs}`;
+}

@@ -1,8 +1,9 @@
 import type { Attribute, Token } from "../../syntax/token.js";
+import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open-code.js";
 
 /** These change neither what a variable holds nor what a call does. Any other may. */
 const HARMLESS = new Set(
-  `extension inline restrict _Noreturn _Thread_local thread _Nonnull _Nullable _Alignas _Static_assert static_assert
+  `extension inline restrict _Noreturn _Thread_local thread _Nonnull _Nullable _Alignas _Static_assert static_assert _Pragma
   access align aligned alloc_align alloc_size always_inline artificial assume_aligned availability cdecl cold common const
   constructor counted_by deprecated designated_init destructor dllexport dllimport error externally_visible fallthrough
   fastcall flag_enum flatten force_align_arg_pointer format format_arg gnu_inline hot leaf likely malloc may_alias
@@ -17,6 +18,8 @@ const HARMLESS = new Set(
 
 /** These tie a name to another symbol. */
 const LINKING = new Set(["alias", "asm", "ifunc", "weak", "weakref"]);
+
+const OF_TYPES = new Set(["_Complex", "complex", OPEN_TYPE, OPEN_STORAGE]);
 
 /** Compiler options under which C's integers are not what we take them for. */
 export const OTHER_INTEGERS = /wrapv|no-strict-overflow|signed-char|short-enums/;
@@ -43,6 +46,6 @@ export function isLinking({ name }: Attribute): boolean {
 /** One with which a function need not run or return as its text says, such as `returns_twice` or `naked`. */
 export function strangeAmong(attributes: readonly Attribute[]): Attribute | undefined {
   return attributes.find(
-    (attribute) => !isHarmless(attribute) && !isLinking(attribute) && !/^_?complex$/i.test(attribute.name),
+    (attribute) => !isHarmless(attribute) && !isLinking(attribute) && !OF_TYPES.has(attribute.name),
   );
 }

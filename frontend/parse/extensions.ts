@@ -1,3 +1,4 @@
+import { isLoopHint } from "../../syntax/pragmas.js";
 import type { Attribute, Token } from "../../syntax/token.js";
 import { CLOSERS, closerOf, depthChange } from "../brackets.js";
 
@@ -64,6 +65,7 @@ class KeptTokens {
       opens: first.opens,
       branch: dropped.find((other) => other.branch !== token.branch)?.branch ?? token.branch,
       problem: dropped.find((other) => other.problem)?.problem ?? token.problem,
+      doubt: dropped.find((other) => other.doubt)?.doubt ?? token.doubt,
       attributes,
       hiddenNames: named.length > 0 ? [...named, ...(token.hiddenNames ?? [])] : token.hiddenNames,
     });
@@ -129,6 +131,7 @@ function namesIn(tokens: readonly Token[]): string[] {
 
 /** The tree will not have the operands, so they must do nothing, unless they are known never to be evaluated. */
 function problemOf(name: string, operands: readonly Token[]): string | undefined {
+  if (name === "_Pragma" && isLoopHint(operands[0]?.text.slice(1, -1) ?? "")) return undefined;
   if (name === "_Generic" || name === "_Pragma") return `${name} is not supported`;
   const defines = operands.some(({ text }, index) => text === "{" && !/^[()]$/.test(operands[index - 1]?.text ?? ""));
   if (defines && !ASSEMBLY.test(name) && operands.some(({ text }) => text === "enum"))

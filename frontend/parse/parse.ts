@@ -1,25 +1,23 @@
 import type { Deadline } from "../../logic/deadline.js";
-import { dataModelOf } from "../../syntax/data-model.js";
 import { bugWarning, type Diagnostic, diagnose, isBug, refusal, type Source } from "../../syntax/diagnostic.js";
 import { checkInput } from "../../syntax/input.js";
 import { present } from "../../syntax/present.js";
 import type { Extent, Token } from "../../syntax/token.js";
-import type { Builds, FunctionDefinition, SkippedFunction, TranslationUnit } from "../../syntax/tree.js";
+import type { Builds, FunctionDefinition, SkippedFunction, TranslationUnit, UnseenCode } from "../../syntax/tree.js";
 import { UNKNOWN } from "../../syntax/types.js";
-import {
-  dependsOnCondition,
-  type Preprocessed,
-  type PreprocessorOptions,
-  preprocess,
-} from "../preprocess/preprocess.js";
+import { isIdentifier } from "../keywords.js";
+import type { PreprocessorOptions } from "../preprocess/options.js";
+import { modelOf } from "../preprocess/options.js";
+import { type Preprocessed, preprocess } from "../preprocess/preprocess.js";
 import type { FileParts } from "../snippet.js";
 import { findSnippet, SNIPPET_NAME } from "../snippet.js";
-import { functionsAmong, type Item, splitFile } from "../split-file.js";
+import { functionsAmong, headerOf, type Item, splitFile } from "../split-file.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
 import { checkTokens } from "./check-tokens.js";
 import { absorbExtensions } from "./extensions.js";
+import { declarationFinder, mayLoop } from "./needed-items.js";
 import { type FileContext, ParseError, readItem } from "./read-item.js";
 import { TooDeep } from "./read-statements.js";
 import { Scope } from "./scope.js";
@@ -28,10 +26,17 @@ import { findUnseenCode, linkedByPragmas } from "./unseen-code.js";
 /** So many declarations that do not parse, with none that does, show that a file is not C. */
 const MAX_LEADING_FAILURES = 50;
 
+/** Up to so many tokens of its own, it costs next to nothing to check the syntax of a whole file. */
+const SHORT_FILE = 1000;
+
 export interface ParseSettings {
   readonly builds: Builds;
   /** Longer functions without a loop are skipped. */
   readonly maxLoopFreeTokens?: number;
+  /** Only the functions with loops are wanted. With `checked`, syntax errors are reported in all the rest too. */
+  readonly loopsOnly?: "checked" | "unchecked";
+  /** Read it as the build without further flags has it. That shows where there is anything to gain, and no more. */
+  readonly isTrusting?: boolean;
   /** The functions to read. By default all. */
   readonly only?: ReadonlySet<string>;
   /** What follows the last function is a snippet, even if it only declares. */
@@ -43,7 +48,8 @@ export interface ParseSettings {
 /** Reads a C file into our own tree, with macros, scopes and types resolved. */
 export function parseC(source: Source, options: PreprocessorOptions, settings: ParseSettings): TranslationUnit {
   checkInput(source);
-  const raw = preprocess(source, options, settings.builds);
+  const caution = settings.isTrusting ? "trust" : settings.builds === "any" ? "judge" : "refuse";
+  const raw = preprocess(source, options, options.asBuilt ? "one" : settings.builds, caution);
   checkTokens(source, raw.tokens);
   const preprocessed = { ...raw, tokens: absorbExtensions(raw.tokens) };
   const { tokens, comments, directives, lastLineDependence } = preprocessed;
@@ -53,9 +59,15 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   const { items } = file;
   const definedFunctions = functionsAmong(items);
   const context = contextOf(preprocessed, definedFunctions, options, settings);
-  const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, settings);
+  let finder: ReturnType<typeof declarationFinder> | undefined;
+  const neededBy = (functions: readonly Item[]): Set<Item> => {
+    finder ??= declarationFinder(tokens, items);
+    return finder(functions);
+  };
+  const reading = readingOf(tokens, file, settings, neededBy);
+  const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, reading, options);
   const { model, builds, meanings, redeclarations, functionAttributes } = context;
-  const unseen = findUnseenCode({ ...preprocessed, source, items, unread, definedFunctions, functionAttributes });
+  let unseen: UnseenCode | undefined;
   return {
     source,
     model,
@@ -66,11 +78,68 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
     lastLineDependence,
     functions,
     definedFunctions,
-    unseen,
+    get unseen(): UnseenCode {
+      unseen ??= findUnseenCode({ ...preprocessed, source, items, unread, definedFunctions, functionAttributes });
+      return unseen;
+    },
     meanings,
     redeclarations,
+    isTrusted: caution === "trust" && (preprocessed.isOpen || options.otherIntegers !== undefined),
+    doubtAbout: (name) => {
+      const own = items.filter(({ functionName }) => functionName === name);
+      return doubtAmong(source, preprocessed, own, neededBy(own));
+    },
     diagnostics,
   };
+}
+
+/** Which items are parsed, and which functions get a tree. */
+interface Reading extends ParseSettings {
+  wantsBody(item: Item): boolean;
+  needs(item: Item): boolean;
+  /** It is parsed only to report syntax errors. */
+  checks(item: Item): boolean;
+}
+
+function readingOf(
+  tokens: readonly Token[],
+  { items, snippet }: FileParts,
+  settings: ParseSettings,
+  neededBy: (functions: readonly Item[]) => Set<Item>,
+): Reading {
+  const { only, loopsOnly } = settings;
+  const own = items.filter(({ first }) => !tokens[first]?.inHeader);
+  const isWanted = (item: Item): boolean =>
+    item.functionName !== undefined &&
+    (only?.has(item.functionName) ?? (!loopsOnly || item === snippet || mayLoop(tokens, item)));
+  const wanted = new Set(own.filter(isWanted));
+  const needed = only || loopsOnly ? neededBy([...wanted]) : undefined;
+  const size = own.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+  const hasFunction = own.some(({ functionName }) => functionName !== undefined);
+  const checksAll = !only && loopsOnly !== undefined && (loopsOnly === "checked" || size <= SHORT_FILE || !hasFunction);
+  return {
+    ...settings,
+    wantsBody: (item) => wanted.has(item),
+    needs: (item) => needed?.has(item) ?? true,
+    checks: ({ first }) => checksAll && !tokens[first]?.inHeader,
+  };
+}
+
+/** The first thing in a function that depends on the build, or else in what it uses. */
+function doubtAmong(
+  source: Source,
+  { tokens, doubtOf }: Preprocessed,
+  own: readonly Item[],
+  needed: ReadonlySet<Item>,
+): Diagnostic | undefined {
+  const tokensOf = ({ first, last }: Extent): Token[] => tokens.slice(first, last + 1);
+  const inside = own.flatMap(tokensOf);
+  const found = inside.find(({ problem }) => problem) ?? inside.findLast(({ doubt }) => doubt);
+  if (found) return diagnose("note", source, found.start, found.problem ?? present(found.doubt));
+  const used = [...needed].map(headerOf).flatMap(tokensOf);
+  const open = used.find(({ doubt, branch }) => doubt ?? branch);
+  const subject = "a declaration that it uses depends on an #if";
+  return open && diagnose("note", source, inside[0]?.start, open.doubt ?? doubtOf(open.branch, subject));
 }
 
 /** An item that cannot be read costs only itself. `unread` are those that get no tree. */
@@ -79,31 +148,50 @@ function readItems(
   preprocessed: Preprocessed,
   { items, snippet, stray }: FileParts,
   context: FileContext,
-  settings: ParseSettings,
+  settings: Reading,
+  { otherIntegers }: PreprocessorOptions,
 ): Pick<TranslationUnit, "functions" | "diagnostics"> & { readonly unread: readonly Item[] } {
   const { tokens } = preprocessed;
   const functions: (FunctionDefinition | SkippedFunction)[] = [];
   const unread: Item[] = [];
   const diagnostics: Diagnostic[] = [];
-  let looksLikeC = false;
+  let looksLikeC = items.some((item) => item.functionName !== undefined && item !== snippet);
   for (const item of items) {
     const { first, last, functionName: name } = item;
     const { inHeader } = present(tokens[first]);
-    const withBody = !inHeader && (settings.only?.has(name ?? "") ?? true);
+    const [isWanted, isChecked] = [settings.wantsBody(item), settings.checks(item)];
+    const withBody = isWanted || isChecked;
+    const isPassedOver = settings.loopsOnly && name !== undefined && !inHeader && !isWanted;
+    let loopFree: SkippedFunction | undefined;
+    if (isPassedOver)
+      loopFree = {
+        name,
+        diagnostic: diagnose("note", source, undefined, "it has no loop"),
+        isLoopFree: true,
+        first,
+        last,
+      };
     try {
-      checkReadable(preprocessed, item, settings);
-      const definition = readItem(context, item, item === snippet, withBody);
-      if (definition) functions.push(definition);
-      else if (name !== undefined) unread.push(item);
-      looksLikeC = true;
+      let definition: FunctionDefinition | undefined;
+      if (withBody || settings.needs(item)) {
+        if (isWanted && otherIntegers && !settings.isTrusting)
+          throw new Unsupported(first, `${otherIntegers} changes the rules of its integers`);
+        checkReadable(preprocessed, withBody ? item : { ...headerOf(item), functionName: undefined }, settings);
+        definition = readItem(context, item, item === snippet, withBody);
+        looksLikeC = true;
+      }
+      const found = loopFree ?? definition;
+      if (found) functions.push(found);
+      if (!definition && name !== undefined) unread.push(item);
     } catch (error) {
       const diagnostic = diagnoseFailure(source, tokens, item, error);
       unread.push(item);
       if (name === undefined) forgetNames(context, item);
-      if (!(error instanceof ParseError) || (name !== undefined && item !== snippet)) looksLikeC = true;
+      if (!(error instanceof ParseError)) looksLikeC = true;
       if (inHeader) continue;
-      if (name !== undefined) functions.push({ name, diagnostic, first, last });
-      else if (diagnostic.severity === "warning") diagnostics.push(diagnostic);
+      const isReported = diagnostic.severity === "warning" && (isChecked || !isPassedOver);
+      if (name !== undefined) functions.push((!isReported && loopFree) || { name, diagnostic, first, last });
+      else if (isReported) diagnostics.push(diagnostic);
       if (!looksLikeC && diagnostics.length >= MAX_LEADING_FAILURES) break;
     }
   }
@@ -125,6 +213,10 @@ function diagnoseFailure(source: Source, tokens: readonly Token[], item: Item, e
   if (!(error instanceof Unsupported)) return bugWarning(source, tokens[item.first]?.start, error);
   const offset = tokens[error.token]?.start;
   if (error instanceof TooDeep) throw refusal(source, offset, error.message);
+  // What stands for several builds need not be C, though each of them is.
+  const isNear = error instanceof ParseError ? item : { first: error.token, last: error.token };
+  const doubted = tokens.slice(isNear.first, isNear.last + 1).find(({ doubt, configurable }) => doubt && !configurable);
+  if (doubted?.doubt) return diagnose("note", source, doubted.start, doubted.doubt);
   return diagnose(error instanceof ParseError ? "warning" : "note", source, offset, error.message);
 }
 
@@ -132,9 +224,9 @@ function contextOf(
   { tokens, missingHeader, pragmas, skipped }: Preprocessed,
   definedFunctions: ReadonlySet<string>,
   options: PreprocessorOptions,
-  { builds }: ParseSettings,
+  { builds, isTrusting = false }: ParseSettings,
 ): FileContext {
-  const model = dataModelOf(options.dataModel);
+  const model = modelOf(options);
   const hasPlainLayouts =
     builds === "one" &&
     missingHeader === undefined &&
@@ -147,6 +239,7 @@ function contextOf(
     model,
     library: standardLibraryOf(model),
     missingHeader,
+    isTrusting,
     hasPlainLayouts,
     functionsWithBodies: new Set([...definedFunctions, ...skipped.functions]),
     file: new Scope(),
@@ -159,7 +252,7 @@ function contextOf(
 
 /** Throws `Unsupported` for an item that is not worth parsing, or whose tokens may not be the ones that are compiled. */
 function checkReadable(
-  { tokens, openConditions, missingHeader, pragmas }: Preprocessed,
+  { tokens, openConditions, pragmas, doubtOf }: Preprocessed,
   { first, last, functionName }: Item,
   { builds, maxLoopFreeTokens = Infinity, deadline }: ParseSettings,
 ): void {
@@ -179,15 +272,20 @@ function checkReadable(
   }
   const troubled = own.findIndex((token) => token.problem);
   if (troubled >= 0) throw new Unsupported(first + troubled, present(own[troubled]?.problem));
-  const condition = start.inHeader ? undefined : openConditions.find((at) => start.start < at && at < end.end);
+  const condition = start.inHeader
+    ? undefined
+    : openConditions.find(({ start: at }) => start.start < at && at < end.end);
   // A verdict is about the one function that is compiled, while a refined function is right wherever it is.
   const branch = builds === "one" && functionName !== undefined ? undefined : start.branch;
-  const varies = own.findIndex((token) => token.branch !== branch || token.start > (condition ?? Infinity));
-  if (varies >= 0) throw new Unsupported(first + varies, dependsOnCondition(builds, missingHeader));
+  const varies = own.findIndex((token) => token.branch !== branch || token.start > (condition?.start ?? Infinity));
+  if (varies >= 0) throw new Unsupported(first + varies, condition?.doubt ?? doubtOf(own[varies]?.branch ?? branch));
 }
 
 /** What a declaration that we could not read says about a name is unknown, whatever came before or comes after. */
 function forgetNames({ file, tokens, obscured }: FileContext, { first, last }: Extent): void {
+  const alias = tokens[last - 1];
+  if (alias && tokens[first]?.text === "typedef" && isIdentifier(alias))
+    file.declare(alias.text, { kind: "type", type: UNKNOWN }, undefined);
   for (const { text } of tokens.slice(first, last + 1)) {
     const binding = file.own(text);
     if (binding?.kind === "variable") binding.variable.type = UNKNOWN;

@@ -12,6 +12,7 @@ import {
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
+import { OPEN_TYPE } from "../preprocess/open-code.js";
 import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
@@ -33,7 +34,8 @@ export function readDeclaration(reader: Reader, node: Node): StatementOf<"declar
     const declared = readDeclarator(reader, named, base);
     const { name: nameAt, lengths } = declared;
     if (nameAt === undefined) continue;
-    const type = isObscure && declared.type.kind !== "function" ? UNKNOWN : declared.type;
+    const type =
+      isObscure && declared.type.kind !== "function" ? UNKNOWN : inAnyBuild(reader, declared.type, first, nameAt);
     if (words.has("static") && lengths.some(hasSideEffect))
       throw new Unsupported(first, "the type of this static variable has a side effect");
     if (words.has("typedef")) {
@@ -67,7 +69,16 @@ export function readDeclaration(reader: Reader, node: Node): StatementOf<"declar
   return { kind: "declaration", declarators, declaresOthers, first, last };
 }
 
+/** Without what only some builds say: a function's result may have any type, and a global need not be `const`. */
+function inAnyBuild({ tokens, scope, file }: Reader, type: Type, first: number, nameAt: number): Type {
+  if (!tokens.slice(first, nameAt + 1).some(({ doubt }) => doubt)) return type;
+  if (type.kind !== "function") return scope === file ? { ...type, constant: false } : type;
+  const isOpen = attributesIn(tokens, first, nameAt).some(({ name }) => name === OPEN_TYPE);
+  return isOpen ? { ...type, returns: UNKNOWN } : type;
+}
+
 function saysNoReturn({ tokens }: Reader, { first, last }: Extent, nameAt: number): boolean {
+  if (tokens.slice(first, last + 1).some(({ doubt }) => doubt)) return false;
   // Inside the parameter list, the attribute is about a parameter.
   const own = [...attributesIn(tokens, first, nameAt), ...attributesIn(tokens, last, last)];
   return own.some(({ name }) => /^(noreturn|_Noreturn)$/.test(name));
@@ -122,7 +133,7 @@ export function readFunction(reader: Reader, node: Node, withBody: boolean): Fun
   const name = tokenAt(reader, nameAt).text;
   const block = present(child(node, "body"));
   noteAttributes(reader, name, node.first, block.first);
-  declareName(reader, nameAt, { kind: "function", type, halts: false });
+  declareName(reader, nameAt, { kind: "function", type: inAnyBuild(reader, type, node.first, nameAt), halts: false });
   if (!withBody) return undefined;
   const strange = strangeAmong(reader.functionAttributes.get(name) ?? []);
   if (strange) throw new Unsupported(nameAt, `the attribute ${strange.name} is not supported`);

@@ -100,7 +100,7 @@ function textAt(reader: Reader, index: number): string {
 function readNumber(reader: Reader, node: Node): Expression {
   const { first, last } = node;
   const text = textAt(reader, first);
-  const code = characterValue(text);
+  const code = characterValue(text, reader.model);
   const literal = code === undefined ? integerLiteral(text, reader.model) : { value: code, type: reader.model.int };
   if (literal) return { kind: "constant", ...literal, first, last };
   return opaque(node, "value", isFloatingLiteral(text) ? FLOATING : UNKNOWN);
@@ -108,7 +108,7 @@ function readNumber(reader: Reader, node: Node): Expression {
 
 function readString({ tokens, model }: Reader, node: Node): Expression {
   const isPlain = tokens.slice(node.first, node.last + 1).every(({ text }) => text.startsWith('"'));
-  return opaque(node, "value", { kind: "array", target: isPlain ? model.integer(8, true) : UNKNOWN });
+  return opaque(node, "value", { kind: "array", target: isPlain ? model.char : UNKNOWN });
 }
 
 /** "(" (expression | block) ")" */
@@ -133,6 +133,8 @@ function readBinary(reader: Reader, node: Node): Expression {
   rejectPossibleCast(reader, present(child(node, "left")));
   const [left, right] = [readPart(reader, node, "left"), readPart(reader, node, "right")];
   const operator = textAt(reader, left.last + 1);
+  // GNU's "case 1 ... 5:" may match any value.
+  if (operator === "...") return opaque(node, "value", UNKNOWN);
   if (operator === "&&" || operator === "||")
     return { kind: "logical", operator, left, right, type: model.int, first, last };
   if (isRelation(operator)) return { kind: "comparison", operator, left, right, type: model.int, first, last };
@@ -221,6 +223,8 @@ function readPointerOperation(reader: Reader, node: Node): Expression {
   const operand = readPart(reader, node, "argument");
   if (textAt(reader, first) === "*")
     return { kind: "memory", operands: [operand], within: undefined, type: targetOf(operand.type), first, last };
+  const { doubt } = tokenAt(reader, operand.last);
+  if (doubt && withoutParentheses(operand).kind === "cast") throw new Unsupported(operand.last, doubt);
   const variable = storageOf(operand);
   if (variable) variable.addressTaken = true;
   return { kind: "address", operand, type: pointerTo(operand.type), first, last };

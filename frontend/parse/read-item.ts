@@ -4,6 +4,7 @@ import { type FunctionDefinition, linkParents, type Statement } from "../../synt
 import { UNKNOWN } from "../../syntax/types.js";
 import { SNIPPET_NAME } from "../snippet.js";
 import type { Item } from "../split-file.js";
+import { headerOf } from "../split-file.js";
 import { Unsupported } from "../unsupported.js";
 import { readDeclaration, readFunction } from "./read-declarations.js";
 import { readExpression } from "./read-expressions.js";
@@ -36,7 +37,7 @@ export function readItem(
       context.meanings.delete(at);
       context.redeclarations.delete(at);
     }
-    const root = parseTokens(context.tokens, item, hints, isSnippet);
+    const root = parseTokens(context.tokens, withBody ? item : { ...item, ...headerOf(item) }, hints, isSnippet);
     if (typeof root === "number") throw new ParseError(root, `syntax error near '${context.tokens[root]?.text}'`);
     const scope = isSnippet ? new Scope(context.file) : context.file;
     const reader: Reader = {

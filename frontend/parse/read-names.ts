@@ -1,3 +1,4 @@
+import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { type Extent, isWithinBranch } from "../../syntax/token.js";
@@ -5,6 +6,7 @@ import { type CVariable, type Expression, subexpressions, withoutParentheses } f
 import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import {
+  isStandardMacro,
   isUnsupportedFunction,
   mayRunUserCode,
   needsItsResult,
@@ -18,9 +20,11 @@ import { child, type Node } from "./tree-sitter.js";
 
 /** A name used as a value. */
 export function readName(reader: Reader, index: number): Expression {
-  const { text, configurable } = tokenAt(reader, index);
+  const { text, configurable, doubt } = tokenAt(reader, index);
   const { library, snippet } = reader;
   const extent = { first: index, last: index };
+  if (configurable && doubt && reader.scope.find(text, undefined)?.binding.kind === "variable")
+    throw new Unsupported(index, doubt);
   if (configurable) return opaque(extent, "value", UNKNOWN);
   const found = findName(reader, index);
   if (found) {
@@ -40,7 +44,7 @@ export function readName(reader: Reader, index: number): Expression {
   const [constant, standard] = [library.constants.get(text), library.values.get(text)];
   if (constant) return { kind: "constant", ...constant, ...extent };
   if (standard) return opaque(extent, /^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
-  if (text !== "errno") rejectPossibleMacro(reader, index);
+  if (text !== "errno" && !reader.isTrusting) rejectPossibleMacro(reader, index);
   if (!snippet || text === "errno") return opaque(extent, "unresolved", UNKNOWN);
   declareInSnippet(reader, snippet, text);
   return readName(reader, index);
@@ -121,8 +125,9 @@ export function readCall(reader: Reader, node: Node): Expression {
   const type = hasBody ? UNKNOWN : standardReturnType(name, library);
   if (type) return { ...call, type };
 
-  rejectPossibleMacro(reader, first);
-  if (!/[a-z]/.test(name)) throw looksLikeMacro(first, name);
+  const actsAsFunction = /[a-z]/.test(name) || (isStandardMacro(name) && !operands.some(hasSideEffect));
+  if (!reader.isTrusting || !actsAsFunction) rejectPossibleMacro(reader, first);
+  if (!actsAsFunction) throw looksLikeMacro(first, name);
   for (const operand of operands.map(withoutParentheses)) {
     if (operand.kind !== "variable") continue;
     operand.variable.isAssigned = true;

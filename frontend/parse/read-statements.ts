@@ -25,13 +25,7 @@ function readByKind(reader: Reader, node: Node): Statement {
   const { first, last } = node;
   switch (node.type) {
     case "compound_statement":
-      return inNewScope(reader, () => ({
-        kind: "block",
-        items: readBlockItems(reader, node.children),
-        braced: true,
-        first,
-        last,
-      }));
+      return inNewScope(reader, () => readBlock(reader, node));
     case "labeled_statement":
     case "case_statement":
       return readLabelled(reader, node);
@@ -72,6 +66,18 @@ function readByKind(reader: Reader, node: Node): Statement {
     default:
       throw new Unsupported(first, `${node.type.replaceAll("_", " ")} is not supported`);
   }
+}
+
+function readBlock(reader: Reader, { children, first, last }: Node): Statement {
+  const items = readBlockItems(reader, children);
+  const { opensBuild, doubt = "", branch } = tokenAt(reader, first);
+  const outer = present(reader.scope.parent);
+  // What one build declares there may or may not be declared in the rest of the block.
+  for (const [name, binding] of opensBuild ? reader.scope.entries() : []) {
+    if (outer.find(name, branch)?.certain) throw new Unsupported(first, doubt);
+    outer.declare(name, binding, { parent: branch, flags: [] });
+  }
+  return { kind: "block", items, braced: true, first, last };
 }
 
 function readBody(reader: Reader, node: Node): Statement {

@@ -62,6 +62,7 @@ function builtinType(words: readonly string[], model: DataModel): Type {
   if (has("void")) return VOID;
   if (has("_Bool")) return BOOL;
   if (has("float") || has("double")) return FLOATING;
+  if (has("char") && !has("signed") && !has("unsigned")) return model.char;
   const isLongLong = words.indexOf("long") !== words.lastIndexOf("long");
   return longLongIf(isLongLong, model.integer(isLongLong ? 64 : bitsOf(words, model), !has("unsigned")));
 }

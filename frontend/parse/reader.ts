@@ -24,6 +24,8 @@ export interface Reader {
   readonly model: DataModel;
   readonly library: StandardLibrary;
   readonly missingHeader: string | undefined;
+  /** A name that is not declared is taken for what it looks like, even if a header is missing. */
+  readonly isTrusting: boolean;
   /** No flag, pragma or attribute could change where the members of a struct lie. */
   readonly hasPlainLayouts: boolean;
   /** The names of the functions that have a body, in this build or in another. */

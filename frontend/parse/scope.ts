@@ -23,6 +23,10 @@ export class Scope {
     this.bindings.set(name, { binding, branch });
   }
 
+  entries(): [string, Binding][] {
+    return [...this.bindings].map(([name, { binding }]) => [name, binding]);
+  }
+
   own(name: string): Binding | undefined {
     return this.bindings.get(name)?.binding;
   }

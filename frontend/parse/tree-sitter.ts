@@ -1,7 +1,9 @@
 import { createRequire } from "node:module";
 import type Parser from "tree-sitter";
 import type { Extent, Token } from "../../syntax/token.js";
-import { KEYWORDS, MODIFIERS, TYPE_WORDS } from "../keywords.js";
+import { isIdentifier, KEYWORDS, MODIFIERS, TYPE_WORDS } from "../keywords.js";
+import type { Item } from "../split-file.js";
+import { isBracketedName } from "../split-file.js";
 
 /** A named node of the grammar. */
 export interface Node extends Extent {
@@ -32,9 +34,10 @@ function loadParser(): Parser {
 
 /**
  * Parses some tokens, or gives the index of the first that does not fit. The grammar sees a plain spelling of
- * each, so that no name or literal can confuse it. A snippet is parsed as the body of a function.
+ * each, so that no name or literal can confuse it. A snippet is parsed as the body of a function. So that only a
+ * function's header is read, its item may end with the brace that opens the body.
  */
-export function parseTokens(tokens: readonly Token[], extent: Extent, hints: Hints, asSnippet: boolean): Node | number {
+export function parseTokens(tokens: readonly Token[], extent: Item, hints: Hints, asSnippet: boolean): Node | number {
   const { text, tokenAt } = plainText(tokens, extent, hints, asSnippet);
   parser ??= loadParser();
   parser.setTimeoutMicros(BASE_MICROSECONDS + MICROSECONDS_PER_CHARACTER * text.length);
@@ -49,15 +52,17 @@ export function parseTokens(tokens: readonly Token[], extent: Extent, hints: Hin
 /** What the grammar gets to see, and for each of its characters the index of the token. */
 function plainText(
   tokens: readonly Token[],
-  { first, last }: Extent,
+  { first, last, bodyAt }: Item,
   hints: Hints,
   asSnippet: boolean,
 ): { text: string; tokenAt: Int32Array } {
   const spellings: string[] = [];
+  const declarationAt = asSnippet ? -1 : firstAfterModifiers(tokens, first);
+  const unnamed = unnamedBitFields(tokens, { first, last });
   for (let index = first; index <= last; index++)
-    spellings.push(`${spell(tokens, index, hints, !asSnippet && index === firstAfterModifiers(tokens, first))} `);
+    spellings.push(`${unnamed.has(index) ? "v " : ""}${spell(tokens, index, hints, index === declarationAt)} `);
   const opening = asSnippet ? "int v ( ) { " : "";
-  const text = `${opening}${spellings.join("")}${asSnippet ? "}" : ""}`;
+  const text = `${opening}${spellings.join("")}${asSnippet || bodyAt === last ? "}" : ""}`;
   const tokenAt = new Int32Array(text.length + 1).fill(last).fill(first, 0, opening.length);
   let offset = opening.length;
   for (const [index, spelling] of spellings.entries()) {
@@ -92,6 +97,25 @@ function copyTree(root: Parser.SyntaxNode, { first, last }: Extent, tokenAt: Int
   return top;
 }
 
+/** The colons of "struct { int :3; }". The grammar wants a name before each. */
+function unnamedBitFields(tokens: readonly Token[], { first, last }: Extent): Set<number> {
+  const textAt = (at: number): string => tokens[at]?.text ?? "";
+  const colons = new Set<number>();
+  const inRecord: boolean[] = [];
+  for (let at = first; at <= last; at++) {
+    const text = textAt(at);
+    if (text === "{") inRecord.push([1, 2].some((back) => /^(struct|union)$/.test(textAt(at - back))));
+    else if (text === "}") inRecord.pop();
+    else if (text === ":" && inRecord.at(-1)) {
+      let before = at - 2;
+      while (MODIFIERS.has(textAt(before))) before--;
+      const isType = isIdentifier(tokens[at - 1]) ? /^([;{]|enum)$/.test(textAt(before)) : KEYWORDS.has(textAt(at - 1));
+      if (isType || textAt(at - 1) === ",") colons.add(at);
+    }
+  }
+  return colons;
+}
+
 function firstAfterModifiers(tokens: readonly Token[], first: number): number {
   return MODIFIERS.has(tokens[first]?.text ?? "") ? first + 1 : first;
 }
@@ -101,8 +125,7 @@ function spell(tokens: readonly Token[], index: number, hints: Hints, startsDecl
   if (kind === "number" || kind === "character") return "0";
   if (kind === "string") return '""';
   if (kind === "stray" || text.startsWith("#")) return "@";
-  // The grammar wants a statement after a label.
-  if (kind === "punctuation") return text === ":" && tokens[index + 1]?.text === "}" ? ": ;" : text;
+  if (kind === "punctuation") return spellPunctuation(tokens, index);
   if (TYPE_WORDS.has(text)) {
     // "long const unsigned" => "int const const": the grammar takes only some of the orders that C allows.
     let before = index - 1;
@@ -113,8 +136,17 @@ function spell(tokens: readonly Token[], index: number, hints: Hints, startsDecl
   if (KEYWORDS.has(text)) return text;
   const hint = hints.get(index);
   if (hint) return hint === "type" ? "int" : "NULL";
+  if (!startsDeclaration || tokens[index + 1]?.text !== "(" || tokens[index + 2]?.text === "*") return "v";
   // C89's "main() {" returns int.
-  return startsDeclaration && tokens[index + 1]?.text === "(" && tokens[index + 2]?.text !== "*" ? "int v" : "v";
+  return isBracketedName(tokens, index + 1) ? "int" : "int v";
+}
+
+function spellPunctuation(tokens: readonly Token[], index: number): string {
+  const [text = "", next] = [tokens[index]?.text, tokens[index + 1]?.text];
+  // The two ends of a case range are as the operands of the weakest operator.
+  if (text === "...") return next === ")" || tokens[index - 1]?.text === "," ? text : "||";
+  // The grammar wants a statement after a label.
+  return text === ":" && next === "}" ? ": ;" : text;
 }
 
 function firstError(root: Parser.SyntaxNode): number {

@@ -54,12 +54,17 @@ export class Conditionals {
   enterBranch(decide: () => BranchChoice): boolean {
     // It is off the stack meanwhile, as its conditions belong to the code around it.
     const conditional = present(this.stack.pop());
-    const { value, open } = conditional.settled ? { value: false, open: false } : decide();
+    const { value, open, flags = [] } = conditional.settled ? { value: false, open: false } : decide();
     if (conditional.state !== "pending") conditional.state = "done";
     else if (value) conditional.state = "taking";
     conditional.dead = !value && !open;
     conditional.settled ||= value && !open;
-    if (open || conditional.branch) conditional.branch = { parent: this.branch };
+    const parent = this.branch;
+    if (open || conditional.branch)
+      conditional.branch = {
+        parent,
+        flags: [...new Set([...((conditional.branch ?? parent)?.flags ?? []), ...flags])],
+      };
     this.stack.push(conditional);
     return conditional.branch !== undefined;
   }

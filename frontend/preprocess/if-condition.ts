@@ -1,3 +1,4 @@
+import type { DataModel } from "../../syntax/data-model.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import { applyOperator, isRelation, isShift, PRECEDENCE, relationHolds } from "../../syntax/operators.js";
 import type { OpenBranch } from "../../syntax/token.js";
@@ -50,6 +51,8 @@ function combine(operator: string, left: Operand, right: Operand): Operand {
 export interface BranchChoice {
   readonly value: boolean;
   readonly open: boolean;
+  /** The macros that would settle it. */
+  readonly flags?: readonly string[];
 }
 
 /** For a directive such as `#if`, `#ifndef` or `#elif` that stands in a branch. */
@@ -61,17 +64,20 @@ export function decideCondition(
   spend: MacroTable["spend"],
 ): BranchChoice {
   let open = false;
+  const flags: string[] = [];
   const isDefined = (name: string): boolean => {
-    open ||= !states.isCertain(name, branch);
+    const isOpen = !states.isCertain(name, branch);
+    if (isOpen) flags.push(...states.flagsFor(name));
+    open ||= isOpen;
     return states.get(name)?.macro !== undefined;
   };
   if (directive.endsWith("def")) {
     const value = isDefined(operands[0]?.text ?? "") !== directive.endsWith("ndef");
-    return { value, open };
+    return { value, open, flags };
   }
   const resolve = (piece: Piece): Macro | Piece => (isDefined(piece.text) && states.get(piece.text)?.macro) || piece;
-  const value = evaluateCondition(expandAll(withoutDefined(operands, isDefined), { resolve, spend }));
-  return { value: value ?? false, open: open || value === undefined };
+  const value = evaluateCondition(expandAll(withoutDefined(operands, isDefined), { resolve, spend }), states.model);
+  return { value: value ?? false, open: open || value === undefined, flags };
 }
 
 /** "defined(A) || defined B" => "1 || 0" */
@@ -92,7 +98,7 @@ function withoutDefined(operands: readonly RawToken[], isDefined: (name: string)
 }
 
 /** The value of an `#if` whose macros are expanded, with names as 0. Nothing if we cannot be sure of it. */
-function evaluateCondition(pieces: readonly Piece[]): boolean | undefined {
+function evaluateCondition(pieces: readonly Piece[], model: DataModel): boolean | undefined {
   if (pieces.length >= MAX_PIECES) return undefined;
   let [position, isWellFormed] = [0, true];
   const accept = (text: string): boolean => {
@@ -116,7 +122,7 @@ function evaluateCondition(pieces: readonly Piece[]): boolean | undefined {
     }
     const piece = pieces[position++];
     if (piece?.kind === "name") return truthOf(false);
-    if (piece?.kind === "character") return operandOf(characterValue(piece.text), true);
+    if (piece?.kind === "character") return operandOf(characterValue(piece.text, model), true);
     const parts = piece && integerParts(piece.text);
     if (!parts) {
       isWellFormed = false;

@@ -5,6 +5,8 @@ import { spellLiteral } from "../literals.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { lex } from "./lex.js";
 import { type Macro, parseMacro } from "./macros.js";
+import { standardOf } from "./options.js";
+import { TARGET_MACRO } from "./remedy.js";
 import {
   expandedMacrosOf,
   isAlwaysDefined,
@@ -19,8 +21,10 @@ interface MacroState {
   readonly macro: Macro | undefined;
   /** The state is certain only for code in this branch. */
   readonly branch: OpenBranch | undefined;
-  /** Every definition seen, in any branch, is one number. */
-  readonly alwaysNumber: boolean;
+  /** Those that may hold in some build. */
+  readonly definitions: readonly Macro[];
+  /** The macros that settle which does. */
+  readonly flags: readonly string[];
   /** It is one of the target's, which only `#if` expands. In code, the reader knows it by its name. */
   readonly keepsName?: boolean;
 }
@@ -33,32 +37,34 @@ export interface Position {
 
 export const OUTSIDE: Position = { branch: undefined, isTaken: true };
 
+/** Each file has the same definitions of the target and its headers. */
+const parsed = new Map<string, { name: string; macro: Macro }>();
+
 /** Stands for a macro whose value we do not know. No condition with it has a value. */
 const UNKNOWN_VALUE = definitionOf("_ ?").macro;
 
 function definitionOf(text: string): { name: string; macro: Macro } {
+  const known = parsed.get(text);
+  if (known) return known;
   const [name, ...rest] = lex({ file: "<command line>", text }).tokens;
-  return { name: name?.text ?? "", macro: parseMacro(rest) };
-}
-
-/** "5", "(5)" or "(-5)" */
-function isNumber({ parameters, body }: Macro): boolean {
-  if (parameters) return false;
-  const shape = body.map((token) => (token.kind === "number" ? "0" : token.text)).join("");
-  return /^(\(-?0\)|0)$/.test(shape);
+  const definition = { name: name?.text ?? "", macro: parseMacro(rest) };
+  parsed.set(text, definition);
+  return definition;
 }
 
 /** A branch that no code is in. What holds only there is certain nowhere. */
-const NOWHERE: OpenBranch = { parent: undefined };
+const NOWHERE: OpenBranch = { parent: undefined, flags: [] };
 
 /** Which macros are defined, and how sure that is. */
 export class MacroStates {
   /** The first header that was not found. It could define any macro. */
   missingHeader: string | undefined;
   private readonly states = new Map<string, MacroState>();
+  private readonly features = new Set<string>();
   private readonly pushed = new Map<string, (MacroState | undefined)[]>();
-  /** Patterns of the names that the target or its headers may define. */
-  private readonly families = new Set<string>();
+  /** The names that the target or its headers may define, and how others of them start and end. */
+  private readonly listed = new Set<string>();
+  private readonly families = new Map<string, readonly [string, string]>();
   /** The standard headers, and their macros, that are there whatever the flags. A second `#include` adds nothing. */
   private readonly included = new Set<string>();
   /** What the standard headers may define beyond their lists: names that start with `_`, or under `_GNU_SOURCE`, any. */
@@ -66,16 +72,22 @@ export class MacroStates {
 
   constructor(
     private readonly builds: Builds,
-    private readonly model: DataModel,
+    readonly model: DataModel,
+    std: string | undefined,
   ) {
     this.defineAll(["__STDC__ 1", "__STDC_HOSTED__ 1"], OUTSIDE);
     this.record("__cplusplus", undefined, OUTSIDE);
-    if (builds === "any") return;
-    this.defineAll(predefinedMacros(model), OUTSIDE);
-    for (const name of PREDEFINED_NAMES) {
-      if (name.includes("*")) this.families.add(name);
-      else this.defineByName(name, OUTSIDE);
+    if (builds === "one") {
+      this.defineAll(predefinedMacros(model), OUTSIDE);
+      for (const name of PREDEFINED_NAMES) {
+        if (name.includes("*")) this.addFamily(name);
+        else this.defineByName(name, OUTSIDE);
+      }
     }
+    if (std === undefined) return;
+    const { version, isStrict } = standardOf(std);
+    this.record("__STDC_VERSION__", version ? definitionOf(`_ ${version}`).macro : undefined, OUTSIDE);
+    this.record("__STRICT_ANSI__", isStrict ? definitionOf("_ 1").macro : undefined, OUTSIDE);
   }
 
   get(name: string): MacroState | undefined {
@@ -89,16 +101,38 @@ export class MacroStates {
     if (this.builds === "any" || this.missingHeader !== undefined) return false;
     const mayBeUnlisted = this.unlisted === "any" || (this.unlisted === "reserved" && name.startsWith("_"));
     if (mayBeUnlisted && !isNeverStandard(name)) return false;
-    return !new RegExp(`^(${[...this.families].join("|").replaceAll("*", ".*")})$`).test(name);
+    return !this.isInFamily(name);
+  }
+
+  /** The flags that settle an `#if` on a name that is not certain. */
+  flagsFor(name: string): readonly string[] {
+    const state = this.states.get(name);
+    const isTargets = this.isInFamily(name) || (name.startsWith("__") && !isNeverStandard(name));
+    const own = isTargets && this.builds === "any" ? TARGET_MACRO : name;
+    return [...(state?.flags ?? []), ...(state?.macro ? [] : [own])];
+  }
+
+  private addFamily(pattern: string): void {
+    const [stem = "", ending] = pattern.split("*");
+    if (ending === undefined) this.listed.add(stem);
+    else this.families.set(pattern, [stem, ending]);
+  }
+
+  private isInFamily(name: string): boolean {
+    const matches = ([stem, ending]: readonly [string, string]): boolean =>
+      name.startsWith(stem) && name.endsWith(ending);
+    return this.listed.has(name) || [...this.families.values()].some(matches);
   }
 
   record(name: string, macro: Macro | undefined, { branch, isTaken }: Position): void {
     const before = this.states.get(name);
+    if (isFeatureMacro(name)) this.features.add(name);
     // A skipped definition changes nothing here, but would under other flags.
     this.states.set(name, {
       macro: isTaken ? macro : before?.macro,
       branch,
-      alwaysNumber: (!macro || isNumber(macro)) && (before?.alwaysNumber ?? true),
+      definitions: [...((branch && before?.definitions) || []), ...(macro ? [macro] : [])],
+      flags: branch ? [...new Set([...(before?.flags ?? []), ...branch.flags])] : [],
     });
   }
 
@@ -115,7 +149,7 @@ export class MacroStates {
     const stack = this.pushed.get(name) ?? [];
     if (stack.length === 0) return;
     const saved = stack.pop();
-    if (branch) this.states.set(name, { macro: undefined, branch: NOWHERE, alwaysNumber: false });
+    if (branch) this.record(name, UNKNOWN_VALUE, { branch: NOWHERE, isTaken: false });
     else if (saved) this.states.set(name, saved);
     else this.states.delete(name);
   }
@@ -123,7 +157,9 @@ export class MacroStates {
   includeStandard(header: string, position: Position): void {
     // `<assert.h>` alone defines its macro anew each time.
     if (this.included.has(header) && header !== "assert.h") return;
-    const hasFeatures = [...this.states].some(([name, { macro, branch }]) => (macro || branch) && isFeatureMacro(name));
+    const hasFeatures = [...this.features].some(
+      (name) => this.states.get(name)?.macro ?? this.states.get(name)?.branch,
+    );
     if (this.unlisted !== "any") this.unlisted = hasFeatures ? "any" : "reserved";
     const expanded = expandedMacrosOf(header).map(definitionOf);
     const { constants } = standardLibraryOf(this.model);
@@ -137,7 +173,7 @@ export class MacroStates {
       } else if (this.states.get(name)?.macro || (isSure && position.isTaken && this.builds === "one")) {
         this.defineByName(name, position);
       }
-      this.families.add(name);
+      this.addFamily(name);
       if (!position.branch) this.included.add(name);
     }
     if (!position.branch) this.included.add(header);
@@ -150,6 +186,6 @@ export class MacroStates {
     const isReplacedOrNot =
       branch !== undefined && this.states.get(name)?.keepsName === undefined && this.states.has(name);
     if (isReplacedOrNot) this.record(name, UNKNOWN_VALUE, { branch: NOWHERE, isTaken });
-    else this.states.set(name, { macro, branch, alwaysNumber: false, keepsName: true });
+    else this.states.set(name, { macro, branch, definitions: [UNKNOWN_VALUE], flags: [], keepsName: true });
   }
 }

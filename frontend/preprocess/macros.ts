@@ -1,6 +1,6 @@
 import type { Span } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import type { Token } from "../../syntax/token.js";
+import type { OpenCode, Token } from "../../syntax/token.js";
 import { depthChange } from "../brackets.js";
 import { lex, type RawToken } from "./lex.js";
 
@@ -12,16 +12,26 @@ export interface Macro {
 }
 
 /** A token on its way through expansion. */
-export interface Piece extends Pick<Token, "kind" | "text" | "problem" | "configurable"> {
+export interface Piece extends Pick<Token, "kind" | "text" | "problem" | "configurable" | "doubt"> {
+  /** It stands for a whole invocation, which depends on the build. */
+  readonly open?: OpenCode<Piece>;
   readonly followsSpace: boolean;
   readonly spelling: Span | undefined;
   /** The macros that made it, which it may not invoke again. */
   readonly hidden?: ReadonlySet<string>;
 }
 
+/** Expands a macro that has several definitions. `group` is what follows it in brackets, of which it `used` all or none. */
+export type Judge = (
+  name: Piece,
+  group: readonly Piece[],
+  table: MacroTable,
+  depth: number,
+) => { readonly pieces: readonly Piece[]; readonly used: number };
+
 export interface MacroTable {
   /** The macro that a name invokes, or the token to leave in its place. */
-  resolve(name: Piece): Macro | Piece;
+  resolve(name: Piece): Macro | Judge | Piece;
   /** Counts the tokens that expansion makes, and throws when they or the depth pass their limits. */
   spend(tokens: number, tooDeep: boolean): void;
 }
@@ -46,17 +56,24 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
   const pending: Piece[] = [];
   let position = 0;
   const next = (): Piece | undefined => pending.pop() ?? input[position++];
+  const ahead = (index: number): Piece | undefined =>
+    pending.at(-1 - index) ?? input[position + index - pending.length];
   while (position < input.length) {
     const from = position;
     const output: Piece[] = [];
     for (let piece = next(); piece; piece = pending.pop()) {
       const macro = piece.kind === "name" && !piece.hidden?.has(piece.text) ? table.resolve(piece) : piece;
+      if (typeof macro === "function") {
+        const { pieces, used } = macro(piece, groupOf(ahead), table, depth);
+        for (let count = 0; count < used; count++) next();
+        output.push(...pieces);
+        continue;
+      }
       if (!("body" in macro)) {
         output.push(macro);
         continue;
       }
-      const following = pending.at(-1) ?? input[position];
-      if (macro.parameters && following?.text !== "(") {
+      if (macro.parameters && ahead(0)?.text !== "(") {
         output.push(piece);
         continue;
       }
@@ -77,6 +94,17 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
     }
     deliver(output, from, position - 1);
   }
+}
+
+/** The pieces from a "(" to its ")", if they come next. */
+function groupOf(ahead: (index: number) => Piece | undefined): Piece[] {
+  const group: Piece[] = [];
+  for (let depth = 0, piece = ahead(0); piece && (depth > 0 || piece.text === "("); piece = ahead(group.length)) {
+    group.push(piece);
+    depth += depthChange(piece.text);
+    if (depth === 0) return group;
+  }
+  return [];
 }
 
 export function expandAll(input: readonly Piece[], table: MacroTable, depth = 0): Piece[] {
@@ -153,9 +181,11 @@ function paste(left: Piece, right: Piece): Piece {
   const text = left.text + right.text;
   const [only, ...rest] = text.startsWith("/") && text !== "/=" ? [] : lex({ file: "", text }).tokens;
   const problem =
-    !only || rest.length > 0 || left.configurable || right.configurable
+    left.doubt ??
+    right.doubt ??
+    (!only || rest.length > 0 || left.configurable || right.configurable
       ? `'##' makes '${text}', which we cannot read`
-      : (left.problem ?? right.problem);
+      : (left.problem ?? right.problem));
   return {
     kind: only?.kind ?? "name",
     text,

@@ -1,34 +1,42 @@
-import { type DataModelName, dataModelOf } from "../../syntax/data-model.js";
-import { refusal, type Source, type Span, UsageError } from "../../syntax/diagnostic.js";
+import { refusal, type Source, type Span } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
-import type { Token } from "../../syntax/token.js";
-import type { Builds, TranslationUnit } from "../../syntax/tree.js";
+import { present } from "../../syntax/present.js";
+import type { OpenBranch, Token } from "../../syntax/token.js";
+import type { Builds, Directive, TranslationUnit } from "../../syntax/tree.js";
 import { Conditionals } from "./conditionals.js";
 import { type BranchChoice, decideCondition } from "./if-condition.js";
-import { lex, type RawToken } from "./lex.js";
+import type { RawToken } from "./lex.js";
 import { MacroStates, OUTSIDE } from "./macro-states.js";
+import type { Judge } from "./macros.js";
 import { expand, expandAll, type Macro, type MacroTable, type Piece, parseMacro } from "./macros.js";
-import { guardOf, isDirective, runsOf } from "./runs.js";
+import type { OpenToken } from "./open-code.js";
+import { closeOpenCode } from "./open-code.js";
+import { judgeOf } from "./open-macros.js";
+import type { PreprocessorOptions } from "./options.js";
+import { definitionByFlag, modelOf } from "./options.js";
+import { Output } from "./output.js";
+import { remedyFor } from "./remedy.js";
+import { Renamings } from "./renamings.js";
+import { isDirective, lexedFile } from "./runs.js";
 import { SkippedCode } from "./skipped-code.js";
 import { isStandardHeader } from "./standard-headers.js";
 
-export interface PreprocessorOptions {
-  /** As for `cc -D`: `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
-  readonly define?: readonly string[];
-  /** Names known not to be defined, as for `cc -U`. */
-  readonly undefine?: readonly string[];
-  /** Finds a header. `includer` is the file with the `#include`, and `quoted` tells `"a.h"` from `<a.h>`. */
-  readonly readHeader?: (name: string, includer: string, quoted: boolean) => Source | undefined;
-  /** The widths of C's types. By default `lp64`. */
-  readonly dataModel?: DataModelName;
-}
+/**
+ * What becomes of a macro or an `#if` that a flag could change. We `refuse` the code that it is in, `judge` it by what
+ * any build could do, or `trust` the build without further flags.
+ */
+export type Caution = "refuse" | "judge" | "trust";
 
 export interface Preprocessed extends Pick<TranslationUnit, "comments" | "directives" | "lastLineDependence"> {
   readonly tokens: Token[];
   /** The first header that was not found. It could define any macro. */
   readonly missingHeader: string | undefined;
-  /** Where each `#if` stands whose outcome a compiler flag could change. */
-  readonly openConditions: readonly number[];
+  /** Each part of an `#if` whose outcome a compiler flag could change, unless it was judged. */
+  readonly openConditions: readonly Directive[];
+  /** Whether a flag or a missing header could change anything. */
+  readonly isOpen: boolean;
+  /** Why code in a branch depends on the build, and what settles that. */
+  doubtOf(branch: OpenBranch | undefined, subject?: string): string;
   readonly skipped: Pick<SkippedCode, "names" | "functions">;
   /** The words of each `#pragma`, and where it stands in the main file. */
   readonly pragmas: readonly { readonly words: readonly string[]; readonly offset: number }[];
@@ -38,24 +46,19 @@ const MAX_INCLUDE_DEPTH = 64;
 /** Tokens that macros and headers may add to one file. */
 const MAX_ADDED_TOKENS = 2_000_000;
 
-export function preprocess(source: Source, options: PreprocessorOptions, builds: Builds): Preprocessed {
-  return new Preprocessor(source, options, builds).run();
+export function preprocess(
+  source: Source,
+  options: PreprocessorOptions,
+  builds: Builds,
+  caution: Caution = "refuse",
+): Preprocessed {
+  return new Preprocessor(source, options, builds, caution).run();
 }
 
-function remedyFor(builds: Builds, missingHeader: string | undefined): string {
-  const flags = "settle it with -D or -U";
-  return builds === "one" && missingHeader ? `give the folder of ${missingHeader} with -I, or ${flags}` : flags;
-}
-
-export function dependsOnCondition(builds: Builds, missingHeader: string | undefined): string {
-  const cause = builds === "any" ? "compiler flags" : "a macro that is not known";
-  return `an #if makes this code depend on ${cause}; ${remedyFor(builds, missingHeader)}`;
-}
-
-/** "N=3" => "N 3", and "DEBUG" => "DEBUG 1" */
-function definitionByFlag(flag: string): string {
-  if (!/^[A-Za-z_]\w*(\([^)]*\))?(=|$)/.test(flag)) throw new UsageError(`-D needs NAME or NAME=VALUE, not '${flag}'`);
-  return flag.includes("=") ? flag.replace("=", " ") : `${flag} 1`;
+/** "5", "(5)" or "(-5)" */
+function isNumber({ parameters, body }: Macro): boolean {
+  const shape = body.map((token) => (token.kind === "number" ? "0" : token.text)).join("");
+  return !parameters && /^(\(-?0\)|0)$/.test(shape);
 }
 
 /** A file while it is read. */
@@ -72,10 +75,13 @@ class Preprocessor implements MacroTable {
   private readonly conditionals = new Conditionals();
   private readonly includedOnce = new Set<string>();
   private readonly skimmed = new Set<string>();
-  private readonly tokens: Token[] = [];
+  private readonly output = new Output();
+  private readonly renamings = new Renamings();
   private readonly comments: Span[] = [];
-  private readonly directives: (Span & { name: string })[] = [];
-  private readonly openConditions: number[] = [];
+  private readonly directives: Directive[] = [];
+  private readonly openConditions: Directive[] = [];
+  private isOpen = false;
+  private lastOpenFlags: readonly string[] = [];
   private readonly skipped = new SkippedCode();
   private readonly pragmas: { words: string[]; offset: number }[] = [];
   /** As the last `#include <assert.h>` left it. */
@@ -89,29 +95,50 @@ class Preprocessor implements MacroTable {
     private readonly source: Source,
     private readonly options: PreprocessorOptions,
     private readonly builds: Builds,
+    private readonly caution: Caution,
   ) {
-    this.states = new MacroStates(builds, dataModelOf(options.dataModel));
+    this.states = new MacroStates(builds, modelOf(options), options.std);
   }
 
   run(): Preprocessed {
-    this.states.defineAll((this.options.define ?? []).map(definitionByFlag), OUTSIDE);
-    for (const name of this.options.undefine ?? []) this.states.record(name, undefined, OUTSIDE);
-    this.readFile(this.source, 0);
-    const { tokens, directives, lastLineDependence, openConditions, skipped, pragmas } = this;
-    const comments = this.comments.sort((a, b) => a.start - b.start);
-    const { missingHeader } = this.states;
-    return { tokens, comments, directives, missingHeader, lastLineDependence, openConditions, skipped, pragmas };
+    const { source, options, states, caution } = this;
+    states.defineAll((options.define ?? []).map(definitionByFlag), OUTSIDE);
+    for (const name of options.undefine ?? []) states.record(name, undefined, OUTSIDE);
+    if (caution === "judge") this.renamings.noteOwn(lexedFile(source).runs);
+    for (const name of options.includeFirst ?? []) this.includeFile(name, true, { file: source, depth: 0 });
+    this.readFile(source, 0);
+    const { directives, lastLineDependence, openConditions, skipped, pragmas } = this;
+    return {
+      tokens: caution === "judge" ? closeOpenCode(this.output.tokens) : this.output.tokens,
+      comments: this.comments.sort((a, b) => a.start - b.start),
+      directives,
+      missingHeader: states.missingHeader,
+      lastLineDependence,
+      openConditions,
+      isOpen: this.isOpen || states.missingHeader !== undefined,
+      doubtOf: (branch, subject) => this.doubtOf(branch?.flags, subject),
+      skipped,
+      pragmas,
+    };
   }
 
-  resolve(name: Piece): Macro | Piece {
+  resolve(name: Piece): Macro | Judge | Piece {
     const state = this.states.get(name.text);
     if (!state || state.keepsName) return name;
-    if (this.states.isCertain(name.text, this.conditionals.branch)) return state.macro ?? name;
-    if (state.alwaysNumber) return { ...name, configurable: true };
-    return {
-      ...name,
-      problem: `the macro ${name.text} depends on an #if; ${remedyFor(this.builds, this.states.missingHeader)}`,
-    };
+    const { macro, definitions, flags } = state;
+    if (this.caution === "trust" || this.states.isCertain(name.text, this.conditionals.branch)) return macro ?? name;
+    if (definitions.length === 0) return name;
+    const doubt = this.doubtOf(flags, `the macro ${name.text} depends on an #if`);
+    if (definitions.every(isNumber)) return { ...name, configurable: true, doubt };
+    if (this.caution === "refuse") return { ...name, problem: doubt };
+    const isRenaming = this.renamings.areAll(name.text, definitions, (other) => this.states.get(other) !== undefined);
+    return isRenaming ? name : judgeOf({ definitions, likely: macro, doubt });
+  }
+
+  private doubtOf(flags: readonly string[] = [], subject?: string): string {
+    const cause = this.builds === "any" ? "compiler flags" : "a macro that is not known";
+    const remedy = remedyFor(flags, this.builds, this.states.missingHeader);
+    return `${subject ?? `an #if makes this code depend on ${cause}`}; ${remedy}`;
   }
 
   spend(tokens: number, tooDeep: boolean): void {
@@ -128,56 +155,67 @@ class Preprocessor implements MacroTable {
   }
 
   private readFile(file: Source, depth: number): void {
-    const { tokens, comments } = lex(file);
-    this.spend(depth === 0 ? 0 : tokens.length + 1, depth > MAX_INCLUDE_DEPTH);
+    const { runs, comments, size, guard } = lexedFile(file);
+    const isGuarded = guard !== undefined && depth > 0 && this.states.get(guard)?.macro !== undefined;
+    if (isGuarded && this.states.isCertain(guard, this.conditionals.branch)) return;
+    this.spend(depth === 0 ? 0 : size + 1, depth > MAX_INCLUDE_DEPTH);
     if (depth === 0) for (const comment of comments) this.comments.push(comment);
     const enclosing = this.conditionals.depth;
-    const runs = runsOf(tokens);
-    const guard = guardOf(runs);
     if (guard !== undefined && !this.states.get(guard))
       this.states.record(guard, undefined, this.conditionals.position);
     for (const run of runs) {
       if (depth === 0) this.offset = run[0]?.start ?? 0;
       if (isDirective(run[0])) this.obey(run, { file, depth, enclosing });
       else if (this.conditionals.isTaking) this.emit(run, depth > 0);
-      else if (!this.conditionals.isDead) this.skipped.add(run);
+      else if (this.conditionals.isDead || this.caution === "trust") continue;
+      else if (this.output.isInRegion) this.emit(run, depth > 0);
+      else this.skipped.add(run);
     }
     const unclosed = this.conditionals.offsetAt(enclosing);
     if (unclosed !== undefined) throw refusal(file, unclosed, "this #if is never closed");
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
-    const { branch } = this.conditionals;
+    const { isTaking } = this.conditionals;
+    const branch = this.caution === "trust" ? undefined : this.conditionals.branch;
     const pieces = run.map((token) => ({
       kind: token.kind,
       text: token.text,
       followsSpace: token.followsSpace,
       spelling: inHeader ? undefined : token,
     }));
+    let [start, end] = [0, 0];
+    const tokenOf = (piece: Piece, index: number, all: readonly Piece[]): OpenToken => {
+      const { kind, text, spelling, problem, configurable, doubt, open } = piece;
+      const dependsOnLine = text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE";
+      if (dependsOnLine && !inHeader) this.lastLineDependence = start;
+      if (this.caution === "judge" && kind === "name") this.renamings.noteUse(text);
+      return {
+        kind,
+        text,
+        start,
+        end,
+        opens: index === 0,
+        closes: index === all.length - 1,
+        spelling,
+        inHeader,
+        branch,
+        problem: this.skipped.isUnfinished ? this.doubtOf(this.lastOpenFlags) : problem,
+        configurable,
+        doubt,
+        open: open && { likely: open.likely.map(tokenOf), builds: open.builds.map((build) => build.map(tokenOf)) },
+        assertion: text === "assert" ? (this.assertion ?? this.assertionHere(false)) : undefined,
+      };
+    };
     let emptyFrom: number | undefined;
     expand(pieces, this, (made, from, to) => {
-      const start = inHeader ? this.offset : (emptyFrom ?? run[from]?.start ?? 0);
-      const end = inHeader ? this.offset : (run[to]?.end ?? 0);
+      start = inHeader ? this.offset : (emptyFrom ?? run[from]?.start ?? 0);
+      end = inHeader ? this.offset : (run[to]?.end ?? 0);
       // "TRACE(x);" is a statement with that text, even if the macro is empty. Elsewhere it travels like a comment.
       emptyFrom = made.length === 0 && run[to + 1]?.text === ";" ? start : undefined;
       if (made.length === 0 && emptyFrom === undefined && !inHeader) this.comments.push({ start, end });
-      for (const [index, { kind, text, spelling, problem, configurable }] of made.entries()) {
-        const dependsOnLine = text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE";
-        if (dependsOnLine && !inHeader) this.lastLineDependence = start;
-        this.tokens.push({
-          kind,
-          text,
-          start,
-          end,
-          opens: index === 0,
-          closes: index === made.length - 1,
-          spelling,
-          inHeader,
-          branch,
-          problem: this.skipped.isUnfinished ? dependsOnCondition(this.builds, this.states.missingHeader) : problem,
-          configurable,
-          assertion: text === "assert" ? (this.assertion ?? this.assertionHere(false)) : undefined,
-        });
+      for (let index = 0; index < made.length; index++) {
+        this.output.add(tokenOf(made[index] as Piece, index, made), isTaking);
         this.skipped.isUnfinished = false;
       }
       if (!inHeader) this.offset = run[to + 1]?.start ?? end;
@@ -189,17 +227,33 @@ class Preprocessor implements MacroTable {
     // Line markers of preprocessed files say nothing about the program.
     if (!hash || keyword?.kind !== "name") return;
     const name = keyword.text;
-    if (inclusion.depth === 0) this.directives.push({ start: hash.start, end: line.at(-1)?.end ?? hash.end, name });
-    if (/^(if|elif)(n?def)?$|^(else|endif)$/.test(name)) this.obeyConditional(name, operands, hash.start, inclusion);
-    else if (this.conditionals.isDead) return;
-    else if (name === "define") this.define(operands[0]?.text ?? "", parseMacro(operands.slice(1)), inclusion);
+    const span = { start: hash.start, end: line.at(-1)?.end ?? hash.end };
+    const isConditional = /^(if|elif)(n?def)?$|^(else|endif)$/.test(name);
+    const open = isConditional ? this.obeyConditional(name, operands, span, inclusion) : undefined;
+    if (inclusion.depth === 0) {
+      const doubt = open && this.caution !== "trust" ? this.doubtOf(open.branch.flags) : undefined;
+      const words = operands.map(({ text }) => text).join(" ");
+      // What another build would obey counts as if this one did.
+      const directive = { ...span, name, operands: words, isActive: !this.conditionals.isDead, doubt };
+      this.directives.push(directive);
+      if (doubt && !open?.isJudged) this.openConditions.push(directive);
+    }
+    if (isConditional || this.conditionals.isDead) return;
+    if (!/^(line|error|warning)$/.test(name)) this.output.noteDirective();
+    if (name === "define") this.define(operands[0]?.text ?? "", parseMacro(operands.slice(1)), inclusion);
     else if (name === "undef") this.states.record(operands[0]?.text ?? "", undefined, this.conditionals.position);
     else if (name === "pragma") this.obeyPragma(operands, inclusion);
     else if (/^(include|include_next|import)$/.test(name)) this.include(operands, inclusion);
   }
 
-  private obeyConditional(name: string, operands: readonly RawToken[], at: number, inclusion: Inclusion): void {
-    const { conditionals } = this;
+  /** Gives the branch that it starts or ends, if a flag could change what is taken. */
+  private obeyConditional(
+    name: string,
+    operands: readonly RawToken[],
+    { start: at, end }: Span,
+    inclusion: Inclusion,
+  ): { branch: OpenBranch; isJudged: boolean } | undefined {
+    const { conditionals, output } = this;
     if (name.startsWith("if")) {
       if (conditionals.depth >= MAX_NESTING) this.spend(0, true);
       conditionals.open(at);
@@ -209,8 +263,16 @@ class Preprocessor implements MacroTable {
       name === "else"
         ? { value: true, open: false }
         : decideCondition(name, operands, this.states, conditionals.branch, this.spend.bind(this));
-    const isOpen = name === "endif" ? conditionals.close() : conditionals.enterBranch(decide);
-    if (isOpen && inclusion.depth === 0) this.openConditions.push(at);
+    const { depth, branch: ending } = conditionals;
+    const start = present(conditionals.offsetAt(depth - 1));
+    if (!(name === "endif" ? conditionals.close() : conditionals.enterBranch(decide))) return undefined;
+    const branch = present(name === "endif" ? ending : conditionals.branch);
+    [this.isOpen, this.lastOpenFlags] = [true, branch.flags];
+    const isJudged = this.caution === "judge" && inclusion.depth === 0 && (output.isInBraces || output.isInRegion);
+    if (isJudged && name !== "endif") output.enterBranch(depth, conditionals.isTaking);
+    else if (isJudged)
+      output.leave(depth, { start, end, branch: conditionals.branch, doubt: this.doubtOf(branch.flags) });
+    return { branch, isJudged };
   }
 
   private define(name: string, macro: Macro, { depth }: Inclusion): void {
@@ -223,6 +285,7 @@ class Preprocessor implements MacroTable {
       macro.parameters !== undefined &&
       !macro.body.some((token) => /^(break|continue|goto)$/.test(token.text));
     if (this.conditionals.branch) this.skipped.addNames(macro.body);
+    this.renamings.noteDefinition(name);
     if (!standsForFunction) this.states.record(name, macro, this.conditionals.position);
   }
 
@@ -236,10 +299,13 @@ class Preprocessor implements MacroTable {
     if (kind === "pop_macro") this.states.pop(quotedName.slice(1, -1), this.conditionals.position);
   }
 
-  private include(operands: readonly RawToken[], { file: includer, depth }: Inclusion): void {
+  private include(operands: readonly RawToken[], inclusion: Inclusion): void {
     const pieces = operands.map((token) => ({ ...token, spelling: undefined }));
     const spelt = (pieces[0]?.kind === "name" ? expandAll(pieces, this) : pieces).map((piece) => piece.text).join("");
-    const [name, quoted] = [spelt.slice(1, -1), spelt.startsWith('"')];
+    this.includeFile(spelt.slice(1, -1), spelt.startsWith('"'), inclusion);
+  }
+
+  private includeFile(name: string, quoted: boolean, { file: includer, depth }: Omit<Inclusion, "enclosing">): void {
     // The system's own copy of a standard header would only add what depends on its compiler.
     const header =
       quoted || !isStandardHeader(name) ? this.options.readHeader?.(name, includer.file, quoted) : undefined;

@@ -1,11 +1,33 @@
+import type { Source, Span } from "../../syntax/diagnostic.js";
 import type { RawToken } from "./lex.js";
+import { lex } from "./lex.js";
 
 export function isDirective(token: RawToken | undefined): boolean {
   return token?.text === "#" && token.startsLine;
 }
 
+export interface LexedFile {
+  readonly runs: readonly (readonly RawToken[])[];
+  readonly comments: readonly Span[];
+  readonly size: number;
+  readonly guard: string | undefined;
+}
+
+const lexed = new WeakMap<Source, LexedFile>();
+
+/** A header is split into tokens once, however many files include it. */
+export function lexedFile(file: Source): LexedFile {
+  const known = lexed.get(file);
+  if (known) return known;
+  const { tokens, comments } = lex(file);
+  const runs = runsOf(tokens);
+  const result = { runs, comments, size: tokens.length, guard: guardOf(runs) };
+  lexed.set(file, result);
+  return result;
+}
+
 /** Each directive, and each stretch of code between two. */
-export function runsOf(tokens: readonly RawToken[]): RawToken[][] {
+function runsOf(tokens: readonly RawToken[]): RawToken[][] {
   const runs: RawToken[][] = [];
   for (const token of tokens) {
     const run = runs.at(-1);
@@ -16,7 +38,7 @@ export function runsOf(tokens: readonly RawToken[]): RawToken[][] {
 }
 
 /** The `X` of an "#ifndef X", "#define X" that reaches to the end of the file, and has no `#else`. No flag sets it. */
-export function guardOf(runs: readonly RawToken[][]): string | undefined {
+function guardOf(runs: readonly RawToken[][]): string | undefined {
   const wordsOf = (run: readonly RawToken[] = []): string[] =>
     isDirective(run[0]) ? run.slice(1, 4).map(({ text }) => text) : [];
   const start = runs.findIndex((run) => wordsOf(run)[0] !== "pragma");

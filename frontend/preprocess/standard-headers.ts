@@ -97,12 +97,21 @@ const PARTS: Readonly<Record<string, string>> = {
   "wait-status.h": "WCONTINUED WEXITED WEXITSTATUS WIF* WNOHANG WNOWAIT WSTOPPED WSTOPSIG WTERMSIG WUNTRACED",
 };
 
+const INTEGER_CONSTANTS = [
+  ...["INT8", "UINT8", "INT16", "UINT16", "INT32"].map((type) => `${type}_C(n) n`),
+  "UINT32_C(n) n ## U",
+  ...["INT64", "INTMAX"].flatMap((type) => [`${type}_C(n) n ## LL`, `U${type}_C(n) n ## ULL`]),
+];
+
 /** The macros that the parser must see through. The rest keep their names in code. */
 const EXPANDED: Readonly<Record<string, readonly string[]>> = {
   "stdbool.h": ["bool _Bool", "true 1", "false 0"],
   "stdnoreturn.h": ["noreturn _Noreturn"],
   "stdalign.h": ["alignas _Alignas", "alignof _Alignof"],
   "complex.h": ["complex _Complex"],
+  "stdint.h": INTEGER_CONSTANTS,
+  "inttypes.h": INTEGER_CONSTANTS,
+  "sys/param.h": ["MIN(a, b) (((a) < (b)) ? (a) : (b))", "MAX(a, b) (((a) > (b)) ? (a) : (b))"],
   "iso646.h": [
     "and &&",
     "or ||",

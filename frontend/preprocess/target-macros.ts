@@ -27,6 +27,7 @@ export function predefinedMacros(model: DataModel): string[] {
     ...`${EVERYWHERE}, ${model.pointerBits === 64 ? ONLY_64_BITS : ONLY_32_BITS}`.split(/,\s+/),
     ...["LONG", "POINTER", "SIZE_T", "PTRDIFF_T"].map((name) => `__SIZEOF_${name}__ ${model.pointerBits / 8}`),
     ...LIMITS.split(/\s+/).flatMap((name) => limit(name, constants.get(name))),
+    ...(model.char.signed ? [] : ["__CHAR_UNSIGNED__ 1"]),
     ...limit("LONG_LONG_MAX", constants.get("LLONG_MAX")),
   ];
 }

@@ -1,6 +1,6 @@
 import { type LoweredFunction, type LoweringOptions, lowerFunction } from "../../frontend/lower/lower.js";
 import { type ParseSettings, parseC } from "../../frontend/parse/parse.js";
-import type { PreprocessorOptions } from "../../frontend/preprocess/preprocess.js";
+import type { PreprocessorOptions } from "../../frontend/preprocess/options.js";
 import { SNIPPET_NAME } from "../../frontend/snippet.js";
 import { Unsupported } from "../../frontend/unsupported.js";
 import { Deadline, strictlyInTime } from "../../logic/deadline.js";

@@ -14,7 +14,7 @@ import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { checkAgainst } from "../algorithm/check.js";
 import { describeIterations } from "../algorithm/trace.js";
 import { refinePrintably, settingsFor } from "./choose-versions.js";
-import { LeftAsWritten, outOfTimeIn, type RefineJob } from "./job.js";
+import { dropsDeadTests, LeftAsWritten, outOfTimeIn, type RefineJob, splitsAll } from "./job.js";
 import type { FunctionClauses } from "./lower.js";
 import { recordingIn } from "./settings.js";
 
@@ -36,7 +36,7 @@ export async function choosePhases(job: RefineJob, clauses: FunctionClauses): Pr
   const { options } = job;
   const { definition } = clauses.flow;
   const settings = await settingsFor(job, clauses);
-  const choose = settings.splits === "all" || settings.minimise === false ? everySplit : phaseSplits;
+  const choose = splitsAll(options) ? everySplit : phaseSplits;
   const chosen = strictlyInTime(job.lastMoment, () => choose(job, clauses, settings));
   if (!chosen) throw new LeftAsWritten(outOfTimeIn(job, definition));
   if (!chosen.versions || !(options.trace || options.check)) return chosen;
@@ -49,10 +49,14 @@ export async function choosePhases(job: RefineJob, clauses: FunctionClauses): Pr
 }
 
 function phaseSplits({ options }: RefineJob, clauses: FunctionClauses, settings: RefinementSettings): FunctionPhases {
-  const dropsDeadTests = options.dropsDeadTests ?? (options.assume !== undefined || options.simplify === true);
   const tried: SpecialiserRun[] = [];
   const isShown = options.check || options.trace !== undefined || options.keepsWorkings;
-  const setting = { ...clauses, ...settings, dropsDeadTests, observe: isShown ? recordingIn(tried) : undefined };
+  const setting = {
+    ...clauses,
+    ...settings,
+    dropsDeadTests: dropsDeadTests(options),
+    observe: isShown ? recordingIn(tried) : undefined,
+  };
   const plan = planFunction(setting);
   if (!isShown) return { ...plan, solver: settings.solver };
   const versions = versionsOf(setting, plan.copy);

@@ -39,13 +39,25 @@ export function parseJob(text: string, to: RefineJob["to"], options: JobOptions,
   const isAboutOne = options.assume !== undefined || options.props !== undefined || !!options.property?.length;
   const isWhole = to === "c" && options.function === undefined && !isAboutOne;
   const lastMoment = lastMomentAfter(deadline);
+  const builds = options.builds ?? (to === "c" ? "any" : "one");
+  const onlySplitsLoops = isWhole && !dropsDeadTests(options) && !splitsAll(options) && options.trace === undefined;
   const unit = readUnit(text, options, {
-    builds: options.builds ?? (to === "c" ? "any" : "one"),
+    builds,
+    loopsOnly: onlySplitsLoops ? (options.strict ? "checked" : "unchecked") : undefined,
+    isTrusting: onlySplitsLoops && builds === "any",
     maxLoopFreeTokens: isWhole ? MAX_LOOP_FREE_TOKENS : undefined,
     deadline: lastMoment,
   });
   const functions = isAboutOne ? [selectOneFunction(unit, options.function)] : selectFunctions(unit, options.function);
   return { unit, functions, isWhole, to, options, deadline, lastMoment };
+}
+
+export function dropsDeadTests(options: JobOptions): boolean {
+  return options.dropsDeadTests ?? (options.assume !== undefined || options.simplify === true);
+}
+
+export function splitsAll({ splits, minimise }: JobOptions): boolean {
+  return splits === "all" || minimise === false;
 }
 
 /** Thrown by a stage that cannot go on with a function. The other functions go on. */

@@ -6,6 +6,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { Z3Error } from "../../logic/z3/error.js";
 import type { ObservedRefinement } from "../../report/study.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
+import type { TranslationUnit } from "../../syntax/tree.js";
 import type { CFunction } from "../input/functions.js";
 import type { FunctionReport, RefineResult } from "./interface.js";
 import type { RefineJob } from "./job.js";
@@ -16,6 +17,7 @@ import { finishRewrites } from "./unread-variables.js";
 
 /** What became of one function. */
 export interface FunctionOutcome {
+  readonly unit: TranslationUnit;
   readonly found: CFunction;
   readonly report: FunctionReport;
   readonly diagnostics: readonly Diagnostic[];
@@ -26,27 +28,35 @@ export interface FunctionOutcome {
   readonly checkPrinted?: (printed: Provenance) => void;
 }
 
-/** Rewrites each function. One on which a stage gives up or throws, or that the net catches, stays as written. */
-export async function underNet(
-  job: RefineJob,
-  rewrite: (found: CFunction) => Promise<FunctionOutcome>,
-): Promise<FunctionOutcome[]> {
-  const { unit, options } = job;
+export type Rewriter = (job: RefineJob, found: CFunction) => Promise<FunctionOutcome>;
+
+/** Rewrites each function. One on which a stage gives up or throws stays as written. */
+export async function rewriteEach(job: RefineJob, rewrite: Rewriter): Promise<FunctionOutcome[]> {
+  const { unit } = job;
   const outcomes: FunctionOutcome[] = [];
   for (const found of job.functions) {
     try {
-      outcomes.push(await rewrite(found));
+      outcomes.push("isLoopFree" in found ? withoutLoops(unit, found) : await rewrite(job, found));
     } catch (error) {
       if (!isBug(error) || error instanceof Z3Error) throw error;
       const why =
         error instanceof LeftAsWritten ? error.why : bugWarning(unit.source, spanOf(unit, found).start, error);
-      outcomes.push(asWritten(found, why));
+      outcomes.push(asWritten(unit, found, why));
     }
   }
+  return outcomes;
+}
+
+/** The same, and so does one that the net catches. */
+export async function underNet(job: RefineJob, rewrite: Rewriter): Promise<FunctionOutcome[]> {
+  const { unit, options } = job;
+  const outcomes = await rewriteEach(job, rewrite);
   const { edits, faults } = finishRewrites(unit, rewritesIn(outcomes), options);
   return outcomes.map((outcome) => {
     const fault = faults.get(outcome.found);
-    return fault ? asWritten(outcome.found, fault) : { ...outcome, edits: edits.get(outcome.found) ?? outcome.edits };
+    return fault
+      ? asWritten(unit, outcome.found, fault)
+      : { ...outcome, edits: edits.get(outcome.found) ?? outcome.edits };
   });
 }
 
@@ -54,10 +64,10 @@ export async function underNet(
 export function assemble(job: RefineJob, outcomes: readonly FunctionOutcome[]): RefineResult {
   const { unit, options } = job;
   const result = summarise(job, outcomes);
-  const checks = outcomes.flatMap((outcome) => outcome.checkPrinted ?? []);
-  if (checks.length > 0) {
-    const printed = reread(unit, rewritesIn(outcomes), options);
-    for (const check of checks) check(printed);
+  const checked = outcomes.find(({ checkPrinted }) => checkPrinted);
+  if (checked) {
+    const printed = reread(checked.unit, rewritesIn(outcomes), options);
+    for (const { checkPrinted } of outcomes) checkPrinted?.(printed);
   }
   return {
     output: applyEdits(
@@ -87,7 +97,13 @@ function rewritesIn(outcomes: readonly FunctionOutcome[]): Rewrite[] {
   );
 }
 
-function asWritten(found: CFunction, why: Diagnostic): FunctionOutcome {
+function withoutLoops(unit: TranslationUnit, found: CFunction): FunctionOutcome {
+  const loops = { before: 0, after: 0 };
+  const report = { name: found.name, status: "unchanged", summary: "unchanged, nothing to gain", loops } as const;
+  return { unit, found, report, diagnostics: [], edits: [] };
+}
+
+export function asWritten(unit: TranslationUnit, found: CFunction, why: Diagnostic): FunctionOutcome {
   const report = { name: found.name, status: "skipped", summary: `left as written: ${why.message}` } as const;
-  return { found, report, diagnostics: [why], edits: [] };
+  return { unit, found, report, diagnostics: [why], edits: [] };
 }

@@ -38,6 +38,7 @@ export async function rebuildC(
     choicesIn: (version: Version) => versions.copyOf.get(version)?.chosen ?? new Map(),
   };
   return {
+    unit,
     found: definition,
     report: reportOn(unit, definition.name, made, kept, finished ? whyNoGain : "out of time"),
     diagnostics: [...late, ...notes, ...(remarks?.diagnostics ?? [])],

@@ -31,10 +31,10 @@ export async function studyC(text: string, options: RefineOptions, deadline: Dea
   const edited = { file: job.unit.source.file, text: output, edits: outcomes.flatMap(({ edits }) => edits) };
   const assuming = options.assume === undefined ? "" : `, assuming ${options.assume}`;
   const studies = outcomes.map(
-    ({ found, report: { name, status, summary, unsplit }, diagnostics: notes, workings }) => {
+    ({ unit, found, report: { name, status, summary, unsplit }, diagnostics: notes, workings }) => {
       const shown = workings
         ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
-        : { code: { before: listOriginal(job.unit, found, undefined) } };
+        : { code: { before: listOriginal(unit, found, undefined) } };
       return { name, status, summary: summary + assuming, unsplit, notes, ...shown };
     },
   );

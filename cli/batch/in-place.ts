@@ -1,0 +1,14 @@
+import { fileError, stampOf } from "../files/status.js";
+import { writeFile } from "../files/write.js";
+import { deliver, type FileResult } from "../run.js";
+
+/** Does the work on a file, and writes the result back if it is another, and nobody has written the file meanwhile. */
+export async function inPlace(path: string, work: () => Promise<FileResult>): Promise<FileResult> {
+  const stamp = stampOf(path);
+  const result = await work();
+  if (!("outcome" in result && result.isChanged)) return result;
+  return deliver(result, (bytes) => {
+    if (stampOf(path) !== stamp) throw fileError(path, "write the file", new Error("it has changed since it was read"));
+    return writeFile(path, bytes);
+  });
+}
