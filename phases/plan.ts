@@ -11,6 +11,7 @@ import { present } from "../syntax/present.js";
 import { covers } from "../syntax/token.js";
 import type { LoopStatement } from "../syntax/tree.js";
 import { childrenOf, type Expression, isLoop, type Statement } from "../syntax/tree.js";
+import { hasCandidate, mayGain } from "./candidates.js";
 import { copyUnder, factsInto, type Known } from "./knowledge/copy.js";
 import { phaseTestsAmong } from "./knowledge/kinds.js";
 import { innermostLoop, questionsAt, type SourceLoop, sourceLoopOf, waysAt } from "./knowledge/loop.js";
@@ -43,7 +44,7 @@ export function planFunction(setting: Setting): FunctionPlan {
   const { program, flow, solver, maxGrowth, dropsDeadTests, deadline = new Deadline() } = setting;
   const regions = loopRegions(flow);
   const invariants =
-    regions.length > 0 || dropsDeadTests
+    dropsDeadTests || hasCandidate(setting.unit.tokens, flow.definition)
       ? [...invariantsInOrder(program, program.entries, solver)].filter(([, fact]) => fact !== FALSE)
       : [...program.predicates.keys()].map((name) => [name, TRUE] as const);
   const known = new Map(invariants.map(([name, fact]) => [present(flow.byName.get(name)), fact]));
@@ -88,6 +89,7 @@ class Planner {
   }
 
   private shapeOf(statement: LoopStatement, around: Surroundings): Shape | undefined {
+    if (!mayGain(this.setting.unit.tokens, statement)) return undefined;
     const setting = { ...this.setting, maxGrowth: around.maxGrowth };
     const loop = sourceLoopOf(setting, statement);
     const region = regionOf(statement);

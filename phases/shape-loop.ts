@@ -8,6 +8,7 @@ import type { Formula } from "../logic/formula.js";
 import { FALSE } from "../logic/formula.js";
 import type { PhaseKind } from "../specialiser/refine/phase-tests.js";
 import { conjunctsOf } from "../syntax/conditions.js";
+import { effectsOf } from "../syntax/effects.js";
 import { present } from "../syntax/present.js";
 import { covers, wordsOf } from "../syntax/token.js";
 import { childrenOf, type Expression } from "../syntax/tree.js";
@@ -75,7 +76,7 @@ export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Fo
   return {
     result: split ?? (obstacle ? undefined : withoutSettledTests(search, stretch, [...kinds.keys()])),
     open: open.map((one) => ({ test: one.test, kind: present(kinds.get(one)), reason: reasonFor(one) })),
-    obstacle: open.length > 0 ? obstacle : undefined,
+    obstacle: open.some((one) => reasonFor(one) === obstacle) ? obstacle : undefined,
   };
 }
 
@@ -102,7 +103,9 @@ function testsToStructure(
 /** Constants come first, and so stand outside. */
 function searchIn(setting: Setting, loop: SourceLoop, kinds: ReadonlyMap<Question, PhaseKind>): Search {
   const isSmall = loop.body.size <= MAX_POINTS_TO_TRY_ALL;
-  const branches = loop.questions.filter((question) => !question.onlyLeaves && (isSmall || kinds.has(question)));
+  const isTried = (question: Question): boolean =>
+    kinds.has(question) || (isSmall && !effectsOf([question.test]).readsMemory);
+  const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));
   const changing = branches.filter((question) => kinds.get(question) !== "constant");
   const ofKind = (kind: PhaseKind): Question[] => loop.questions.filter((question) => kinds.get(question) === kind);
   return new Search(setting, loop, kinds, [

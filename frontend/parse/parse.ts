@@ -262,6 +262,8 @@ function checkReadable(
     if (deadline?.hasPassed) throw new Unsupported(first, "time ran out before it was read");
     if (last - first > maxLoopFreeTokens && !own.some((token) => /^(while|for|goto)$/.test(token.text)))
       throw new Unsupported(first, `it has no loop, and over ${maxLoopFreeTokens} tokens`);
+    const jump = own.findIndex(({ text }, at) => text === "goto" && own[at + 1]?.text === "*");
+    if (jump >= 0) throw new Unsupported(first + jump, "a computed goto is not supported");
     if (pragmas.some(({ words, offset }) => offset < start.start && OTHER_INTEGERS.test(words.join(" "))))
       throw new Unsupported(first, "a #pragma changes the rules of its integers");
     const runsInThreads = pragmas.some(

@@ -23,6 +23,7 @@ import {
   type Type,
   UNKNOWN,
 } from "../../syntax/types.js";
+import { isIdentifier } from "../keywords.js";
 import { characterValue, integerLiteral, isFloatingLiteral } from "../literals.js";
 import { Unsupported } from "../unsupported.js";
 import { couldBeCast, hasGuessedType, isUsedAsValue, readCall, readName, rejectPossibleCast } from "./read-names.js";
@@ -191,6 +192,7 @@ function readCast(reader: Reader, node: Node): Expression {
   const isUnresolved =
     textAt(reader, first + 2) === ")" &&
     type.kind === "unknown" &&
+    isIdentifier(name) &&
     !reader.scope.find(name.text, name.branch) &&
     !reader.library.types.has(name.text);
   if (isUnresolved && /^[-+*&(]/.test(textAt(reader, first + 3))) {

@@ -9,8 +9,8 @@ export interface RawToken extends Span {
   readonly followsSpace: boolean;
 }
 
+const BLANKS = /[ \t\f\v\cZ]+/y;
 const PATTERNS = [
-  /[ \t\f\v\cZ]+/,
   /(\r\n?|\n)/,
   /(\/\/[^\r\n]*|\/\*)/,
   /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,
@@ -30,9 +30,17 @@ export function lex(source: Source): { tokens: RawToken[]; comments: Span[] } {
   const comments: Span[] = [];
   let [startsLine, followsSpace] = [true, false];
   for (let at = text.startsWith("\ufeff") ? 1 : 0; at < text.length; ) {
+    BLANKS.lastIndex = at;
+    if (BLANKS.test(text)) {
+      at = BLANKS.lastIndex;
+      followsSpace = true;
+      continue;
+    }
     TOKEN.lastIndex = at;
-    const match = TOKEN.exec(text) ?? [];
-    const [matched = "", newline, comment] = match;
+    const match = TOKEN.exec(text) as RegExpExecArray;
+    const matched = match[0];
+    const newline = match[1];
+    const comment = match[2];
     const start = originalOffset(at);
     const close = comment === "/*" ? text.indexOf("*/", at + 2) : undefined;
     if (close === -1) throw refusal(source, start, "this comment is never closed");
@@ -40,23 +48,23 @@ export function lex(source: Source): { tokens: RawToken[]; comments: Span[] } {
     const end = originalOffset(at - 1) + 1;
     if (comment) comments.push({ start, end });
     if (newline) startsLine = true;
-    if (comment || newline || " \t\f\v\x1a".includes(matched.charAt(0))) {
+    if (comment || newline) {
       followsSpace = true;
       continue;
     }
     tokens.push({ kind: kindOf(match), text: matched, start, end, startsLine, followsSpace });
-    [startsLine, followsSpace] = [false, false];
+    startsLine = followsSpace = false;
   }
   return { tokens, comments };
 }
 
 /** By the group of `PATTERNS` that matched. */
-function kindOf([, , , string, character, name, number, punctuation]: readonly string[]): Token["kind"] {
-  if (name) return "name";
-  if (punctuation) return "punctuation";
-  if (number) return "number";
-  if (string) return "string";
-  return character ? "character" : "stray";
+function kindOf(match: RegExpExecArray): Token["kind"] {
+  if (match[5]) return "name";
+  if (match[7]) return "punctuation";
+  if (match[6]) return "number";
+  if (match[3]) return "string";
+  return match[4] ? "character" : "stray";
 }
 
 /** Maps rising offsets in the text without its backslash continuations to offsets in the text. */

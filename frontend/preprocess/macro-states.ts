@@ -13,6 +13,7 @@ import {
   isFeatureMacro,
   isNeverStandard,
   macroNamesOf,
+  namesWithFeatures,
 } from "./standard-headers.js";
 import { PREDEFINED_NAMES, predefinedMacros } from "./target-macros.js";
 
@@ -55,6 +56,31 @@ function definitionOf(text: string): { name: string; macro: Macro } {
 /** A branch that no code is in. What holds only there is certain nowhere. */
 const NOWHERE: OpenBranch = { parent: undefined, flags: [] };
 
+/** Names, and patterns in which a `*` stands for any text. */
+class Families {
+  private readonly names = new Set<string>();
+  private readonly patterns = new Set<string>();
+  private expression: RegExp | undefined;
+
+  add(pattern: string): this {
+    (pattern.includes("*") ? this.patterns : this.names).add(pattern);
+    this.expression = undefined;
+    return this;
+  }
+
+  has(name: string): boolean {
+    this.expression ??= new RegExp(`^(${[...this.patterns].join("|").replaceAll("*", ".*")})$`);
+    return this.names.has(name) || this.expression.test(name);
+  }
+}
+
+let featured: Families | undefined;
+
+function mayComeWithFeatures(name: string): boolean {
+  featured ??= namesWithFeatures().reduce((families, one) => families.add(one), new Families());
+  return featured.has(name);
+}
+
 /** Which macros are defined, and how sure that is. */
 export class MacroStates {
   /** The first header that was not found. It could define any macro. */
@@ -62,13 +88,13 @@ export class MacroStates {
   private readonly states = new Map<string, MacroState>();
   private readonly features = new Set<string>();
   private readonly pushed = new Map<string, (MacroState | undefined)[]>();
-  /** The names that the target or its headers may define, and how others of them start and end. */
-  private readonly listed = new Set<string>();
-  private readonly families = new Map<string, readonly [string, string]>();
+  /** The names that the target or its headers may define. */
+  private readonly families = new Families();
   /** The standard headers, and their macros, that are there whatever the flags. A second `#include` adds nothing. */
   private readonly included = new Set<string>();
-  /** What the standard headers may define beyond their lists: names that start with `_`, or under `_GNU_SOURCE`, any. */
-  private unlisted: "none" | "reserved" | "any" = "none";
+  /** A standard header is included, and may define any name that starts with `_`. */
+  private hasHeader = false;
+  private hasFeatures = false;
 
   constructor(
     private readonly builds: Builds,
@@ -80,7 +106,7 @@ export class MacroStates {
     if (builds === "one") {
       this.defineAll(predefinedMacros(model), OUTSIDE);
       for (const name of PREDEFINED_NAMES) {
-        if (name.includes("*")) this.addFamily(name);
+        if (name.includes("*")) this.families.add(name);
         else this.defineByName(name, OUTSIDE);
       }
     }
@@ -99,29 +125,17 @@ export class MacroStates {
     const state = this.states.get(name);
     if (state) return isWithinBranch(branch, state.branch);
     if (this.builds === "any" || this.missingHeader !== undefined) return false;
-    const mayBeUnlisted = this.unlisted === "any" || (this.unlisted === "reserved" && name.startsWith("_"));
+    const mayBeUnlisted = name.startsWith("_") ? this.hasHeader : this.hasFeatures && mayComeWithFeatures(name);
     if (mayBeUnlisted && !isNeverStandard(name)) return false;
-    return !this.isInFamily(name);
+    return !this.families.has(name);
   }
 
   /** The flags that settle an `#if` on a name that is not certain. */
   flagsFor(name: string): readonly string[] {
     const state = this.states.get(name);
-    const isTargets = this.isInFamily(name) || (name.startsWith("__") && !isNeverStandard(name));
+    const isTargets = this.families.has(name) || (name.startsWith("__") && !isNeverStandard(name));
     const own = isTargets && this.builds === "any" ? TARGET_MACRO : name;
     return [...(state?.flags ?? []), ...(state?.macro ? [] : [own])];
-  }
-
-  private addFamily(pattern: string): void {
-    const [stem = "", ending] = pattern.split("*");
-    if (ending === undefined) this.listed.add(stem);
-    else this.families.set(pattern, [stem, ending]);
-  }
-
-  private isInFamily(name: string): boolean {
-    const matches = ([stem, ending]: readonly [string, string]): boolean =>
-      name.startsWith(stem) && name.endsWith(ending);
-    return this.listed.has(name) || [...this.families.values()].some(matches);
   }
 
   record(name: string, macro: Macro | undefined, { branch, isTaken }: Position): void {
@@ -160,7 +174,8 @@ export class MacroStates {
     const hasFeatures = [...this.features].some(
       (name) => this.states.get(name)?.macro ?? this.states.get(name)?.branch,
     );
-    if (this.unlisted !== "any") this.unlisted = hasFeatures ? "any" : "reserved";
+    this.hasHeader = true;
+    this.hasFeatures ||= hasFeatures;
     const expanded = expandedMacrosOf(header).map(definitionOf);
     const { constants } = standardLibraryOf(this.model);
     for (const name of macroNamesOf(header)) {
@@ -173,7 +188,7 @@ export class MacroStates {
       } else if (this.states.get(name)?.macro || (isSure && position.isTaken && this.builds === "one")) {
         this.defineByName(name, position);
       }
-      this.addFamily(name);
+      this.families.add(name);
       if (!position.branch) this.included.add(name);
     }
     if (!position.branch) this.included.add(header);

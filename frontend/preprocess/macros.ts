@@ -89,8 +89,13 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
       const hidden = new Set([...(piece.hidden ?? [])].filter((name) => invocation.hidden?.has(name))).add(piece.text);
       const replacement = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
       table.spend(1 + replacement.length + hidden.size + pendingBefore.length, false);
-      for (const made of replacement.toReversed())
-        pending.push({ ...made, hidden: made.hidden ? new Set([...made.hidden, ...hidden]) : hidden });
+      const unions = new Map<Piece["hidden"], ReadonlySet<string>>([[undefined, hidden]]);
+      for (const made of replacement.toReversed()) {
+        // Only a name or a closing bracket is ever asked what made it.
+        const isAsked = made.kind === "name" || made.text === ")";
+        if (isAsked && !unions.has(made.hidden)) unions.set(made.hidden, new Set([...(made.hidden ?? []), ...hidden]));
+        pending.push(isAsked ? { ...made, hidden: unions.get(made.hidden) } : made);
+      }
     }
     deliver(output, from, position - 1);
   }
@@ -108,9 +113,12 @@ function groupOf(ahead: (index: number) => Piece | undefined): Piece[] {
 }
 
 export function expandAll(input: readonly Piece[], table: MacroTable, depth = 0): Piece[] {
-  const output: (readonly Piece[])[] = [];
-  expand(input, table, (pieces) => output.push(pieces), depth);
-  return output.flat();
+  const output: Piece[] = [];
+  const append = (pieces: readonly Piece[]): void => {
+    for (const piece of pieces) output.push(piece);
+  };
+  expand(input, table, append, depth);
+  return output;
 }
 
 function readArguments(

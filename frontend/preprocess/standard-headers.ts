@@ -138,7 +138,7 @@ export function expandedMacrosOf(header: string): readonly string[] {
 }
 
 /** The names and families of a standard header, with those of the headers that it brings along. */
-export function macroNamesOf(header: string): string[] {
+export function macroNamesOf(header: string): readonly string[] {
   const namesIn = (text: string): string[] =>
     (text.match(/\S+/g) ?? []).flatMap((word) =>
       word.endsWith(".h") ? namesIn(HEADERS[word] ?? PARTS[word] ?? "") : [word],
@@ -149,6 +149,18 @@ export function macroNamesOf(header: string): string[] {
 /** With these, a program asks the headers for more or fewer macros than they list here. */
 export function isFeatureMacro(name: string): boolean {
   return /^_\w+_SOURCE(_EXTENDED)?$|^__STDC_WANT_|^__STRICT_ANSI__$/.test(name) && name !== "_FORTIFY_SOURCE";
+}
+
+/** What feature macros add, besides names that start with `_` and those that another header has. */
+const WITH_FEATURES = `ADJ_* CLONE_* CLOSE_* CPU_* CSIGNAL DLFO_* DL_* DN_* FALLOC_* GAI_* HUGE_* IOV_* LM_* L_* MAXFLOAT MAX_HANDLE_SZ
+  MFD_* MLOCK_* MOD_* MREMAP_* NL_* NZERO PKEY_* REG_* RENAME_* RWF_* RWH_* SCOPE_* SNAN* SPLICE_* STATX_* STA_* SYNC_FILE_*
+  TEMP_FAILURE_RETRY TIMESPEC_* TIMEVAL_* TRAP_* BOOL_MAX LONG_BIT WORD_BIT LONG_LONG_* ULONG_LONG_MAX *_WIDTH assert_perror
+  dadd ddiv dfma dmul dsqrt dsub f32* f64* fadd fdiv ffma fmin* fmul fromfp* fsqrt fsub ufromfp* llogb roundeven
+  *_unlocked hton* ntoh* strdupa strndupa tolower* toupper*`;
+
+/** The names and families that some standard header may define under some feature macro. */
+export function namesWithFeatures(): string[] {
+  return [...STANDARD_HEADERS.flatMap(macroNamesOf), ...WITH_FEATURES.split(/\s+/)];
 }
 
 /** No feature macro takes these away. */

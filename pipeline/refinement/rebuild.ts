@@ -6,6 +6,7 @@ import type { Version } from "../../chc/versions.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import type { PlanVersions } from "../../phases/versions.js";
 import { type Diagnostic, diagnose } from "../../syntax/diagnostic.js";
+import { effectsOf } from "../../syntax/effects.js";
 import type { Statement } from "../../syntax/tree.js";
 import { type FunctionDefinition, statementsIn, type TranslationUnit } from "../../syntax/tree.js";
 import { lastMomentAfter } from "../input/options.js";
@@ -58,8 +59,14 @@ function withVersions(edit: MarkedEdit, { standIns }: PlanVersions): MarkedEdit 
 }
 
 function loopsInMacros({ flow }: FunctionClauses): [Region, string][] {
+  const mayBePhaseTest = (inner: Statement): boolean => {
+    const asked = inner.kind === "if" || inner.kind === "switch" ? effectsOf([inner.condition]) : undefined;
+    return (
+      asked?.pure === true && !asked.readsMemory && [...asked.mentions].some(({ type }) => type.kind === "integer")
+    );
+  };
   const hidesLoop = (macro: Statement): boolean =>
-    statementsIn(macro).some(({ kind }) => kind === "while" || kind === "for");
+    statementsIn(macro).some((loop) => /^(while|for)$/.test(loop.kind) && statementsIn(loop).some(mayBePhaseTest));
   return flow.points
     .filter(({ owner }) => owner.kind === "macro" && hidesLoop(owner))
     .map(({ owner }) => [regionOf(owner), "a macro builds it"]);
