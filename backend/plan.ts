@@ -1,9 +1,8 @@
 import { pointsIn, type Region } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
-import { attributesIn } from "../frontend/parse/attributes.js";
 import { countBefore } from "../syntax/search.js";
 import type { Extent } from "../syntax/token.js";
-import { isPrintable } from "../syntax/token.js";
+import { attributesIn, isPrintable } from "../syntax/token.js";
 import type { Directive, TranslationUnit } from "../syntax/tree.js";
 import type { Change } from "./changes.js";
 import { blocksOf, type Code, codeIn, isLoopCode, ownTests, PAST_BUDGET, Unbuildable } from "./code.js";

@@ -77,3 +77,9 @@ export function wordsOf(tokens: readonly Token[], { first, last }: Extent): stri
     .map(({ text }) => text)
     .join(" ");
 }
+
+export function attributesIn(tokens: readonly Token[], first: number, last: number): Attribute[] {
+  const found: Attribute[] = [];
+  for (let index = first; index <= last; index++) found.push(...(tokens[index]?.attributes ?? []));
+  return found;
+}

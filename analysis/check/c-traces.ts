@@ -1,5 +1,6 @@
 import type { Copy } from "../../backend/shape.js";
 import type { Action, Point, Step } from "../../chc/step.js";
+import { constantValue } from "../../frontend/constants.js";
 import { Arithmetic, constantOf, type Value } from "../../frontend/lower/arithmetic.js";
 import { Evaluation } from "../../frontend/lower/evaluate.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
@@ -102,7 +103,14 @@ export class TraceReader {
           ? [arithmetic.compare("==", side(action.condition, type), side(other.value, type))]
           : [];
       const [own = not(or(steps.flatMap((step) => matches(step.label))))] = matches(label);
-      return and([own, ...definitions]);
+      // No two labels match one value, which those that we cannot read do not show.
+      const isOpen = (other: Step["label"]): boolean =>
+        other?.kind === "case" && other.value !== undefined && constantValue(other.value) === undefined;
+      const earlier = steps.filter((step) => (step.label?.first ?? Infinity) < (label?.first ?? 0));
+      const others = earlier
+        .filter((step) => isOpen(step.label) || isOpen(label))
+        .flatMap((step) => matches(step.label));
+      return and([own, not(or(others)), ...definitions]);
     }
     const test = this.bare(action.condition);
     let holds: Formula;

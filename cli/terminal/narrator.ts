@@ -30,6 +30,8 @@ export class Narrator {
     const prefix = this.isBatch ? `${result.file}: ` : "";
     if ("failure" in result) return [(result.failure.text.startsWith("error:") ? prefix : "") + result.failure.text];
     const { diagnostics = [], summary = [], functions, build } = result.outcome;
+    const isInJson = this.isBatch && this.flags.json && !this.flags.verbose;
+    if (isInJson) return diagnostics.flatMap((one) => this.once(one));
     if (!functions) return [...diagnostics.map(formatDiagnostic), ...(this.isBatch ? [] : summary)];
     const fates = functions.flatMap((report) => fateOf(report) ?? []);
     this.fates.push(...fates);

@@ -1,5 +1,6 @@
 import type { Attribute, Token } from "../../syntax/token.js";
-import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open-code.js";
+import { attributesIn } from "../../syntax/token.js";
+import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open/code.js";
 
 /** These change neither what a variable holds nor what a call does. Any other may. */
 const HARMLESS = new Set(
@@ -23,12 +24,6 @@ const OF_TYPES = new Set(["_Complex", "complex", OPEN_TYPE, OPEN_STORAGE]);
 
 /** Compiler options under which C's integers are not what we take them for. */
 export const OTHER_INTEGERS = /wrapv|no-strict-overflow|signed-char|short-enums/;
-
-export function attributesIn(tokens: readonly Token[], first: number, last: number): Attribute[] {
-  const found: Attribute[] = [];
-  for (let index = first; index <= last; index++) found.push(...(tokens[index]?.attributes ?? []));
-  return found;
-}
 
 function isHarmless({ name, operands }: Attribute): boolean {
   return HARMLESS.has(name) && !(name === "optimize" && OTHER_INTEGERS.test(operands.join()));

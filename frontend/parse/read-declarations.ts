@@ -1,6 +1,7 @@
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
+import { attributesIn } from "../../syntax/token.js";
 import {
   type CVariable,
   type Declarator,
@@ -12,10 +13,10 @@ import {
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
-import { OPEN_TYPE } from "../preprocess/open-code.js";
+import { OPEN_TYPE } from "../preprocess/open/code.js";
 import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
-import { attributesIn, obscuresType, strangeAmong } from "./attributes.js";
+import { obscuresType, strangeAmong } from "./attributes.js";
 import { type Declared, readDeclarator, readSpecifiers } from "./read-types.js";
 import { declareName, inNewScope, opaque, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";

@@ -1,6 +1,7 @@
 import { type DataModel, layoutOfRecord } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
+import { attributesIn } from "../../syntax/token.js";
 import type { Expression } from "../../syntax/tree.js";
 import {
   BOOL,
@@ -19,7 +20,7 @@ import {
 import { constantValue } from "../constants.js";
 import { MODIFIERS, TYPE_WORDS } from "../keywords.js";
 import { Unsupported } from "../unsupported.js";
-import { attributesIn, obscuresType } from "./attributes.js";
+import { obscuresType } from "./attributes.js";
 import { declareName, findName, type Reader, tokenAt } from "./reader.js";
 import { child, type Node } from "./tree-sitter.js";
 

@@ -5,8 +5,8 @@ import { spellLiteral } from "../literals.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { lex } from "./lex.js";
 import { type Macro, parseMacro } from "./macros.js";
+import { TARGET_MACRO } from "./open/remedy.js";
 import { standardOf } from "./options.js";
-import { TARGET_MACRO } from "./remedy.js";
 import {
   expandedMacrosOf,
   isAlwaysDefined,

@@ -9,14 +9,14 @@ import type { RawToken } from "./lex.js";
 import { MacroStates, OUTSIDE } from "./macro-states.js";
 import type { Judge } from "./macros.js";
 import { expand, expandAll, type Macro, type MacroTable, type Piece, parseMacro } from "./macros.js";
-import type { OpenToken } from "./open-code.js";
-import { closeOpenCode } from "./open-code.js";
-import { judgeOf } from "./open-macros.js";
+import type { OpenToken } from "./open/code.js";
+import { closeOpenCode } from "./open/code.js";
+import { judgeOf } from "./open/macros.js";
+import { Output } from "./open/output.js";
+import { remedyFor } from "./open/remedy.js";
+import { Renamings } from "./open/renamings.js";
 import type { PreprocessorOptions } from "./options.js";
 import { definitionByFlag, modelOf } from "./options.js";
-import { Output } from "./output.js";
-import { remedyFor } from "./remedy.js";
-import { Renamings } from "./renamings.js";
 import { isDirective, lexedFile } from "./runs.js";
 import { SkippedCode } from "./skipped-code.js";
 import { isStandardHeader } from "./standard-headers.js";
@@ -313,7 +313,9 @@ class Preprocessor implements MacroTable {
       if (name === "assert.h")
         this.assertion = this.conditionals.branch ? { isMacro: this.conditionals.isTaking } : this.assertionHere(true);
       if (isStandardHeader(name)) this.states.includeStandard(name, this.conditionals.position);
-      else if (this.conditionals.isTaking || this.builds === "one") this.states.missingHeader ??= name;
+      // If all of a build's folders were searched in vain, then that build does not come here.
+      else if (this.conditionals.isTaking || (this.builds === "one" && !this.options.asBuilt))
+        this.states.missingHeader ??= name;
     } else if (!this.includedOnce.has(header.file) && (this.conditionals.isTaking || !this.skimmed.has(header.file))) {
       // A header in a skipped branch is read too, for the macros that it would define under other flags.
       if (!this.conditionals.isTaking) this.skimmed.add(header.file);

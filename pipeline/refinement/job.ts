@@ -16,6 +16,8 @@ export interface JobOptions extends RefineOptions, Pick<Subject, "avoidsJumps"> 
   readonly builds?: Builds;
   /** Also outside the loops that gain. By default with `--assume` and `--simplify`. */
   readonly dropsDeadTests?: boolean;
+  /** Analyse the functions without loops too. */
+  readonly takesAll?: boolean;
   /** Keep the clauses and the runs of Algorithm 1 behind each outcome, for the report. */
   readonly keepsWorkings?: boolean;
 }
@@ -40,7 +42,8 @@ export function parseJob(text: string, to: RefineJob["to"], options: JobOptions,
   const isWhole = to === "c" && options.function === undefined && !isAboutOne;
   const lastMoment = lastMomentAfter(deadline);
   const builds = options.builds ?? (to === "c" ? "any" : "one");
-  const onlySplitsLoops = isWhole && !dropsDeadTests(options) && !splitsAll(options) && options.trace === undefined;
+  const onlySplitsLoops =
+    isWhole && !dropsDeadTests(options) && !splitsAll(options) && !options.trace && !options.takesAll;
   const unit = readUnit(text, options, {
     builds,
     loopsOnly: onlySplitsLoops ? (options.strict ? "checked" : "unchecked") : undefined,

@@ -8,12 +8,12 @@ import type { ObservedRefinement } from "../../report/study.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
 import type { TranslationUnit } from "../../syntax/tree.js";
 import type { CFunction } from "../input/functions.js";
+import type { Rewrite } from "./finish/net.js";
+import { reread } from "./finish/net.js";
+import { finishRewrites } from "./finish/unread-variables.js";
 import type { FunctionReport, RefineResult } from "./interface.js";
 import type { RefineJob } from "./job.js";
 import { LeftAsWritten } from "./job.js";
-import type { Rewrite } from "./net.js";
-import { reread } from "./net.js";
-import { finishRewrites } from "./unread-variables.js";
 
 /** What became of one function. */
 export interface FunctionOutcome {

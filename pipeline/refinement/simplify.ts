@@ -13,10 +13,10 @@ import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { assumptionOf } from "../input/conditions.js";
 import type { CFunction } from "../input/functions.js";
 import { readUnit, tryLowering } from "../input/functions.js";
+import type { Rewrite } from "./finish/net.js";
+import { finishRewrites } from "./finish/unread-variables.js";
 import type { FunctionReport, RefineOptions, RefineResult } from "./interface.js";
 import type { JobOptions, RefineJob } from "./job.js";
-import type { Rewrite } from "./net.js";
-import { finishRewrites } from "./unread-variables.js";
 
 /** Each pass can open the way for another, as unrolling an outer loop does for an inner one. */
 const MAX_PASSES = 24;

@@ -5,6 +5,7 @@ import type { Study } from "../../report/study.js";
 import { analyse } from "../../report/study.js";
 import { studyFunction } from "../../report/study-function.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import { formatOf } from "../input/formats.js";
 import { nameOfInput } from "../input/input.js";
 import { readProgram } from "../input/read.js";
@@ -12,6 +13,7 @@ import { clauseFormat, WRITERS } from "../output/write.js";
 import { restructure } from "../refine.js";
 import { clauseReport, refineInput } from "../refinement/clauses.js";
 import type { FunctionReport, RefineOptions } from "../refinement/interface.js";
+import type { RefineJob } from "../refinement/job.js";
 import { parseJob } from "../refinement/job.js";
 import { assemble } from "../refinement/outcomes.js";
 import { recordingIn } from "../refinement/settings.js";
@@ -25,7 +27,12 @@ interface Studied {
 
 /** Refines a C file, and keeps what each function went through. */
 export async function studyC(text: string, options: RefineOptions, deadline: Deadline): Promise<Studied> {
-  const job = parseJob(text, "c", { ...options, keepsWorkings: true }, deadline);
+  const jobFor = (takesAll: boolean): RefineJob =>
+    parseJob(text, "c", { ...options, keepsWorkings: true, takesAll }, deadline);
+  const withLoops = jobFor(false);
+  // A lone function is shown whatever it has.
+  const job =
+    withLoops.functions.length === 1 && "isLoopFree" in present(withLoops.functions[0]) ? jobFor(true) : withLoops;
   const outcomes = await restructure(job);
   const { output, functions, diagnostics } = assemble(job, outcomes);
   const edited = { file: job.unit.source.file, text: output, edits: outcomes.flatMap(({ edits }) => edits) };

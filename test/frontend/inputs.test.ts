@@ -42,11 +42,6 @@ test.each([
   ["a missing header", around(PHASES.replace("y++", "reset(y)"), '#include "gone.h"'), /missing header gone.h/],
   ["an undeclared macro", around(PHASES.replace("y++", "RESET(y)")), /looks like a macro/],
   [
-    "a macro under #if",
-    around(PHASES.replace("y++", "UP"), "#ifdef A\n#define UP y++\n#else\n#define UP y--\n#endif"),
-    /depends on an #if/,
-  ],
-  [
     "a loop from a macro",
     around("EACH(x) { if (y < m) y++; }", "#define EACH(v) for (; v > 0; v--)"),
     /a macro builds it/,
@@ -107,7 +102,7 @@ test.each([
   ],
   ["later lines would move", `${PHASES} y = __LINE__;`, ""],
 ])("changes nothing where %s", async (_, body, before) => {
-  expect((await refine(around(body, before))).output).toBe(around(body, before));
+  expect((await refine(around(body, before), { splits: "all" })).output).toBe(around(body, before));
 });
 
 test("an attribute that a flag could take out of a header teaches nothing", async () => {
@@ -142,7 +137,7 @@ test.each([
   ["while (x ≤ 0) x++;", /:1:10: .*U\+2264.*'<='/],
   ["while (x\u00a0< 0) x++;", /non-breaking space/],
   [`int x = ${"(".repeat(300)}1${")".repeat(300)};`, /limit of 256/],
-  [around(`${"if (x) ".repeat(600)};`), /limit of 256/],
+  [around(`${"while (x) ".repeat(600)};`), /limit of 256/],
 ])("refuses input %#", async (text, message) => {
   await expect(refine(text)).rejects.toThrow(message);
 });

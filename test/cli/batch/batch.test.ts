@@ -31,7 +31,7 @@ test("mirrors the tree, and a bad file costs only itself", () => {
   const { status, stderr } = run("refine", "in", "--out-dir", "out");
   expect([status, filesIn("out")]).toEqual([1, ["a.c", "a.pl", "deep/c.c"]]);
   expect(readFileSync(join(folder, "out/deep/c.c"), "utf8")).toBe(expected);
-  expect(stderr).toMatch(/^in\/bad.c:1:10: error: [\s\S]*\n4 files in [\d.]+ s: 1 failed, 3 refined\n$/);
+  expect(stderr).toMatch(/\nin\/bad.c:1:10: error: [\s\S]*\n4 files in [\d.]+ s: 1 failed, 3 refined\n$/);
 });
 
 test("two inputs never share an output, and no input is overwritten", () => {

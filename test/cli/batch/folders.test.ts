@@ -50,7 +50,9 @@ test("a result that cannot be written costs only itself", () => {
   const { shell, read } = scratch({ ...FILES, "out/a.c": "before", "out/deep": "a file" });
   const { status, stderr } = shell("chmod a-w out/a.c; unbraid refine in --out-dir out");
   expect([status, read("out/a.c"), read("out/deep"), read("out/c.c")]).toEqual([1, "before", "a file", REFINED]);
-  expect(stderr).toMatch(/^out\/a.c: error: .* read-only\nout\/deep: error: cannot make the folder: .*\n4 files/m);
+  expect(stderr).toMatch(
+    /^out\/a.c: error: .* read-only\n[\s\S]*^out\/deep: error: cannot make the folder: [\s\S]*\n4 files/m,
+  );
 });
 
 test("Ctrl-C ends a batch that waits for the reader of a pipe", () => {
@@ -66,7 +68,7 @@ test("a search takes linked folders and capital extensions, and says what it ski
   const { status, stderr } = shell(`cd in; ln -s ../far linked; ln -s real alias; ln -s . self; ln -s .. up
     ln -s ../in ../far/back; ln -s round round; mkfifo pipe.c; cd ..; unbraid refine in --out-dir out`);
   expect([status, list("out")]).toEqual([0, ["A.C", "linked", "linked/c.c", "real", "real/b.c"]]);
-  expect(stderr.split("\n").slice(0, -2).sort()).toEqual([
+  expect(stderr.match(/.*note.*/g).sort()).toEqual([
     "in/alias: note: skipped, as it is the same folder as in/real",
     "in/linked/back: note: skipped, as it is the same folder as in",
     "in/pipe.c: note: skipped, as it is not a regular file",

@@ -1,11 +1,11 @@
-import { misusedName } from "../../analysis/check/names.js";
-import { Provenance } from "../../analysis/check/provenance.js";
-import type { MarkedEdit } from "../../backend/marks.js";
-import { applyEdits, spanOf } from "../../backend/text.js";
-import { buildFlow } from "../../frontend/lower/flow.js";
-import { bugWarning, type Diagnostic } from "../../syntax/diagnostic.js";
-import type { FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
-import { type CInputOptions, readUnit } from "../input/functions.js";
+import { misusedName } from "../../../analysis/check/names.js";
+import { Provenance } from "../../../analysis/check/provenance.js";
+import type { MarkedEdit } from "../../../backend/marks.js";
+import { applyEdits, spanOf } from "../../../backend/text.js";
+import { buildFlow } from "../../../frontend/lower/flow.js";
+import { bugWarning, type Diagnostic } from "../../../syntax/diagnostic.js";
+import type { FunctionDefinition, TranslationUnit } from "../../../syntax/tree.js";
+import { type CInputOptions, readUnit } from "../../input/functions.js";
 
 // The net under every rewrite of C: no new text of a function gets out unless it parses, and its names resolve as before.
 

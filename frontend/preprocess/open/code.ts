@@ -1,9 +1,9 @@
 // Code that differs from one build to another becomes code that may do what any build does. It has the text of the
 // macro or the `#if` that it stands for, so it is only ever copied whole.
-import { present } from "../../syntax/present.js";
-import type { OpenCode, Token, Word } from "../../syntax/token.js";
-import { CLOSERS, CLOSING, closerOf } from "../brackets.js";
-import { STATEMENT_WORDS } from "../keywords.js";
+import { present } from "../../../syntax/present.js";
+import type { OpenCode, Token, Word } from "../../../syntax/token.js";
+import { CLOSERS, CLOSING, closerOf } from "../../brackets.js";
+import { STATEMENT_WORDS } from "../../keywords.js";
 
 /** A function that may change whatever a call can, and whose result chooses the build. */
 export const OPEN_CALL = "__builtin_open_build";

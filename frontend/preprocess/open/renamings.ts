@@ -1,5 +1,5 @@
-import type { Word } from "../../syntax/token.js";
-import type { Macro } from "./macros.js";
+import type { Word } from "../../../syntax/token.js";
+import type { Macro } from "../macros.js";
 
 /** Tells the macros that only put a prefix or a suffix on a name, wherever it is used, as in "#define open my_open". */
 export class Renamings {

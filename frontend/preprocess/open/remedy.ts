@@ -1,4 +1,4 @@
-import type { Builds } from "../../syntax/tree.js";
+import type { Builds } from "../../../syntax/tree.js";
 
 /** Among the flags of a doubt: a macro of the compiler or its headers, which a user would not set. */
 export const TARGET_MACRO = "";

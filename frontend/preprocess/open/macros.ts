@@ -1,9 +1,9 @@
 // A macro that a compiler flag could change is judged by all the definitions that can be seen.
-import type { Word } from "../../syntax/token.js";
-import { closerOf } from "../brackets.js";
-import { isIdentifier, TYPE_WORDS } from "../keywords.js";
-import { expandAll, type Judge, type Macro, type Piece } from "./macros.js";
-import { isClosed, OPEN_CALL, OPEN_STORAGE, OPEN_TYPE, wordsIn } from "./open-code.js";
+import type { Word } from "../../../syntax/token.js";
+import { closerOf } from "../../brackets.js";
+import { isIdentifier, TYPE_WORDS } from "../../keywords.js";
+import { expandAll, type Judge, type Macro, type Piece } from "../macros.js";
+import { isClosed, OPEN_CALL, OPEN_STORAGE, OPEN_TYPE, wordsIn } from "./code.js";
 
 export interface OpenMacro {
   readonly definitions: readonly Macro[];

@@ -1,6 +1,6 @@
-import { present } from "../../syntax/present.js";
-import type { Token } from "../../syntax/token.js";
-import type { OpenToken } from "./open-code.js";
+import { present } from "../../../syntax/present.js";
+import type { Token } from "../../../syntax/token.js";
+import type { OpenToken } from "./code.js";
 
 /** An open `#if` inside a function. */
 interface Region {

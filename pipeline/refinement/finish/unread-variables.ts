@@ -1,16 +1,16 @@
 // Compilers warn of a variable that is set and never read. One whose last test is gone gets "(void)flag;".
 
-import type { Provenance } from "../../analysis/check/provenance.js";
-import { reachOf, restOfLine } from "../../backend/copy/layout.js";
-import type { MarkedEdit } from "../../backend/marks.js";
-import { indentationAt, spanOf, styleOf } from "../../backend/text.js";
-import type { Diagnostic } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/present.js";
-import { readVariables } from "../../syntax/reads.js";
-import { covers } from "../../syntax/token.js";
-import type { TranslationUnit } from "../../syntax/tree.js";
-import { type CVariable, type FunctionDefinition, type Statement, statementsIn } from "../../syntax/tree.js";
-import type { CFunction, CInputOptions } from "../input/functions.js";
+import type { Provenance } from "../../../analysis/check/provenance.js";
+import { reachOf, restOfLine } from "../../../backend/copy/layout.js";
+import type { MarkedEdit } from "../../../backend/marks.js";
+import { indentationAt, spanOf, styleOf } from "../../../backend/text.js";
+import type { Diagnostic } from "../../../syntax/diagnostic.js";
+import { present } from "../../../syntax/present.js";
+import { readVariables } from "../../../syntax/reads.js";
+import { covers } from "../../../syntax/token.js";
+import type { TranslationUnit } from "../../../syntax/tree.js";
+import { type CVariable, type FunctionDefinition, type Statement, statementsIn } from "../../../syntax/tree.js";
+import type { CFunction, CInputOptions } from "../../input/functions.js";
 import type { Rewrite } from "./net.js";
 import { inspect, reread } from "./net.js";
 
