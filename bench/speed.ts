@@ -1,7 +1,6 @@
 // Speed and memory, as ratios measured in one run. The rows on TPDB need a checkout of it.
 //   npm run bench [-- TPDB]
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -9,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import type { RefineResult } from "../pipeline/index.js";
 import { present } from "../syntax/present.js";
 import { batch, count, isDone, MAIN } from "./batch.js";
+import { median, peakMemory } from "./measure.js";
 import { timeByStage } from "./stages.js";
 
 type Job = () => unknown;
@@ -25,10 +25,6 @@ function seconds(work: Job): number {
   return (performance.now() - started) / 1000;
 }
 
-function median(values: readonly number[]): number {
-  return present(values.toSorted((a, b) => a - b)[values.length >> 1]);
-}
-
 /** The median of each job, with the jobs taking turns so that they meet the same noise. */
 function medians<Jobs extends Job[]>(repeats: number, ...jobs: Jobs): { [Index in keyof Jobs]: number } {
   const rounds = Array.from({ length: repeats }, () => jobs.map(seconds));
@@ -40,24 +36,6 @@ function medians<Jobs extends Job[]>(repeats: number, ...jobs: Jobs): { [Index i
 const node = (...args: string[]): unknown =>
   spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: Infinity });
 const gcc = (file: string): unknown => spawnSync("gcc", ["-O2", "-w", "-c", file, "-o", join(scratch, "out.o")]);
-
-/** The peak resident memory of a command and its workers together, in MB, sampled from Linux's /proc. */
-async function peakMemory(...args: string[]): Promise<number> {
-  const child = spawn(process.execPath, [MAIN, ...args], { stdio: "ignore" });
-  const peaks = new Map<string, number>();
-  const sample = (pid: string): void => {
-    try {
-      peaks.set(pid, Number(present(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1])) / 1024);
-      for (const inner of readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").match(/\d+/g) ?? []) sample(inner);
-    } catch {
-      // It has just ended.
-    }
-  };
-  const timer = setInterval(() => sample(`${child.pid}`), 5);
-  await once(child, "exit");
-  clearInterval(timer);
-  return Math.round([...peaks.values()].reduce((sum, peak) => sum + peak, 0));
-}
 
 function generated(name: string, body: string, parameters = ""): string {
   const path = join(scratch, `${name}.c`);

@@ -156,7 +156,9 @@ export class Search {
     if (split.runs.every(({ isRound }) => isRound)) throw new Declined("no loop would be left");
     const growth = this.checkWorth(split.runs, plain, split.shape.kind);
     if (growth > this.setting.maxGrowth) throw new Declined(PAST_BUDGET);
-    if (!this.loop.condition.has(point)) checkDistinct(this.setting, this.loop, split.shape);
+    // Loops may differ in their conditions alone, but a single round with the same body is only a copy.
+    const hasRound = split.runs.some(({ isRound, atTop }) => isRound && atTop !== FALSE);
+    if (!this.loop.condition.has(point) || hasRound) checkDistinct(this.setting, this.loop, split.shape);
     return { ...split, growth };
   }
 
