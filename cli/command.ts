@@ -19,6 +19,8 @@ export interface CommonFlags extends BuildFlags {
   readonly project?: string;
   /** The project builds the file with these flags too. */
   readonly otherBuilds?: readonly BuildFlags[];
+  /** Another file of the project includes it. */
+  readonly isIncluded?: boolean;
   readonly inPlace?: boolean;
   /** The result is a patch for a file of this name. */
   readonly patchName?: string;

@@ -19,7 +19,7 @@ async function run(command: CommandSpec, paths: readonly string[], flags: Common
   const project =
     flags.project === undefined
       ? undefined
-      : new (await import("./project/compile-commands.js")).Project(flags.project);
+      : new (await import("./project/compile-commands.js")).Project(flags.project, command.comparesBuilds);
   const isForMany = flags.outDir !== undefined || flags.skipExisting || flags.inPlace || (project && flags.diff);
   process.exitCode =
     paths.length !== 1 || isForMany || isFolder(path)

@@ -6,7 +6,7 @@ import type { Flow } from "../chc/step.js";
 import { isExposed, isPure } from "../syntax/effects.js";
 import { present } from "../syntax/present.js";
 import { readVariables } from "../syntax/reads.js";
-import { covers, type Extent } from "../syntax/token.js";
+import { covers, type Extent, isPrintable } from "../syntax/token.js";
 import {
   type CVariable,
   childrenOf,
@@ -112,7 +112,13 @@ function removalOfDeclarator(
   const { declarators, declaresOthers } = declaration;
   const isPlain =
     lastOfName === declarator.variable.declaredAt && lengths.length === 0 && (!initialiser || isPure(initialiser));
-  if (!isPlain || declaresOthers || !canGo(unit, declaration)) return undefined;
+  if (
+    !isPlain ||
+    declaresOthers ||
+    !declarators.every((one) => isPrintable(unit.tokens, one)) ||
+    !canGo(unit, declaration)
+  )
+    return undefined;
   if (declarators.length === 1) return removal(unit, declaration);
   const index = declarators.indexOf(declarator);
   const { start, end } = spanOf(unit, declarator);

@@ -8,7 +8,7 @@ import type { Directive, TranslationUnit } from "../../syntax/tree.js";
 import { directivesBetween, LINE_DEPENDENCE } from "../plan.js";
 import { DIRECTIVE_LINE, dedented, type Edit, indentationAt, lineStart, spanOf, startsLine } from "../text.js";
 import type { Place } from "./layout.js";
-import { commentsBetween } from "./layout.js";
+import { commentsBetween, restOfLine } from "./layout.js";
 
 export function directivesBefore(unit: TranslationUnit, token: number): Directive[] {
   return directivesBetween(unit, unit.tokens[token - 1]?.end ?? 0, present(unit.tokens[token]).start);
@@ -34,6 +34,18 @@ export function hintsBefore(unit: TranslationUnit, token: number): Directive[] {
     (one.name === "pragma" ? isLoopHint(one.operands) : isConditional(one)) &&
     isBlank(unit, { start: one.end, end: (hints[index + 1] ?? present(unit.tokens[token])).start });
   return depth === 0 && hints.every(isHint) ? hints : [];
+}
+
+/** Where the `#if`s end that stand whole before a token, with none of their lines compiled. */
+export function endOfIdleLines(unit: TranslationUnit, token: number): number | undefined {
+  let [depth, end]: [number, number | undefined] = [0, undefined];
+  for (const directive of directivesBefore(unit, token)) {
+    const isOwn = depth > 0 || depthChangeOf(directive) > 0;
+    if (!isOwn || directive.doubt || (directive.isActive && !isConditional(directive))) break;
+    depth += depthChangeOf(directive);
+    if (depth === 0) end = directive.end;
+  }
+  return end !== undefined && restOfLine(unit, end).trim() ? undefined : end;
 }
 
 /** The place of a statement, with the hints before it. */
@@ -105,7 +117,8 @@ function followsStatement({ tokens }: TranslationUnit, at: number): boolean {
 }
 
 /** An `#if` that has lost all its lines. */
-const EMPTY_CONDITIONAL = /\n[ \t]*\0[di]#[ \t]*if.*\n[ \t]*\0[di]#[ \t]*endif.*(?=\n|$)/g;
+const EMPTY_CONDITIONAL =
+  /\n[ \t]*\0[di]#[ \t]*if(?:(?!\/\*).|\/\*.*?\*\/)*\n[ \t]*\0[di]#[ \t]*endif(?:(?!\/\*).|\/\*.*?\*\/)*(?=\n|$)/g;
 
 /** Gives each directive in new text a line of its own. One that was in the first column goes there again. */
 export function withDirectivesPlaced({ source }: TranslationUnit, edit: Edit): Edit {

@@ -23,7 +23,7 @@ import type { Copy, Shape } from "../shape.js";
 import type { Subject } from "../subject.js";
 import { type Edit, hasOwnBraces, type Style, spanOf, startsLine } from "../text.js";
 import { ConditionPrinter } from "./conditions.js";
-import { directivesBefore, isMovable, withHints } from "./directives.js";
+import { directivesBefore, endOfIdleLines, hintLinesOf, hintsBefore, isMovable, withHints } from "./directives.js";
 import { commentsBetween, editOf, indented, interiorOf, leadOf, reachOf, removalOf, textIn } from "./layout.js";
 import {
   asBody,
@@ -105,7 +105,10 @@ export class CopyPrinter {
     const isClause = isForClause(statement);
     const text = textIn(unit, isClause ? spanOf(unit, statement) : reachOf(unit, statement), rewrite);
     const semicolon = isClause && statement.kind === "expression" ? ";" : "";
-    return { ...single(text + semicolon, formOf(statement)), ...declarationsAmong([statement]) };
+    return {
+      ...single(hintLinesOf(unit, statement) + text + semicolon, formOf(statement)),
+      ...declarationsAmong([statement]),
+    };
   }
 
   private rewrite(statement: Statement, ends: Ends): Rewrite {
@@ -208,6 +211,9 @@ export class CopyPrinter {
           start: cut?.start ?? Math.min(this.fallThroughBefore(item)?.start ?? Infinity, rewrite.span.start),
           end,
         };
+        // What stands behind code that is out of reach is out of reach too.
+        const idleEnd = isKept.has(item) ? undefined : endOfIdleLines(unit, item.last + 1);
+        if (idleEnd !== undefined && hintsBefore(unit, item.last + 1).length === 0) cut = { ...cut, end: idleEnd };
         // It leaves the comment behind it.
         if (end < reachOf(unit, item).end) flush();
         continue;

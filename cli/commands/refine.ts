@@ -40,14 +40,8 @@ export const refineCommand: CommandSpec = {
     const { refine } = await import("../../pipeline/refine.js");
     const options = libraryOptions<RefineOptions>(source, flags);
     const keepsEncoding = (options.to ?? formatOf(source.text, options)) === "c";
-    let result = await refine(source.text, options);
-    for (const build of keepsEncoding ? (flags.otherBuilds ?? []) : []) {
-      if (result.output === source.text) break;
-      const other = build.refusal
-        ? undefined
-        : await refine(source.text, libraryOptions(source, { ...flags, ...build }));
-      if (other?.output !== result.output) result = undone(source, result);
-    }
+    const own = await refine(source.text, options);
+    const result = keepsEncoding ? await inEachBuild(source, flags, own, own.output) : own;
     const outcome = refinementOutcome(result, keepsEncoding, flags);
     if (!flags.diff) return { ...outcome, keepsEncoding };
     const { sideBySide, terminalOf } = await import("../terminal/diff.js");
@@ -56,17 +50,15 @@ export const refineCommand: CommandSpec = {
   },
 };
 
-function undone({ file, text }: Source, { functions, diagnostics }: RefineResult): RefineResult {
-  const message = "the builds of this file give different results; name the flags of one by hand, with --as-built";
-  return {
-    output: text,
-    functions: functions.map((report) =>
-      report.status === "refined"
-        ? { name: report.name, status: "skipped", summary: `left as written: ${message}` }
-        : report,
-    ),
-    diagnostics: [...diagnostics, { severity: "note", file, message }],
-  };
+/** Only a file of a project can have several builds. */
+export async function inEachBuild(
+  source: Source,
+  flags: CommonFlags,
+  result: RefineResult,
+  refined?: string,
+): Promise<RefineResult> {
+  if (flags.project === undefined) return result;
+  return (await import("../project/other-builds.js")).agreedByAllBuilds(source, flags, result, refined);
 }
 
 export function refinementOutcome(

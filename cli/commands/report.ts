@@ -4,7 +4,7 @@ import type { ReportOptions } from "../../pipeline/report.js";
 import type { CommandSpec } from "../command.js";
 import { libraryOptions } from "../library-options.js";
 import { OPTIONS } from "../options.js";
-import { refinementOutcome } from "./refine.js";
+import { inEachBuild, refinementOutcome } from "./refine.js";
 
 export const reportCommand: CommandSpec = {
   name: "report",
@@ -22,10 +22,12 @@ export const reportCommand: CommandSpec = {
     new Option("--no-termination", "leave out the proofs of termination, which take most of the time"),
   ],
   extension: "html",
+  comparesBuilds: true,
   index: async (pages) => (await import("../../report/page/index-page.js")).renderIndex(pages),
   async work(source, flags) {
     const { report } = await import("../../pipeline/report.js");
     const options = libraryOptions<ReportOptions>(source, flags);
-    return refinementOutcome(await report(source.text, options), formatOf(source.text, options) === "c", flags);
+    const result = await inEachBuild(source, flags, await report(source.text, options));
+    return refinementOutcome(result, formatOf(source.text, options) === "c", flags);
   },
 };

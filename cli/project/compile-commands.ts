@@ -1,8 +1,11 @@
 // A compilation database, as CMake and Bear write it: https://clang.llvm.org/docs/JSONCompilationDatabase.html
+
 import { dirname, join, relative, resolve } from "node:path";
 import { split } from "shlex";
 import { InputError, refusal, type Source } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import type { BuildFlags, CommonFlags } from "../command.js";
+import { Inputs } from "../files/inputs.js";
 import { destinationOf } from "../files/links.js";
 import { isWithin } from "../files/paths.js";
 import { readFile } from "../files/read.js";
@@ -22,8 +25,13 @@ export class Project {
   readonly database: string;
   private readonly entries = new Map<string, Entry[]>();
 
-  /** `path` is the database, or the folder that holds it. */
-  constructor(path: string) {
+  private included: Inputs | undefined;
+
+  /** `path` is the database, or the folder that holds it. With `findsIncluded`, each of its files is looked at. */
+  constructor(
+    path: string,
+    private readonly findsIncluded = false,
+  ) {
     this.database = isFolder(path) || !(statusOf(path) || path.endsWith(".json")) ? join(path, FILE_NAME) : path;
     const fail = (message: string): InputError => new InputError({ severity: "error", file: this.database, message });
     if (!statusOf(this.database)) throw fail(`there is no such file; ${HOW_TO_MAKE}`);
@@ -52,7 +60,16 @@ export class Project {
     const builds = entries.map((entry) => flagsOf(entry)).map((build) => merged(build, own));
     const [first, ...otherBuilds] = new Map(builds.map((build) => [JSON.stringify(build), build])).values();
     const refusal = `${this.database} does not list this file; give its flags by hand, with --as-built`;
-    return { ...own, ...(first ?? { refusal }), otherBuilds, asBuilt: true, project: this.database };
+    const isIncluded = this.findsIncluded && this.isIncluded(path);
+    return { ...own, ...(first ?? { refusal }), otherBuilds, isIncluded, asBuilt: true, project: this.database };
+  }
+
+  private isIncluded(path: string): boolean {
+    if (!this.included) {
+      this.included = new Inputs();
+      for (const [file, [entry]] of this.entries) this.included.addHeadersOf([file], flagsOf(present(entry)));
+    }
+    return this.included.at(path) !== undefined;
   }
 }
 

@@ -16,13 +16,12 @@ const OTHER_INTEGERS: readonly (readonly [string, string])[] = [
 ];
 const IMPLIED_MACROS: readonly (readonly [RegExp, string])[] = [
   [/^-O(?!0)/, "__OPTIMIZE__"],
+  [/^-O[sz]$/, "__OPTIMIZE_SIZE__"],
   [/^-pthread$/, "_REENTRANT"],
   [/^-fopenmp(=.*)?$/, "_OPENMP=201511"],
 ];
-/** On Linux, these have the types of x86, but for the sign of `char`. */
-const KNOWN_TARGET =
-  /^(x86_64|amd64|i[3-6]86|aarch64|arm64|riscv64|powerpc64(le)?|s390x)(-(?!.*(w64|mingw|windows|x32))|$)/;
-const UNSIGNED_CHAR_TARGET = /^(aarch64|arm64|riscv64|powerpc64(le)?|s390x)-(?!apple)/;
+/** Those whose types and macros we know. */
+const KNOWN_TARGET = /^(x86_64|amd64|i[3-6]86)(-(?!.*(w64|mingw|windows|apple|bsd|x32))|$)/;
 const MAX_RESPONSE_DEPTH = 8;
 
 /** Paths in them are relative to `directory`. */
@@ -36,13 +35,17 @@ export function buildFlagsOf(words: readonly string[], directory: string): Build
 
   const target =
     valuesOf("-target", "--target=", "-arch").at(-1) ?? /^(.+?)-(g?cc|clang)(-[\d.]+)?(\.exe)?$/.exec(compiler)?.[1];
-  const isCross = target !== undefined && (target.includes("-") || /^(avr|msp430|xc\d+)$/.test(target));
+  const isCross =
+    target !== undefined && (target.includes("-") || /^(avr|msp430|xc\d+|arm|aarch|riscv|wasm)/.test(target));
   if (/^(clang-)?cl(\.exe)?$/i.test(compiler)) return { refusal: `the flags of ${compiler} are not understood` };
-  if (isCross && !KNOWN_TARGET.test(target)) return { refusal: `it is built for ${target}, whose types are not known` };
+  if (isCross && !KNOWN_TARGET.test(target))
+    return { refusal: `it is built for ${target}, and only x86 Linux is known` };
   if (/\+\+/.test(valuesOf("-x").at(-1) ?? compiler)) return { refusal: "it is built as C++" };
 
   const macros = new Map<string, string | undefined>();
-  const implied = IMPLIED_MACROS.filter(([flag]) => switches.some((one) => flag.test(one))).map(([, macro]) => macro);
+  const level = switches.findLast((one) => one.startsWith("-O"));
+  const inForce = switches.filter((one) => !one.startsWith("-O") || one === level);
+  const implied = IMPLIED_MACROS.filter(([flag]) => inForce.some((one) => flag.test(one))).map(([, macro]) => macro);
   if (compiler.includes("clang")) implied.push("__clang__");
   for (const [flag, value] of [...implied.map((macro) => ["-D", macro] as const), ...values])
     if (flag === "-D" || flag === "-U") macros.set(value.replace(/[(=].*/s, ""), flag === "-D" ? value : undefined);
@@ -58,7 +61,8 @@ export function buildFlagsOf(words: readonly string[], directory: string): Build
     undefine: [...macros].flatMap(([name, definition]) => (definition === undefined ? [name] : [])),
     std: valuesOf("-std=", "--std=").at(-1),
     dataModel: width === "-m64" ? undefined : "ilp32",
-    unsignedChar: sign ? /^-f(unsigned|no-signed)/.test(sign) : UNSIGNED_CHAR_TARGET.test(target ?? ""),
+    unsignedChar: /^-f(unsigned|no-signed)/.test(sign ?? ""),
+    anyCompiler: true,
     otherIntegers: OTHER_INTEGERS.find(([on, off]) => lastOf(on, off) === on)?.[0],
   };
 }

@@ -73,8 +73,9 @@ export class Narrator {
 
   private once(diagnostic: Diagnostic): string[] {
     const { severity, message, file, place } = diagnostic;
-    if (severity === "note" && this.causes.has(message)) return [];
-    this.causes.set(message, place ? `${file}:${place.line}` : file);
+    const where = place ? `${file}:${place.line}` : file;
+    if (this.causes.has(message) && (severity === "note" || this.causes.get(message) === where)) return [];
+    this.causes.set(message, where);
     return [formatDiagnostic(diagnostic)];
   }
 }

@@ -13,7 +13,7 @@ import {
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
-import { OPEN_TYPE } from "../preprocess/open/code.js";
+import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open/code.js";
 import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
 import { obscuresType, strangeAmong } from "./attributes.js";
@@ -27,6 +27,10 @@ export function readDeclaration(reader: Reader, node: Node): StatementOf<"declar
   const { type: base, words, declaresTag } = readSpecifiers(reader, node);
   if (attributesIn(reader.tokens, first, last).some(({ name }) => name === "cleanup"))
     throw new Unsupported(first, "the cleanup attribute is not supported");
+  const { doubt } = tokenAt(reader, first);
+  const mayBeStatic = attributesIn(reader.tokens, first, last).some(({ name }) => name === OPEN_STORAGE);
+  if (mayBeStatic && reader.scope !== reader.file)
+    throw new Unsupported(first, doubt ?? "its storage class depends on an #if");
   const isObscure = obscuresType(reader.tokens, first, last);
   const declarators: Declarator[] = [];
   const parts = node.children.filter((part) => part.field === "declarator");

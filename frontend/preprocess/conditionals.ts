@@ -36,6 +36,11 @@ export class Conditionals {
     return this.stack.at(-1)?.dead ?? false;
   }
 
+  /** Each build that comes to the innermost one takes one of its branches so far. */
+  get isExhaustive(): boolean {
+    return this.stack.at(-1)?.settled ?? false;
+  }
+
   get position(): Position {
     return { branch: this.branch, isTaken: this.isTaking };
   }

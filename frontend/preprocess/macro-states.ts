@@ -5,8 +5,10 @@ import { spellLiteral } from "../literals.js";
 import { standardLibraryOf } from "../standard-library.js";
 import { lex } from "./lex.js";
 import { type Macro, parseMacro } from "./macros.js";
+import { Coverage } from "./open/coverage.js";
 import { TARGET_MACRO } from "./open/remedy.js";
-import { standardOf } from "./options.js";
+import type { PreprocessorOptions } from "./options.js";
+import { modelOf, standardOf } from "./options.js";
 import {
   expandedMacrosOf,
   isAlwaysDefined,
@@ -53,6 +55,8 @@ function definitionOf(text: string): { name: string; macro: Macro } {
   return definition;
 }
 
+const VERSION_MACROS = ["__GNUC__", "__GNUC_MINOR__", "__GNUC_PATCHLEVEL__"];
+
 /** A branch that no code is in. What holds only there is certain nowhere. */
 const NOWHERE: OpenBranch = { parent: undefined, flags: [] };
 
@@ -85,6 +89,8 @@ function mayComeWithFeatures(name: string): boolean {
 export class MacroStates {
   /** The first header that was not found. It could define any macro. */
   missingHeader: string | undefined;
+  readonly model: DataModel;
+  readonly coverage = new Coverage();
   private readonly states = new Map<string, MacroState>();
   private readonly features = new Set<string>();
   private readonly pushed = new Map<string, (MacroState | undefined)[]>();
@@ -92,15 +98,17 @@ export class MacroStates {
   private readonly families = new Families();
   /** The standard headers, and their macros, that are there whatever the flags. A second `#include` adds nothing. */
   private readonly included = new Set<string>();
-  /** A standard header is included, and may define any name that starts with `_`. */
-  private hasHeader = false;
+  /** A standard header, or the compiler, may define any name that starts with `_`. */
+  private hasReserved: boolean;
   private hasFeatures = false;
 
   constructor(
     private readonly builds: Builds,
-    readonly model: DataModel,
-    std: string | undefined,
+    options: PreprocessorOptions,
   ) {
+    const { std, anyCompiler = false } = options;
+    const model = modelOf(options);
+    [this.model, this.hasReserved] = [model, anyCompiler];
     this.defineAll(["__STDC__ 1", "__STDC_HOSTED__ 1"], OUTSIDE);
     this.record("__cplusplus", undefined, OUTSIDE);
     if (builds === "one") {
@@ -109,6 +117,7 @@ export class MacroStates {
         if (name.includes("*")) this.families.add(name);
         else this.defineByName(name, OUTSIDE);
       }
+      for (const name of anyCompiler ? VERSION_MACROS : []) this.defineByName(name, OUTSIDE);
     }
     if (std === undefined) return;
     const { version, isStrict } = standardOf(std);
@@ -125,7 +134,7 @@ export class MacroStates {
     const state = this.states.get(name);
     if (state) return isWithinBranch(branch, state.branch);
     if (this.builds === "any" || this.missingHeader !== undefined) return false;
-    const mayBeUnlisted = name.startsWith("_") ? this.hasHeader : this.hasFeatures && mayComeWithFeatures(name);
+    const mayBeUnlisted = name.startsWith("_") ? this.hasReserved : this.hasFeatures && mayComeWithFeatures(name);
     if (mayBeUnlisted && !isNeverStandard(name)) return false;
     return !this.families.has(name);
   }
@@ -140,6 +149,7 @@ export class MacroStates {
 
   record(name: string, macro: Macro | undefined, { branch, isTaken }: Position): void {
     const before = this.states.get(name);
+    this.coverage.note(name, macro !== undefined);
     if (isFeatureMacro(name)) this.features.add(name);
     // A skipped definition changes nothing here, but would under other flags.
     this.states.set(name, {
@@ -163,6 +173,7 @@ export class MacroStates {
     const stack = this.pushed.get(name) ?? [];
     if (stack.length === 0) return;
     const saved = stack.pop();
+    this.coverage.note(name, false);
     if (branch) this.record(name, UNKNOWN_VALUE, { branch: NOWHERE, isTaken: false });
     else if (saved) this.states.set(name, saved);
     else this.states.delete(name);
@@ -174,7 +185,7 @@ export class MacroStates {
     const hasFeatures = [...this.features].some(
       (name) => this.states.get(name)?.macro ?? this.states.get(name)?.branch,
     );
-    this.hasHeader = true;
+    this.hasReserved = true;
     this.hasFeatures ||= hasFeatures;
     const expanded = expandedMacrosOf(header).map(definitionOf);
     const { constants } = standardLibraryOf(this.model);

@@ -21,6 +21,8 @@ export interface PreprocessorOptions {
   readonly unsignedChar?: boolean;
   /** `refine` reads the file as a compiler with just these options does, and its result is for that build. */
   readonly asBuilt?: boolean;
+  /** The version of the compiler is not known, nor which names that start with `_` its other flags define. */
+  readonly anyCompiler?: boolean;
   /** A flag of the build under which integers do not behave as we take them to, such as `-fwrapv`. */
   readonly otherIntegers?: string;
 }

@@ -1,3 +1,4 @@
+import { reachable } from "../../chc/graph.js";
 import { refusal, type Source, type Span } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import { present } from "../../syntax/present.js";
@@ -16,7 +17,7 @@ import { Output } from "./open/output.js";
 import { remedyFor } from "./open/remedy.js";
 import { Renamings } from "./open/renamings.js";
 import type { PreprocessorOptions } from "./options.js";
-import { definitionByFlag, modelOf } from "./options.js";
+import { definitionByFlag } from "./options.js";
 import { isDirective, lexedFile } from "./runs.js";
 import { SkippedCode } from "./skipped-code.js";
 import { isStandardHeader } from "./standard-headers.js";
@@ -61,6 +62,10 @@ function isNumber({ parameters, body }: Macro): boolean {
   return !parameters && /^(\(-?0\)|0)$/.test(shape);
 }
 
+function dependsOnLine(text: string): boolean {
+  return text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE";
+}
+
 /** A file while it is read. */
 interface Inclusion {
   readonly file: Source;
@@ -97,7 +102,7 @@ class Preprocessor implements MacroTable {
     private readonly builds: Builds,
     private readonly caution: Caution,
   ) {
-    this.states = new MacroStates(builds, modelOf(options), options.std);
+    this.states = new MacroStates(builds, options);
   }
 
   run(): Preprocessed {
@@ -129,10 +134,12 @@ class Preprocessor implements MacroTable {
     if (this.caution === "trust" || this.states.isCertain(name.text, this.conditionals.branch)) return macro ?? name;
     if (definitions.length === 0) return name;
     const doubt = this.doubtOf(flags, `the macro ${name.text} depends on an #if`);
-    if (definitions.every(isNumber)) return { ...name, configurable: true, doubt };
+    const isAlwaysMacro = this.states.coverage.has(name.text);
+    if (definitions.every(isNumber) && (isAlwaysMacro || this.caution === "refuse"))
+      return { ...name, configurable: true, doubt };
     if (this.caution === "refuse") return { ...name, problem: doubt };
     const isRenaming = this.renamings.areAll(name.text, definitions, (other) => this.states.get(other) !== undefined);
-    return isRenaming ? name : judgeOf({ definitions, likely: macro, doubt });
+    return isRenaming ? name : judgeOf({ definitions, likely: macro, isAlwaysMacro, doubt });
   }
 
   private doubtOf(flags: readonly string[] = [], subject?: string): string {
@@ -169,10 +176,25 @@ class Preprocessor implements MacroTable {
       else if (this.conditionals.isTaking) this.emit(run, depth > 0);
       else if (this.conditionals.isDead || this.caution === "trust") continue;
       else if (this.output.isInRegion) this.emit(run, depth > 0);
-      else this.skipped.add(run);
+      else this.skip(run, depth > 0);
     }
     const unclosed = this.conditionals.offsetAt(enclosing);
     if (unclosed !== undefined) throw refusal(file, unclosed, "this #if is never closed");
+  }
+
+  private skip(run: readonly RawToken[], inHeader: boolean): void {
+    this.skipped.add(run);
+    const bodiesOf = (name: string): string[] =>
+      (this.states.get(name)?.definitions ?? []).flatMap(({ body }) => body.map(({ text }) => text));
+    const words = inHeader
+      ? []
+      : [
+          ...reachable(
+            run.map(({ text }) => text),
+            bodiesOf,
+          ),
+        ];
+    if (words.some(dependsOnLine)) this.lastLineDependence = present(run.at(-1)).start;
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
@@ -187,8 +209,7 @@ class Preprocessor implements MacroTable {
     let [start, end] = [0, 0];
     const tokenOf = (piece: Piece, index: number, all: readonly Piece[]): OpenToken => {
       const { kind, text, spelling, problem, configurable, doubt, open } = piece;
-      const dependsOnLine = text === "__LINE__" || text === "__COUNTER__" || text === "__builtin_LINE";
-      if (dependsOnLine && !inHeader) this.lastLineDependence = start;
+      if (dependsOnLine(text) && !inHeader) this.lastLineDependence = start;
       if (this.caution === "judge" && kind === "name") this.renamings.noteUse(text);
       return {
         kind,
@@ -254,9 +275,11 @@ class Preprocessor implements MacroTable {
     inclusion: Inclusion,
   ): { branch: OpenBranch; isJudged: boolean } | undefined {
     const { conditionals, output } = this;
+    const { coverage } = this.states;
     if (name.startsWith("if")) {
       if (conditionals.depth >= MAX_NESTING) this.spend(0, true);
       conditionals.open(at);
+      coverage.open([name, ...operands.map(({ text }) => text)]);
     }
     if (conditionals.depth <= inclusion.enclosing) throw refusal(inclusion.file, at, `this #${name} has no #if`);
     const decide = (): BranchChoice =>
@@ -265,7 +288,10 @@ class Preprocessor implements MacroTable {
         : decideCondition(name, operands, this.states, conditionals.branch, this.spend.bind(this));
     const { depth, branch: ending } = conditionals;
     const start = present(conditionals.offsetAt(depth - 1));
-    if (!(name === "endif" ? conditionals.close() : conditionals.enterBranch(decide))) return undefined;
+    if (name === "endif") coverage.close(conditionals.isExhaustive);
+    const isOpen = name === "endif" ? conditionals.close() : conditionals.enterBranch(decide);
+    if (name !== "endif" && !conditionals.isDead) coverage.enterBranch();
+    if (!isOpen) return undefined;
     const branch = present(name === "endif" ? ending : conditionals.branch);
     [this.isOpen, this.lastOpenFlags] = [true, branch.flags];
     const isJudged = this.caution === "judge" && inclusion.depth === 0 && (output.isInBraces || output.isInRegion);

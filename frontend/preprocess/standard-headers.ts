@@ -176,7 +176,7 @@ export function isNeverStandard(name: string): boolean {
 const NEVER_STANDARD = new RegExp(
   [
     "^_*(N?DEBUG|TEST|TRACE|VERBOSE|WIN(32|64|NT)|MSC_VER|MINGW|CYGWIN|APPLE|MACH__|ANDROID|EMSCRIPTEN|OPENMP|OPTIMIZE)",
-    "^_*((Free|Open|Net)BSD|clang|INTEL_|BORLANDC|WATCOMC|TURBOC|TINYC|CPROVER|FRAMAC|MSDOS|sun$|sun_*$|AIX|hpux|wasm)",
+    "^_*((Free|Open|Net)BSD|clang_*$|INTEL_|BORLANDC|WATCOMC|TURBOC|TINYC|CPROVER|FRAMAC|MSDOS|sun$|sun_*$|AIX|hpux|wasm)",
     "^_*(arm|ARM_|aarch64|riscv|powerpc|mips|sparc|i386|x86_64|amd64|I?LP(32|64)_*$|M_(X64|IX86|AMD64|ARM)|STRICT_ANSI)",
     "^(HAVE|USE|CONFIG|ENABLE|DISABLE|WITH)_",
     "^[A-Za-z].*_H(_INCLUDED)?_*$",

@@ -1,6 +1,8 @@
 // The operands that can take the place of a `?:`, or of an `&&` or `||` in its condition, under what a copy knows.
 
+import { commentsBetween } from "../../backend/copy/layout.js";
 import type { Chosen } from "../../backend/shape.js";
+import { spanOf } from "../../backend/text.js";
 import type { Point } from "../../chc/step.js";
 import { conditionalsAt } from "../../frontend/lower/truth.js";
 import type { Formula } from "../../logic/formula.js";
@@ -54,7 +56,9 @@ export function choicesAt(
       const because = reasonFor(condition, operand === left);
       if (because) return [[conditional, { operand, because }]];
     }
-    return shortcutsIn(condition);
+    // A comment in it could end up beside another operand.
+    const hasComments = commentsBetween(unit, spanOf(unit, condition).start, spanOf(unit, left).start).length > 0;
+    return hasComments ? [] : shortcutsIn(condition);
   });
 }
 

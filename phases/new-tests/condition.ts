@@ -39,8 +39,8 @@ export class ConditionWriter {
   conditionFor(guards: readonly Guard[]): Conjunct[] {
     let parts = this.withoutImplied(this.withGuards(guards));
     for (let index = 0; index < parts.length && parts.length > 1; index++) parts = this.tightened(parts, index);
-    return parts.map(({ conjunct, holds }, index) =>
-      holds ? this.narrowed(conjunct, holds, this.given(parts.slice(0, index))) : conjunct,
+    return this.withoutImplied(parts).map(({ conjunct, holds }, index, left) =>
+      holds ? this.narrowed(conjunct, holds, this.given(left.slice(0, index))) : conjunct,
     );
   }
 

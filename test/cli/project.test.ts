@@ -110,6 +110,25 @@ test("a file with two builds changes only if both give the same result", () => {
   );
 });
 
+test("what other flags imply, and what an including file defines, stays open", () => {
+  const loop = (name) =>
+    `void a(int);\nvoid f(int n, int on) { while (n--) { if (on) a(0); else a(1);\n#if ${name}\non = !on;\n#endif\n} }\n`;
+  const files = {
+    "b.c": loop("__AVX2__"),
+    "c.c": loop("X"),
+    "d.c": loop("__GNUC__ > 12"),
+    "all.c": '#define X 1\n#include "c.c"\n',
+  };
+  const { shell } = project(
+    Object.keys(files).map((name) => ({ file: `../${name}`, command: "cc -mavx2" })),
+    files,
+  );
+  expect(shell("unbraid refine -p build --diff")).toMatchObject({
+    stdout: "",
+    stderr: expect.stringContaining("3 left as"),
+  });
+});
+
 test.each([
   ["rm build/*", "", /^build\/compile_commands.json: error: there is no such file; cmake/],
   [": > build/compile_commands.json", "", /error: it lists no file/],
@@ -144,8 +163,9 @@ test.each([
     { define: ["__OPTIMIZE__", "__clang__"], includeFirst: ["pch.h"] },
   ],
   ["cc -fwrapv -fno-wrapv -fshort-enums", { otherIntegers: "-fshort-enums" }],
-  ["aarch64-linux-gnu-gcc-12", { unsignedChar: true }],
-  ["avr-gcc", { refusal: "it is built for avr, whose types are not known" }],
+  ["cc -O2 -Os", { define: ["__OPTIMIZE__", "__OPTIMIZE_SIZE__"] }],
+  ["i686-linux-gnu-gcc-12 -O2 -O0", { dataModel: "ilp32", define: [] }],
+  ["avr-gcc", { refusal: "it is built for avr, and only x86 Linux is known" }],
   ["c++", { refusal: "it is built as C++" }],
 ])("reads %s", (command, flags) => {
   expect(buildFlagsOf(command.split(" "), "/w")).toMatchObject(flags);

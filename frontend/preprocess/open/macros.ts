@@ -9,6 +9,8 @@ export interface OpenMacro {
   readonly definitions: readonly Macro[];
   /** The one that holds if no flag is given. */
   readonly likely: Macro | undefined;
+  /** No build has it as the name of a function or a variable. */
+  readonly isAlwaysMacro: boolean;
   /** Why it is open, and what settles it. */
   readonly doubt: string;
 }
@@ -22,7 +24,7 @@ const IDLE_WORD =
 /** Past this many tokens for all its builds, an invocation is not followed. Nested ones double at each level. */
 const MAX_PIECES = 2000;
 
-export function judgeOf({ definitions, likely, doubt }: OpenMacro): Judge {
+export function judgeOf({ definitions, likely, isAlwaysMacro, doubt }: OpenMacro): Judge {
   return (name, group, table, depth) => {
     const self = { ...name, hidden: new Set([...(name.hidden ?? []), name.text]) };
     const made = (words: readonly Word[]): Piece[] =>
@@ -37,19 +39,22 @@ export function judgeOf({ definitions, likely, doubt }: OpenMacro): Judge {
     const own = takesOperands ? group : [];
     const bare = definitions.map((definition) => expansion(definition, own));
     const isKeyword = QUALIFIER.test(name.text) || STORAGE.test(name.text) || IDLE_WORD.test(name.text);
-    const all = !likely && (takesOperands || isKeyword) ? [...bare, expansion(undefined, own)] : bare;
+    const all = !isAlwaysMacro && (takesOperands || isKeyword) ? [...bare, expansion(undefined, own)] : bare;
     const isPlain = all.flat().every(({ open, problem }) => !open && !problem);
-    const summary = isPlain ? specifiersFor(all, takesOperands && all.every((one) => one.length === 0)) : undefined;
+    const mayBeCall = group.length > 0 && all.every((one) => one.length === 0) && (takesOperands || !isAlwaysMacro);
+    const summary = isPlain && !mayBeCall ? specifiersFor(all) : undefined;
     if (summary) return { pieces: made(summary), used: own.length };
-    if (all.every((one) => one.length > 0 && one.every(({ kind }) => kind === "string")))
-      return { pieces: made([{ kind: "string", text: '""' }]), used: own.length };
-    if (isPlain && all.every(isConstant)) return { pieces: [{ ...self, configurable: true, doubt }], used: own.length };
+    const isValue = isPlain && isAlwaysMacro && !takesOperands;
+    if (isValue && all.every((one) => one.length > 0 && one.every(({ kind }) => kind === "string")))
+      return { pieces: made([{ kind: "string", text: '""' }]), used: 0 };
+    if (isValue && all.every(isConstant)) return { pieces: [{ ...self, configurable: true, doubt }], used: 0 };
 
     const builds = own === group ? bare : definitions.map((definition) => expansion(definition, group));
     const chosen = (likely && builds[definitions.indexOf(likely)]) ?? expansion(undefined, group);
-    // Where it is not defined, it is a function, which evaluates all its operands.
+    // It may be a function, which evaluates all its operands.
     const mayAct = group.some(({ text }) => /^(\+\+|--|&|[-+*/%&|^]?=|<<=|>>=)$/.test(text));
-    const call = mayAct ? [[...made(wordsIn(OPEN_CALL)), ...expandAll(group, table, depth + 1)]] : [];
+    const needsCall = mayAct || mayBeCall || (group.length > 0 && !isAlwaysMacro);
+    const call = needsCall ? [[...made(wordsIn(OPEN_CALL)), ...expandAll(group, table, depth + 1)]] : [];
     const open = { likely: chosen, builds: [...builds, ...(likely ? call : [chosen])] };
     const pieces = sizeOf(open.builds.flat()) > MAX_PIECES ? troubled(chosen, self, doubt) : [{ ...self, doubt, open }];
     return { pieces, used: group.length };
@@ -69,8 +74,7 @@ function isConstant(pieces: readonly Piece[]): boolean {
 }
 
 /** Words that stand for all the builds, if each is only a type, a storage class, qualifiers or attributes. */
-function specifiersFor(builds: readonly (readonly Word[])[], isNothing: boolean): Word[] | undefined {
-  if (isNothing) return [];
+function specifiersFor(builds: readonly (readonly Word[])[]): Word[] | undefined {
   const parts = builds.map(specifiersIn);
   const attributes = parts.flatMap((part) => part.attributes);
   const storage = distinct(parts.flatMap((part) => part.storage));
@@ -84,7 +88,10 @@ function specifiersFor(builds: readonly (readonly Word[])[], isNothing: boolean)
   const isOne = new Set(rests.map((rest) => rest.map(({ text }) => text).join(" "))).size === 1;
   if (isOne && isDecorated) return [...common, ...(rests[0] ?? [])];
   const isType = isDecorated || rests.flat().some((word) => word.kind === "name" && !isIdentifier(word));
-  return isType ? [...common, ...attribute(OPEN_TYPE), ...wordsIn("int")] : undefined;
+  // In "T p, q;" a `*` would belong to `p` alone.
+  return isType && !rests.flat().some(({ text }) => text === "*")
+    ? [...common, ...attribute(OPEN_TYPE), ...wordsIn("int")]
+    : undefined;
 }
 
 function specifiersIn(words: readonly Word[]): Record<"attributes" | "storage" | "rest", Word[]> {

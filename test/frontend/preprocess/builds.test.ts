@@ -44,6 +44,19 @@ describe("under any flags", () => {
       expect((await last(text, options)).status).toBe("refined");
   });
 
+  const FLAGGED = "while (n--) { if (k) a(1); else a(0); ";
+  test.each([
+    ["#ifndef BIT\n#define BIT(n) (1 << (n))\n#endif", "while (n--) { if (k & BIT(0)) a(0); if (k & BIT(1)) a(1); }"],
+    ["#ifdef A\nvoid lock(int *);\n#else\n#define lock(p)\n#endif", `${FLAGGED}lock(&k); }`],
+    ['#ifndef A\n#define name(i) ""\n#endif', `${FLAGGED}puts(name(k--)); }`],
+    ["#ifdef A\nint loud;\n#else\n#define loud 0\n#endif", "while (n--) { if (k > loud) a(1); else a(0); }"],
+    [either("S", "static", ""), `${FLAGGED}{ S int c = 0; a(c++); } }`],
+    ["#define HERE __LINE__", `${LOOP}\n}\n#ifdef A\nint line = HERE;\n#endif\nvoid g(void) {`],
+  ])("another build keeps a loop whole: %s", async (before, body) => {
+    for (const options of [{}, { splits: "all" }])
+      expect((await refine(around(before, body), options)).output).toBe(around(before, body));
+  });
+
   test("a loop with nothing to gain needs no note, whatever its macros may be", async () => {
     const { functions, diagnostics } = await refine(around(either("STEP", "break", ""), "while (n--) STEP;"));
     expect([functions[0].summary, diagnostics]).toEqual(["unchanged, nothing to gain", []]);

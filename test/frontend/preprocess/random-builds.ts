@@ -29,6 +29,7 @@ const VALUES = [
   "x > 0 || on",
   "g",
   "(k--)",
+  "(1 << 2)",
   "next()",
   "2u",
   "(-1)",
@@ -45,7 +46,9 @@ export function randomBuilds(seed, name) {
   const macro = (bodies, parameters = "") => {
     const own = `${name}_M${macros.length}`.toUpperCase();
     const define = () => `#define ${own}${parameters} ${pick(bodies)}`;
-    macros.push(`#${condition()}\n${define()}\n#else\n${define()}\n#endif`);
+    const real =
+      bodies === VALUES ? `static int ${own}(int v) { return v + g++; }` : `static void ${own}(int v) { g += v; }`;
+    macros.push(`#${condition()}\n${define()}\n#else\n${parameters && below(4) === 0 ? real : define()}\n#endif`);
     return own;
   };
   const variable = () => pick(["k", "on", "t", "g", "t", "u"]);
