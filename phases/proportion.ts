@@ -14,8 +14,6 @@ import { Declined, type Setting } from "./setting.js";
 const ADDED_FOR_FREE = 4;
 /** More than half a screen of new lines is never clearer. */
 const MAX_ADDED = 16;
-/** The count that comes before any analysis is rough, so it only decides the cases that are this clear. */
-const SURE_MARGIN = 2;
 const MAX_PIECES = 5;
 /** A further loop's header, and its end. */
 const LINES_OF_A_FRAME = 2;
@@ -49,7 +47,7 @@ export function total(lines: Iterable<number>): number {
 }
 
 /** Throws `Declined` if too much of the body has nothing to do with a question. That needs no analysis of its copies. */
-export function checkBulk({ statement, questions }: SourceLoop, { test }: Question, lines: number): void {
+export function checkBulk({ statement, questions }: SourceLoop, { test }: Question): void {
   const affected = new Set(effectsOf([test]).mentions);
   const related = questions.filter((one) => [...effectsOf([one.test]).mentions].every((name) => affected.has(name)));
   let [repeated, mayBeSkipped] = [0, false];
@@ -67,9 +65,6 @@ export function checkBulk({ statement, questions }: SourceLoop, { test }: Questi
   };
   visit(statement.body);
   if (repeated > MAX_ADDED) throw new Declined(`a split would repeat over ${MAX_ADDED} lines`);
-  const saved = Math.max(1, lines - repeated);
-  if (repeated > saved + SURE_MARGIN)
-    throw new Declined(`a split would repeat ${repeated} lines to take about ${saved} out of a loop`);
 }
 
 /** Throws `Declined` unless what some copies save is in proportion to what they repeat. Gives their growth. */

@@ -43,11 +43,19 @@ export interface LoopOutcome {
 
 /** In a loop with more points, only the tests that are plainly phase tests are tried. */
 const MAX_POINTS_TO_TRY_ALL = 40;
+/** The same for a loop that has no such test. */
+const MAX_POINTS_WITHOUT_PHASE_TEST = 12;
 
 /** `facts` hold before the statement, and `known` is from the code around it. */
 export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Formula[], known: Known): LoopOutcome {
   const kinds = phaseTestsAmong(setting, loop, known);
-  const search = searchIn(setting, loop, kinds);
+  const isSmall = loop.body.size <= (kinds.size > 0 ? MAX_POINTS_TO_TRY_ALL : MAX_POINTS_WITHOUT_PHASE_TEST);
+  const isTried = (question: Question): boolean =>
+    kinds.has(question) || (isSmall && !effectsOf([question.test]).readsMemory);
+  const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));
+  // A `while` may still turn out never to go round twice.
+  if (kinds.size + branches.length === 0 && loop.statement.kind !== "while") return { open: [] };
+  const search = searchIn(setting, loop, kinds, branches);
   const stretch = { arrival: { facts, isStart: true }, guards: [], earlier: [] };
   const plain = search.run(stretch);
   const open = [...kinds.keys()].filter((question) => waysAt(plain.copy, question) > 1);
@@ -101,11 +109,12 @@ function testsToStructure(
 }
 
 /** Constants come first, and so stand outside. */
-function searchIn(setting: Setting, loop: SourceLoop, kinds: ReadonlyMap<Question, PhaseKind>): Search {
-  const isSmall = loop.body.size <= MAX_POINTS_TO_TRY_ALL;
-  const isTried = (question: Question): boolean =>
-    kinds.has(question) || (isSmall && !effectsOf([question.test]).readsMemory);
-  const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));
+function searchIn(
+  setting: Setting,
+  loop: SourceLoop,
+  kinds: ReadonlyMap<Question, PhaseKind>,
+  branches: readonly Question[],
+): Search {
   const changing = branches.filter((question) => kinds.get(question) !== "constant");
   const ofKind = (kind: PhaseKind): Question[] => loop.questions.filter((question) => kinds.get(question) === kind);
   return new Search(setting, loop, kinds, [

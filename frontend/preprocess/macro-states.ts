@@ -67,8 +67,9 @@ class Families {
   private expression: RegExp | undefined;
 
   add(pattern: string): this {
-    (pattern.includes("*") ? this.patterns : this.names).add(pattern);
-    this.expression = undefined;
+    const isPattern = pattern.includes("*");
+    if (isPattern && !this.patterns.has(pattern)) this.expression = undefined;
+    (isPattern ? this.patterns : this.names).add(pattern);
     return this;
   }
 

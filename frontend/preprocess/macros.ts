@@ -77,18 +77,17 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
         output.push(piece);
         continue;
       }
-      const [pendingBefore, positionBefore] = [macro.parameters ? [...pending] : [], position];
-      const invocation = macro.parameters ? readArguments(macro, next) : { values: [], hidden: piece.hidden };
+      const group = macro.parameters ? groupOf(ahead) : [];
+      const invocation = macro.parameters ? readArguments(macro, group) : { values: [], hidden: piece.hidden };
       if (!invocation) {
-        pending.length = 0;
-        for (const restored of pendingBefore) pending.push(restored);
-        position = positionBefore;
         output.push({ ...piece, problem: `the arguments of the macro ${piece.text} cannot be read` });
         continue;
       }
-      const hidden = new Set([...(piece.hidden ?? [])].filter((name) => invocation.hidden?.has(name))).add(piece.text);
+      for (let count = 0; count < group.length; count++) next();
+      const hidden = new Set([piece.text]);
+      for (const name of piece.hidden ?? []) if (invocation.hidden?.has(name)) hidden.add(name);
       const replacement = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
-      table.spend(1 + replacement.length + hidden.size + pendingBefore.length, false);
+      table.spend(1 + replacement.length + hidden.size + group.length, false);
       const unions = new Map<Piece["hidden"], ReadonlySet<string>>([[undefined, hidden]]);
       for (const made of replacement.toReversed()) {
         // Only a name or a closing bracket is ever asked what made it.
@@ -123,20 +122,18 @@ export function expandAll(input: readonly Piece[], table: MacroTable, depth = 0)
 
 function readArguments(
   { parameters = [], variadic }: Macro,
-  next: () => Piece | undefined,
+  group: readonly Piece[],
 ): { values: Piece[][]; hidden: Piece["hidden"] } | undefined {
   const values: Piece[][] = [[]];
-  next();
-  for (let depth = 0, piece = next(); piece; piece = next()) {
-    if (piece.text === ")" && depth === 0) {
-      if (variadic && values.length < parameters.length) values.push([]);
-      return values.length === Math.max(1, parameters.length) ? { values, hidden: piece.hidden } : undefined;
-    }
+  let depth = 0;
+  for (const piece of group.slice(1, -1)) {
     depth += depthChange(piece.text);
     if (piece.text === "," && depth === 0 && !(variadic && values.length === parameters.length)) values.push([]);
     else values.at(-1)?.push(piece);
   }
-  return undefined;
+  if (variadic && values.length < parameters.length) values.push([]);
+  const fits = group.length > 0 && values.length === Math.max(1, parameters.length);
+  return fits ? { values, hidden: group.at(-1)?.hidden } : undefined;
 }
 
 /** The macro's body with its arguments in place, after `#` and `##`. */

@@ -12,7 +12,7 @@ import { rangesOf } from "../knowledge/ranges.js";
 import { type Arrival, askCondition, type Exits, type Run, runOf, where } from "../knowledge/run.js";
 import { ConditionWriter, remarkFor } from "../new-tests/condition.js";
 import { type Guard, Guards } from "../new-tests/guards.js";
-import { checkBulk, checkProportion, linesIn, total } from "../proportion.js";
+import { checkBulk, checkProportion } from "../proportion.js";
 import { Declined, type Setting } from "../setting.js";
 import { checkBody, checkDistinct } from "./bodies.js";
 
@@ -76,13 +76,12 @@ export class Search {
   /** The stretch as several phases, if one of its tests tells some apart. */
   split(stretch: Stretch): Split | undefined {
     const plain = this.run(stretch);
-    const lines = total(linesIn(this.setting, this.loop, plain.copy).values());
     this.splits++;
     for (const [method, questions] of plain.isRound ? [] : this.methods) {
       for (const question of questions) {
         if (this.isExhausted || waysAt(plain.copy, question) < 2) continue;
         try {
-          if (!this.loop.condition.has(question.point)) checkBulk(this.loop, question, lines);
+          if (!this.loop.condition.has(question.point)) checkBulk(this.loop, question);
           const split = method(this, stretch, question);
           if (split) return this.weighed(split, plain, question);
         } catch (error) {
