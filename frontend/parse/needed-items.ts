@@ -1,12 +1,60 @@
 // A file's headers declare far more than its loops use, and parsing is the dearest part of reading.
+
 import { groupBy } from "../../chc/group-by.js";
 import type { Extent, Token } from "../../syntax/token.js";
 import { closerOf } from "../brackets.js";
 import { isIdentifier } from "../keywords.js";
+import type { FileParts } from "../snippet.js";
 import { headerOf, type Item } from "../split-file.js";
 
+/** Up to so many tokens of its own, it costs next to nothing to check the syntax of a whole file. */
+const SHORT_FILE = 1000;
+
+export interface Selection {
+  /** Only the functions with loops are wanted. With `checked`, syntax errors are reported in all the rest too. */
+  readonly loopsOnly?: "checked" | "unchecked";
+  /** The functions to read. By default all. */
+  readonly only?: ReadonlySet<string>;
+}
+
+/** Which items are parsed, and which functions get a tree. */
+export interface Reading {
+  neededBy(functions: readonly Item[]): Set<Item>;
+  wantsBody(item: Item): boolean;
+  needs(item: Item): boolean;
+  /** It is parsed only to report syntax errors. */
+  checks(item: Item): boolean;
+}
+
+export function readingOf(
+  tokens: readonly Token[],
+  { items, snippet }: FileParts,
+  { only, loopsOnly }: Selection,
+): Reading {
+  let finder: Reading["neededBy"] | undefined;
+  const neededBy = (functions: readonly Item[]): Set<Item> => {
+    finder ??= declarationFinder(tokens, items);
+    return finder(functions);
+  };
+  const own = items.filter(({ first }) => !tokens[first]?.inHeader);
+  const isWanted = (item: Item): boolean =>
+    item.functionName !== undefined &&
+    (only?.has(item.functionName) ?? (!loopsOnly || item === snippet || mayLoop(tokens, item)));
+  const wanted = new Set(own.filter(isWanted));
+  const needed = only || loopsOnly ? neededBy([...wanted]) : undefined;
+  const size = own.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+  const hasFunction = own.some(({ functionName }) => functionName !== undefined);
+  const checksAll = !only && loopsOnly !== undefined && (loopsOnly === "checked" || size <= SHORT_FILE || !hasFunction);
+  return {
+    neededBy,
+    wantsBody: (item) => wanted.has(item),
+    needs: (item) => needed?.has(item) ?? true,
+    checks: ({ first }) => checksAll && !tokens[first]?.inHeader,
+  };
+}
+
 /** Whether the tokens have a loop other than "do … while (0)", or a `goto` to an earlier label. */
-export function mayLoop(tokens: readonly Token[], { first, last }: Extent): boolean {
+function mayLoop(tokens: readonly Token[], { first, last }: Extent): boolean {
   const labels = new Set<string | undefined>();
   for (let at = first; at <= last; at++) {
     const text = tokens[at]?.text;
@@ -18,7 +66,7 @@ export function mayLoop(tokens: readonly Token[], { first, last }: Extent): bool
 }
 
 /** Finds the items that may declare a name that some functions use, or one that those items use in turn. */
-export function declarationFinder(
+function declarationFinder(
   tokens: readonly Token[],
   items: readonly Item[],
 ): (functions: readonly Item[]) => Set<Item> {

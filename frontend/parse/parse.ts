@@ -17,7 +17,8 @@ import { Unsupported } from "../unsupported.js";
 import { OTHER_INTEGERS } from "./attributes.js";
 import { checkTokens } from "./check-tokens.js";
 import { absorbExtensions } from "./extensions.js";
-import { declarationFinder, mayLoop } from "./needed-items.js";
+import type { Reading, Selection } from "./needed-items.js";
+import { readingOf } from "./needed-items.js";
 import { type FileContext, ParseError, readItem } from "./read-item.js";
 import { TooDeep } from "./read-statements.js";
 import { Scope } from "./scope.js";
@@ -26,19 +27,12 @@ import { findUnseenCode, linkedByPragmas } from "./unseen-code.js";
 /** So many declarations that do not parse, with none that does, show that a file is not C. */
 const MAX_LEADING_FAILURES = 50;
 
-/** Up to so many tokens of its own, it costs next to nothing to check the syntax of a whole file. */
-const SHORT_FILE = 1000;
-
-export interface ParseSettings {
+export interface ParseSettings extends Selection {
   readonly builds: Builds;
   /** Longer functions without a loop are skipped. */
   readonly maxLoopFreeTokens?: number;
-  /** Only the functions with loops are wanted. With `checked`, syntax errors are reported in all the rest too. */
-  readonly loopsOnly?: "checked" | "unchecked";
   /** Read it as the build without further flags has it. That shows where there is anything to gain, and no more. */
   readonly isTrusting?: boolean;
-  /** The functions to read. By default all. */
-  readonly only?: ReadonlySet<string>;
   /** What follows the last function is a snippet, even if it only declares. */
   readonly endsInSnippet?: boolean;
   /** After it, the functions that remain are skipped. */
@@ -59,12 +53,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   const { items } = file;
   const definedFunctions = functionsAmong(items);
   const context = contextOf(preprocessed, definedFunctions, options, settings);
-  let finder: ReturnType<typeof declarationFinder> | undefined;
-  const neededBy = (functions: readonly Item[]): Set<Item> => {
-    finder ??= declarationFinder(tokens, items);
-    return finder(functions);
-  };
-  const reading = readingOf(tokens, file, settings, neededBy);
+  const reading = { ...settings, ...readingOf(tokens, file, settings) };
   const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, reading, options);
   const { model, builds, meanings, redeclarations, functionAttributes } = context;
   let unseen: UnseenCode | undefined;
@@ -87,41 +76,9 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
     isTrusted: caution === "trust" && (preprocessed.isOpen || options.otherIntegers !== undefined),
     doubtAbout: (name) => {
       const own = items.filter(({ functionName }) => functionName === name);
-      return doubtAmong(source, preprocessed, own, neededBy(own));
+      return doubtAmong(source, preprocessed, own, reading.neededBy(own));
     },
     diagnostics,
-  };
-}
-
-/** Which items are parsed, and which functions get a tree. */
-interface Reading extends ParseSettings {
-  wantsBody(item: Item): boolean;
-  needs(item: Item): boolean;
-  /** It is parsed only to report syntax errors. */
-  checks(item: Item): boolean;
-}
-
-function readingOf(
-  tokens: readonly Token[],
-  { items, snippet }: FileParts,
-  settings: ParseSettings,
-  neededBy: (functions: readonly Item[]) => Set<Item>,
-): Reading {
-  const { only, loopsOnly } = settings;
-  const own = items.filter(({ first }) => !tokens[first]?.inHeader);
-  const isWanted = (item: Item): boolean =>
-    item.functionName !== undefined &&
-    (only?.has(item.functionName) ?? (!loopsOnly || item === snippet || mayLoop(tokens, item)));
-  const wanted = new Set(own.filter(isWanted));
-  const needed = only || loopsOnly ? neededBy([...wanted]) : undefined;
-  const size = own.reduce((sum, { first, last }) => sum + last - first + 1, 0);
-  const hasFunction = own.some(({ functionName }) => functionName !== undefined);
-  const checksAll = !only && loopsOnly !== undefined && (loopsOnly === "checked" || size <= SHORT_FILE || !hasFunction);
-  return {
-    ...settings,
-    wantsBody: (item) => wanted.has(item),
-    needs: (item) => needed?.has(item) ?? true,
-    checks: ({ first }) => checksAll && !tokens[first]?.inHeader,
   };
 }
 
@@ -148,7 +105,7 @@ function readItems(
   preprocessed: Preprocessed,
   { items, snippet, stray }: FileParts,
   context: FileContext,
-  settings: Reading,
+  settings: ParseSettings & Reading,
   { otherIntegers }: PreprocessorOptions,
 ): Pick<TranslationUnit, "functions" | "diagnostics"> & { readonly unread: readonly Item[] } {
   const { tokens } = preprocessed;
@@ -162,15 +119,7 @@ function readItems(
     const [isWanted, isChecked] = [settings.wantsBody(item), settings.checks(item)];
     const withBody = isWanted || isChecked;
     const isPassedOver = settings.loopsOnly && name !== undefined && !inHeader && !isWanted;
-    let loopFree: SkippedFunction | undefined;
-    if (isPassedOver)
-      loopFree = {
-        name,
-        diagnostic: diagnose("note", source, undefined, "it has no loop"),
-        isLoopFree: true,
-        first,
-        last,
-      };
+    const loopFree = isPassedOver ? withoutLoops(source, name, item) : undefined;
     try {
       let definition: FunctionDefinition | undefined;
       if (withBody || settings.needs(item)) {
@@ -205,6 +154,10 @@ function readItems(
   if (!looksLikeC && failure && !snippet)
     throw refusal(source, tokens[0]?.start, `there is no C in this file: ${failure.message}`);
   return { functions, unread, diagnostics };
+}
+
+function withoutLoops(source: Source, name: string, { first, last }: Extent): SkippedFunction {
+  return { name, diagnostic: diagnose("note", source, undefined, "it has no loop"), isLoopFree: true, first, last };
 }
 
 /** Why an item is skipped. An error that refuses the whole file is thrown on. */

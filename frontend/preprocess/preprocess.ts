@@ -186,15 +186,8 @@ class Preprocessor implements MacroTable {
     this.skipped.add(run);
     const bodiesOf = (name: string): string[] =>
       (this.states.get(name)?.definitions ?? []).flatMap(({ body }) => body.map(({ text }) => text));
-    const words = inHeader
-      ? []
-      : [
-          ...reachable(
-            run.map(({ text }) => text),
-            bodiesOf,
-          ),
-        ];
-    if (words.some(dependsOnLine)) this.lastLineDependence = present(run.at(-1)).start;
+    const words = inHeader ? [] : run.map(({ text }) => text);
+    if ([...reachable(words, bodiesOf)].some(dependsOnLine)) this.lastLineDependence = present(run.at(-1)).start;
   }
 
   private emit(run: readonly RawToken[], inHeader: boolean): void {
