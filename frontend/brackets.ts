@@ -23,3 +23,14 @@ export function depthChange(text: string | undefined): number {
   if (text === "(") return 1;
   return text === ")" ? -1 : 0;
 }
+
+/** The words outside all brackets, with the opening ones. */
+export function outerWords<One extends Word>(words: readonly One[]): One[] {
+  const outer: One[] = [];
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at] as One;
+    outer.push(word);
+    if (CLOSERS.has(word.text)) at = closerOf(words, at);
+  }
+  return outer;
+}

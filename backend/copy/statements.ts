@@ -307,8 +307,12 @@ export class CopyPrinter {
       const isBraced = !("text" in rewrite) && hasOwnBraces(unit, branch) && text.endsWith("}");
       return (isBraced ? text.slice(1, -1) : text).replace(/\s*\n\s*/g, "\n").trim();
     };
+    // Such a comment is about the test.
+    const followsComment = (branch: Statement): boolean =>
+      commentsBetween(unit, present(unit.tokens[branch.first - 1]).end, spanOf(unit, branch).start).length > 0;
     return (
       linesOf(first, yes) === linesOf(second, no) &&
+      ![first, second].some(followsComment) &&
       wordsOf(unit.tokens, first) !== wordsOf(unit.tokens, second) &&
       isMovable(unit, statement) &&
       !hasWayIn(statement) &&

@@ -1,7 +1,7 @@
 import type { Span } from "../../syntax/diagnostic.js";
 import { MAX_NESTING } from "../../syntax/input.js";
 import type { OpenCode, Token } from "../../syntax/token.js";
-import { depthChange } from "../brackets.js";
+import { closerOf, depthChange, outerWords } from "../brackets.js";
 import { lex, type RawToken } from "./lex.js";
 
 export interface Macro {
@@ -15,6 +15,8 @@ export interface Macro {
 export interface Piece extends Pick<Token, "kind" | "text" | "problem" | "configurable" | "doubt"> {
   /** It stands for a whole invocation, which depends on the build. */
   readonly open?: OpenCode<Piece>;
+  /** For a name that was left as it is, though a flag could define it: the problem with pasting it. */
+  readonly unlessDefined?: string;
   readonly followsSpace: boolean;
   readonly spelling: Span | undefined;
   /** The macros that made it, which it may not invoke again. */
@@ -86,18 +88,32 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
       for (let count = 0; count < group.length; count++) next();
       const hidden = new Set([piece.text]);
       for (const name of piece.hidden ?? []) if (invocation.hidden?.has(name)) hidden.add(name);
-      const replacement = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
+      const made = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
+      // Even an argument that is thrown away decides where the others start.
+      const problem = group.map(problemAsArgument).find(Boolean);
+      const replacement = problem ? troubled(made, { ...piece, hidden }, problem) : made;
       table.spend(1 + replacement.length + hidden.size + group.length, false);
       const unions = new Map<Piece["hidden"], ReadonlySet<string>>([[undefined, hidden]]);
-      for (const made of replacement.toReversed()) {
+      for (const one of replacement.toReversed()) {
         // Only a name or a closing bracket is ever asked what made it.
-        const isAsked = made.kind === "name" || made.text === ")";
-        if (isAsked && !unions.has(made.hidden)) unions.set(made.hidden, new Set([...(made.hidden ?? []), ...hidden]));
-        pending.push(isAsked ? { ...made, hidden: unions.get(made.hidden) } : made);
+        const isAsked = one.kind === "name" || one.text === ")";
+        if (isAsked && !unions.has(one.hidden)) unions.set(one.hidden, new Set([...(one.hidden ?? []), ...hidden]));
+        pending.push(isAsked ? { ...one, hidden: unions.get(one.hidden) } : one);
       }
     }
     deliver(output, from, position - 1);
   }
+}
+
+function problemAsArgument({ problem, open, doubt }: Piece): string | undefined {
+  const splits = (build: readonly Piece[]): boolean =>
+    outerWords(build).some(({ text }) => text === "," || text === ")") || build.some(problemAsArgument);
+  return problem ?? (open?.builds.some(splits) ? doubt : undefined);
+}
+
+/** The expansion of a name with a problem on it. If it is empty, the name stays to carry that. */
+export function troubled(pieces: readonly Piece[], name: Piece, problem: string): Piece[] {
+  return (pieces.length > 0 ? pieces : [name]).map((piece) => ({ ...piece, problem }));
 }
 
 /** The pieces from a "(" to its ")", if they come next. */
@@ -131,18 +147,24 @@ function readArguments(
     if (piece.text === "," && depth === 0 && !(variadic && values.length === parameters.length)) values.push([]);
     else values.at(-1)?.push(piece);
   }
-  if (variadic && values.length < parameters.length) values.push([]);
-  const fits = group.length > 0 && values.length === Math.max(1, parameters.length);
+  const lacksRest = variadic && values.length === parameters.length - 1;
+  const fits = group.length > 0 && (lacksRest || values.length === Math.max(1, parameters.length));
   return fits ? { values, hidden: group.at(-1)?.hidden } : undefined;
 }
 
 /** The macro's body with its arguments in place, after `#` and `##`. */
-function substitute(
-  { parameters = [], body }: Macro,
-  values: readonly Piece[][],
-  expandArgument: (value: Piece[]) => Piece[],
-): Piece[] {
-  const argumentAt = (index: number): Piece[] | undefined => values[parameters.indexOf(body[index]?.text ?? "")];
+function substitute(macro: Macro, values: readonly Piece[][], expandArgument: (value: Piece[]) => Piece[]): Piece[] {
+  const { parameters = [], variadic } = macro;
+  const rest = variadic ? values[parameters.length - 1] : undefined;
+  const hasOptional = variadic && macro.body.some(({ text }) => text === OPTIONAL);
+  const body = hasOptional ? withOptionalParts(macro.body, expandArgument(rest ?? []).length > 0) : macro.body;
+  const argumentAt = (index: number): Piece[] | undefined => {
+    const text = body[index]?.text ?? "";
+    return parameters.includes(text) || (hasOptional && text === OPTIONAL)
+      ? (values[parameters.indexOf(text)] ?? [])
+      : undefined;
+  };
+  const lacksRest = variadic && (!rest || (parameters.length === 1 && rest.length === 0));
   const result: Piece[] = [];
   let previousWasEmpty = false;
   for (let index = 0; index < body.length; index++) {
@@ -161,10 +183,25 @@ function substitute(
     const left: Piece | undefined = pasted && !previousWasEmpty ? result.at(-1) : undefined;
     previousWasEmpty = pieces.length === 0 && !left;
     // GNU's ", ## __VA_ARGS__" drops the comma when there are no such arguments.
-    if (left?.text === "," && pieces.length === 0) result.pop();
+    if (left?.text === "," && lacksRest && text === parameters.at(-1)) result.pop();
     else if (left && left.text !== "," && pieces[0])
       pieces = [paste(result.pop() ?? left, pieces[0]), ...pieces.slice(1)];
     for (const piece of pieces) result.push(piece);
+  }
+  return result;
+}
+
+const OPTIONAL = "__VA_OPT__";
+
+/** "__VA_OPT__(a)" => "a", or else the bare word, which then stands for an empty argument. */
+function withOptionalParts(body: readonly RawToken[], areTaken: boolean): RawToken[] {
+  const result: RawToken[] = [];
+  for (let at = 0; at < body.length; at++) {
+    const token = body[at] as RawToken;
+    const close = token.text === OPTIONAL ? closerOf(body, at + 1) : at;
+    const inner = areTaken ? body.slice(at + 2, close) : [];
+    result.push(...(inner.length > 0 ? inner : [token]));
+    at = close;
   }
   return result;
 }
@@ -186,6 +223,8 @@ function paste(left: Piece, right: Piece): Piece {
   const text = left.text + right.text;
   const [only, ...rest] = text.startsWith("/") && text !== "/=" ? [] : lex({ file: "", text }).tokens;
   const problem =
+    left.unlessDefined ??
+    right.unlessDefined ??
     left.doubt ??
     right.doubt ??
     (!only || rest.length > 0 || left.configurable || right.configurable

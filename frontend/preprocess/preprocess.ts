@@ -129,10 +129,10 @@ class Preprocessor implements MacroTable {
 
   resolve(name: Piece): Macro | Judge | Piece {
     const state = this.states.get(name.text);
-    if (!state || state.keepsName) return name;
+    if (state?.keepsName) return name;
+    if (!state?.definitions.length) return this.undefinedName(name);
     const { macro, definitions, flags } = state;
     if (this.caution === "trust" || this.states.isCertain(name.text, this.conditionals.branch)) return macro ?? name;
-    if (definitions.length === 0) return name;
     const doubt = this.doubtOf(flags, `the macro ${name.text} depends on an #if`);
     const isAlwaysMacro = this.states.coverage.has(name.text);
     if (definitions.every(isNumber) && (isAlwaysMacro || this.caution === "refuse"))
@@ -140,6 +140,19 @@ class Preprocessor implements MacroTable {
     if (this.caution === "refuse") return { ...name, problem: doubt };
     const isRenaming = this.renamings.areAll(name.text, definitions, (other) => this.states.get(other) !== undefined);
     return isRenaming ? name : judgeOf({ definitions, likely: macro, isAlwaysMacro, doubt });
+  }
+
+  /** In "IS_ENABLED(CONFIG_X)", a flag changes what `##` makes of a name in capitals. */
+  private undefinedName(name: Piece): Piece {
+    const { text } = name;
+    const mayBeFlag = /^[A-Z][A-Z\d_]*$/.test(text) && !this.renamings.isUsed(text);
+    if (!mayBeFlag || this.states.isCertain(text, this.conditionals.branch)) return name;
+    this.isOpen = true;
+    if (this.caution === "trust") return name;
+    return {
+      ...name,
+      unlessDefined: this.doubtOf(this.states.flagsFor(text), `${text} may be a macro, and is pasted`),
+    };
   }
 
   private doubtOf(flags: readonly string[] = [], subject?: string): string {

@@ -1,8 +1,9 @@
 // Code that differs from one build to another becomes code that may do what any build does. It has the text of the
 // macro or the `#if` that it stands for, so it is only ever copied whole.
+
 import { present } from "../../../syntax/present.js";
 import type { OpenCode, Token, Word } from "../../../syntax/token.js";
-import { CLOSERS, CLOSING, closerOf } from "../../brackets.js";
+import { CLOSERS, CLOSING, outerWords } from "../../brackets.js";
 import { STATEMENT_WORDS } from "../../keywords.js";
 
 /** A function that may change whatever a call can, and whose result chooses the build. */
@@ -17,17 +18,6 @@ export interface OpenToken extends Token {
 
 export function wordsIn(text: string): Word[] {
   return text.split(" ").map((word) => ({ kind: /^\w/.test(word) ? "name" : "punctuation", text: word }));
-}
-
-/** The words outside all brackets, with the opening ones. */
-function outerWords<One extends Word>(words: readonly One[]): One[] {
-  const outer: One[] = [];
-  for (let at = 0; at < words.length; at++) {
-    const word = present(words[at]);
-    outer.push(word);
-    if (CLOSERS.has(word.text)) at = closerOf(words, at);
-  }
-  return outer;
 }
 
 /** Whether it is an expression that no operator around it could take apart. */

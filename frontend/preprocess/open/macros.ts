@@ -1,8 +1,9 @@
 // A macro that a compiler flag could change is judged by all the definitions that can be seen.
+
 import type { Word } from "../../../syntax/token.js";
 import { closerOf } from "../../brackets.js";
 import { isIdentifier, TYPE_WORDS } from "../../keywords.js";
-import { expandAll, type Judge, type Macro, type Piece } from "../macros.js";
+import { expandAll, type Judge, type Macro, type Piece, troubled } from "../macros.js";
 import { isClosed, OPEN_CALL, OPEN_STORAGE, OPEN_TYPE, wordsIn } from "./code.js";
 
 export interface OpenMacro {
@@ -63,10 +64,6 @@ export function judgeOf({ definitions, likely, isAlwaysMacro, doubt }: OpenMacro
 
 function sizeOf(pieces: readonly Piece[]): number {
   return pieces.reduce((sum, { open }) => sum + (open ? sizeOf(open.builds.flat()) : 1), 0);
-}
-
-function troubled(pieces: readonly Piece[], name: Piece, problem: string): Piece[] {
-  return (pieces.length > 0 ? pieces : [name]).map((piece) => ({ ...piece, problem }));
 }
 
 function isConstant(pieces: readonly Piece[]): boolean {

@@ -17,6 +17,10 @@ export class Renamings {
     this.used.add(name);
   }
 
+  isUsed(name: string): boolean {
+    return this.used.has(name);
+  }
+
   noteDefinition(name: string): void {
     if (this.used.has(name)) this.late.add(name);
   }

@@ -44,12 +44,18 @@ describe("under any flags", () => {
       expect((await last(text, options)).status).toBe("refined");
   });
 
+  const PICK = "#define SECOND(x, y, ...) y\n#define PICK(...) SECOND(__VA_ARGS__)\n";
   const FLAGGED = "while (n--) { if (k) a(1); else a(0); ";
   test.each([
     ["#ifndef BIT\n#define BIT(n) (1 << (n))\n#endif", "while (n--) { if (k & BIT(0)) a(0); if (k & BIT(1)) a(1); }"],
     ["#ifdef A\nvoid lock(int *);\n#else\n#define lock(p)\n#endif", `${FLAGGED}lock(&k); }`],
-    ['#ifndef A\n#define name(i) ""\n#endif', `${FLAGGED}puts(name(k--)); }`],
+    ['#ifndef A\n#define name(i) ""\n#endif', `${FLAGGED}puts(name(k = n)); }`],
     ["#ifdef A\nint loud;\n#else\n#define loud 0\n#endif", "while (n--) { if (k > loud) a(1); else a(0); }"],
+    [
+      `${PICK}#define ON_1 0,\n#define ON(x) ON_AS(x)\n#define ON_AS(x) PICK(ON_##x 1, 0, 0)`,
+      `${FLAGGED}if (ON(A)) k = n; }`,
+    ],
+    [`${PICK}${either("P", "1, 1", "1")}`, `${FLAGGED}if (PICK(P, 0, 0)) k = n; }`],
     [either("S", "static", ""), `${FLAGGED}{ S int c = 0; a(c++); } }`],
     ["#define HERE __LINE__", `${LOOP}\n}\n#ifdef A\nint line = HERE;\n#endif\nvoid g(void) {`],
   ])("another build keeps a loop whole: %s", async (before, body) => {
@@ -130,6 +136,15 @@ describe("valid C", () => {
   ])("takes %s %s", async (before, body) => {
     const { functions, diagnostics } = await refine(around(before, `${body}\n${LOOP}`), { strict: true, check: true });
     expect([functions.at(-1).summary, diagnostics]).toEqual(["1 loop became 2", []]);
+  });
+
+  test.each([
+    ["#define K(x, ...) COUNT(x __VA_OPT__(,) __VA_ARGS__)", "K(1) == 1 && K(1,) == 1 && K(1, 2) == 2"],
+    ["#define K(x, ...) COUNT(x, ## __VA_ARGS__)", "K(1) == 1 && K(1,) == 2 && K(1, 2) == 2"],
+    ["#define K(x, ...) x ## __VA_OPT__(0)", "K(1) == 1 && K(1, 2) == 10"],
+  ])("expands %s", async (definition, holds) => {
+    const count = "#define THIRD(a, b, c, ...) c\n#define COUNT(...) THIRD(__VA_ARGS__, 2, 1, 0)";
+    expect((await terminate(`${count}\n${definition}\nint main() { while (${holds}); }`)).verdict).toBe("NO");
   });
 
   test("any value may be in a case range", async () => {
