@@ -68,7 +68,7 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
       if (typeof macro === "function") {
         const { pieces, used } = macro(piece, groupOf(ahead), table, depth);
         for (let count = 0; count < used; count++) next();
-        output.push(...pieces);
+        output.push(...(piece.problem ? troubled(pieces, piece, piece.problem) : pieces));
         continue;
       }
       if (!("body" in macro)) {
@@ -90,7 +90,7 @@ export function expand(input: readonly Piece[], table: MacroTable, deliver: Deli
       for (const name of piece.hidden ?? []) if (invocation.hidden?.has(name)) hidden.add(name);
       const made = substitute(macro, invocation.values, (value) => expandAll(value, table, depth + 1));
       // Even an argument that is thrown away decides where the others start.
-      const problem = group.map(problemAsArgument).find(Boolean);
+      const problem = piece.problem ?? group.map(problemAsArgument).find(Boolean);
       const replacement = problem ? troubled(made, { ...piece, hidden }, problem) : made;
       table.spend(1 + replacement.length + hidden.size + group.length, false);
       const unions = new Map<Piece["hidden"], ReadonlySet<string>>([[undefined, hidden]]);

@@ -56,6 +56,7 @@ describe("under any flags", () => {
       `${FLAGGED}if (ON(A)) k = n; }`,
     ],
     [`${PICK}${either("P", "1, 1", "1")}`, `${FLAGGED}if (PICK(P, 0, 0)) k = n; }`],
+    ["#define V_A 0\n#define JOIN(x, y) x ## y\n#define V(x) JOIN(V_, x)", `${FLAGGED}if (V(A)) k = n; }`],
     [either("S", "static", ""), `${FLAGGED}{ S int c = 0; a(c++); } }`],
     ["#define HERE __LINE__", `${LOOP}\n}\n#ifdef A\nint line = HERE;\n#endif\nvoid g(void) {`],
   ])("another build keeps a loop whole: %s", async (before, body) => {
