@@ -43,13 +43,11 @@ export interface LoopOutcome {
 
 /** In a loop with more points, only the tests that are plainly phase tests are tried. */
 const MAX_POINTS_TO_TRY_ALL = 40;
-/** The same for a loop that has no such test. */
-const MAX_POINTS_WITHOUT_PHASE_TEST = 12;
 
 /** `facts` hold before the statement, and `known` is from the code around it. */
 export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Formula[], known: Known): LoopOutcome {
   const kinds = phaseTestsAmong(setting, loop, known);
-  const isSmall = loop.body.size <= (kinds.size > 0 ? MAX_POINTS_TO_TRY_ALL : MAX_POINTS_WITHOUT_PHASE_TEST);
+  const isSmall = loop.body.size <= MAX_POINTS_TO_TRY_ALL;
   const isTried = (question: Question): boolean =>
     kinds.has(question) || (isSmall && !effectsOf([question.test]).readsMemory);
   const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));

@@ -229,6 +229,14 @@ test("a comment stays with its branch, or goes with it", async () => {
   }`);
 });
 
+test("the merge of two lists becomes three loops, however long its body", async () => {
+  const order = "int d; if (!p) d = 1; else if (!q) d = -1; else d = p->key - q->key;";
+  const steps =
+    "if (d == 0) { a(0); p = p->next; q = q->next; } else if (d < 0) { a(1); p = p->next; } else { a(2); q = q->next; }";
+  const text = `void a(int); struct s { int key; struct s *next; };\nvoid f(struct s *p, struct s *q) { while (p || q) { ${order} ${steps} } }`;
+  expect((await refine(text)).functions[0].summary).toBe("1 loop became 3");
+});
+
 test("a header's comment is about all rounds, so it stands once above the phases", async () => {
   const body = "  for (; n > 0; n--) { // n rounds\n    if (n > k) a(n);\n    else b(n);\n  }";
   const { output } = await refine(around(body));
