@@ -6,7 +6,6 @@ import type { Extent } from "../../syntax/token.js";
 import { wordsOf } from "../../syntax/token.js";
 import type { LoopStatement } from "../../syntax/tree.js";
 import {
-  declaresStatic,
   type Expression,
   enclosingTarget,
   expressionsOf,
@@ -316,7 +315,7 @@ export class CopyPrinter {
       wordsOf(unit.tokens, first) !== wordsOf(unit.tokens, second) &&
       isMovable(unit, statement) &&
       !hasWayIn(statement) &&
-      !statementsIn(statement).some(declaresStatic)
+      !statementsIn(statement).some(({ kind }) => kind === "declaration")
     );
   }
 

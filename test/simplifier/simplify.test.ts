@@ -43,6 +43,7 @@ test.each([
   ["int *p, on = 0; p = a; g(p[n]); if (n) { on = 1; } (void)on;", "int *p; p = a; g(p[n]);"],
   ["int on = 0, *p = a; g(*p); (void)on;", "int *p = a; g(*p);"],
   ["int i, z = 3; for (i = 0; i < n; i++) g(z);", "int i; for (i = 0; i < n; i++) g(3);"],
+  ["for (int n = 1; n > *a; ) g(0);", "for (int n = 1; 1 > *a; ) g(0);"],
   ["int k = 2; do { g(n); k--; } while (k > 0);", "g(n); g(n);"],
 ])("simplifies %s", async (body, expected) => {
   const { output } = await refine(`void g(int), h(int); void f(int n, int *a) { ${body} }`, { simplify: true });

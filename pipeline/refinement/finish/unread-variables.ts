@@ -26,10 +26,12 @@ export function finishRewrites(
   const read = faults.size > 0 && sound.length > 0 ? reread(unit, sound, options) : provenance;
   const marked = read ? sound.map((rewrite) => ({ ...rewrite, edits: withUnreadMarked(read, rewrite, isWanted) })) : [];
   const grown = marked.filter(({ edits }, index) => edits.some((edit) => !sound[index]?.edits.includes(edit)));
-  return {
-    edits: new Map(marked.map(({ definition, edits }) => [definition, edits])),
-    faults: new Map([...faults, ...inspect(unit, grown, options).faults]),
-  };
+  // Where the variable's name means another by then, the mark is left out.
+  const misplaced = inspect(unit, grown, options).faults;
+  const finished = marked.map((rewrite, index) =>
+    misplaced.has(rewrite.definition) ? present(sound[index]) : rewrite,
+  );
+  return { edits: new Map(finished.map(({ definition, edits }) => [definition, edits])), faults };
 }
 
 /** The edits of a function, with a cast to `void` for each variable that they leave unread. */
