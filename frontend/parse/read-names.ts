@@ -111,7 +111,8 @@ export function readCall(reader: Reader, node: Node): Expression {
   const mayAssign: CVariable[] = [];
   if (role === "other" && (hasBody || mayRunUserCode(name, library))) snippet?.callWrites.push(mayAssign);
   const isMarked = reader.functionAttributes.get(name)?.some((one) => one.name === "warn_unused_result");
-  const needsResult = isMarked || (!hasBody && needsItsResult(name));
+  const isVoid = declaration?.type.kind === "function" && declaration.type.returns.kind === "void";
+  const needsResult = !isVoid && (isMarked || (!hasBody && needsItsResult(name)));
   const call = { kind: "call", name, role, operands, mayAssign, needsResult, first, last } as const;
   if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
   if (binding) {
