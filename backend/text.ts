@@ -55,6 +55,11 @@ export function dedented(text: string, indentation: string): string {
   );
 }
 
+/** A comment on one line, whatever is in the words. */
+export function asComment(words: string): string {
+  return `/* ${words.replace(/\s+/g, " ").replaceAll("*/", "* /").replaceAll("/*", "/ *").trim()} */`;
+}
+
 /** A block whose braces are spelt as such, and not made by macros. */
 export function hasOwnBraces(unit: TranslationUnit, statement: Statement): statement is StatementOf<"block"> {
   const { start, end } = spanOf(unit, statement);

@@ -5,7 +5,7 @@ import type { CommandSpec, CommonFlags } from "./command.js";
 import { Inputs } from "./files/inputs.js";
 import { destinationOf, identityOf } from "./files/links.js";
 import { displayName, STANDARD_INPUT } from "./files/read.js";
-import { fileError, stampOf } from "./files/status.js";
+import { checkUnchanged, stampOf } from "./files/status.js";
 import { checkWritable, openDescriptorOf, writeFile } from "./files/write.js";
 import { deliver, type FileResult, failureOf, jsonLine, workOnFile } from "./run.js";
 import { Narrator } from "./terminal/narrator.js";
@@ -53,8 +53,7 @@ export async function runOnFile(command: CommandSpec, path: string, flags: Commo
     for (const read of worked.read) if (!program.at(read)) others.add(read);
     return deliver(worked, (bytes) => {
       check();
-      if (isInPlace && stampOf(file) !== stamp)
-        throw fileError(file, "write the file", new Error("it has changed since it was read"));
+      if (isInPlace) checkUnchanged(file, stamp);
       return writeFile(file, bytes);
     });
   }

@@ -1,8 +1,9 @@
 // Which part of a loop a comment is about, where that part moves or goes.
+
 import type { Span } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import type { LoopStatement, TranslationUnit } from "../../syntax/tree.js";
-import { startsLine } from "../text.js";
+import { asComment, startsLine } from "../text.js";
 import { commentsBetween, restOfLine } from "./layout.js";
 
 /** The comment at the end of a loop's header line. It is about all its rounds. */
@@ -43,6 +44,5 @@ export function operandCommentsBetween(unit: TranslationUnit, first: number, las
 
 /** In a form that code may follow on its line. */
 export function inlineComment({ source }: TranslationUnit, { start, end }: Span): string {
-  const words = source.text.slice(start, end).replace(/^\/\/|^\/\*|\*\/$/g, "");
-  return `/* ${words.replace(/\s+/g, " ").replaceAll("*/", "* /").replaceAll("/*", "/ *").trim()} */`;
+  return asComment(source.text.slice(start, end).replace(/^\/\/|^\/\*|\*\/$/g, ""));
 }

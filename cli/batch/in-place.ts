@@ -1,4 +1,4 @@
-import { fileError, stampOf } from "../files/status.js";
+import { checkUnchanged, stampOf } from "../files/status.js";
 import { writeFile } from "../files/write.js";
 import { deliver, type FileResult } from "../run.js";
 
@@ -8,7 +8,7 @@ export async function inPlace(path: string, work: () => Promise<FileResult>): Pr
   const result = await work();
   if (!("outcome" in result && result.isChanged)) return result;
   return deliver(result, (bytes) => {
-    if (stampOf(path) !== stamp) throw fileError(path, "write the file", new Error("it has changed since it was read"));
+    checkUnchanged(path, stamp);
     return writeFile(path, bytes);
   });
 }

@@ -31,3 +31,8 @@ export function stampOf(path: string): string {
   const status = statusOf(path);
   return `${status?.dev} ${status?.ino} ${status?.size} ${status?.mtimeNs}`;
 }
+
+/** A result may only replace the text that it was made from. */
+export function checkUnchanged(path: string, stamp: string): void {
+  if (stampOf(path) !== stamp) throw fileError(path, "write the file", new Error("it has changed since it was read"));
+}

@@ -10,7 +10,7 @@ import { destinationOf } from "../files/links.js";
 import { isWithin } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { isFolder, statusOf } from "../files/status.js";
-import { buildFlagsOf } from "./compiler-flags.js";
+import { buildFlagsOf, macroNamedBy } from "./compiler-flags.js";
 
 const FILE_NAME = "compile_commands.json";
 const HOW_TO_MAKE = "cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON or 'bear -- make' writes one";
@@ -117,7 +117,7 @@ function flagsOf({ words, directory }: Entry): BuildFlags {
 }
 
 function merged(build: BuildFlags, own: BuildFlags): BuildFlags {
-  const defined = new Set(own.define?.map((flag) => flag.replace(/[(=].*/s, "")));
+  const defined = new Set(own.define?.map(macroNamedBy));
   return {
     ...build,
     include: [...(own.include ?? []), ...(build.include ?? [])],

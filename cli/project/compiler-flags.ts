@@ -48,7 +48,7 @@ export function buildFlagsOf(words: readonly string[], directory: string): Build
   const implied = IMPLIED_MACROS.filter(([flag]) => inForce.some((one) => flag.test(one))).map(([, macro]) => macro);
   if (compiler.includes("clang")) implied.push("__clang__");
   for (const [flag, value] of [...implied.map((macro) => ["-D", macro] as const), ...values])
-    if (flag === "-D" || flag === "-U") macros.set(value.replace(/[(=].*/s, ""), flag === "-D" ? value : undefined);
+    if (flag === "-D" || flag === "-U") macros.set(macroNamedBy(value), flag === "-D" ? value : undefined);
   const sign = lastOf("-funsigned-char", "-fno-signed-char", "-fsigned-char", "-fno-unsigned-char");
   const width = lastOf("-m32", "-mx32", "-m64") ?? (/^i[3-6]86/.test(target ?? "") ? "-m32" : "-m64");
   return {
@@ -65,6 +65,11 @@ export function buildFlagsOf(words: readonly string[], directory: string): Build
     anyCompiler: true,
     otherIntegers: OTHER_INTEGERS.find(([on, off]) => lastOf(on, off) === on)?.[0],
   };
+}
+
+/** "N=3" => "N", and "F(x)=x" => "F" */
+export function macroNamedBy(definition: string): string {
+  return definition.replace(/[(=].*/s, "");
 }
 
 /** With the words of each "@file", and those that are handed to the preprocessor. */

@@ -1,4 +1,5 @@
 import type { FunctionReport } from "../../pipeline/refinement/interface.js";
+import { MAX_TESTS_IN_A_SUMMARY } from "../../pipeline/refinement/interface.js";
 import { counted } from "../../syntax/counted.js";
 import { type Diagnostic, formatDiagnostic } from "../../syntax/diagnostic.js";
 import type { CommonFlags } from "../command.js";
@@ -42,7 +43,9 @@ export class Narrator {
     const shown = functions.filter((one) => fateOf(one) && (isOnlyOne || fateOf(one) !== "with nothing to gain"));
     const causes = new Map(shown.map((one) => [one, diagnostics.find(({ message }) => one.summary.endsWith(message))]));
     const isInSummary = ({ message }: Diagnostic): boolean =>
-      shown.some(({ unsplit }) => unsplit?.slice(0, 2).some(({ reason }) => message.endsWith(`not split: ${reason}`)));
+      shown.some(({ unsplit }) =>
+        unsplit?.slice(0, MAX_TESTS_IN_A_SUMMARY).some(({ reason }) => message.endsWith(`not split: ${reason}`)),
+      );
     const others = diagnostics.filter((one) => ![...causes.values()].includes(one) && !isInSummary(one));
     const isCause = ({ message }: Diagnostic): boolean => shown.some(({ summary }) => summary.endsWith(message));
     return [

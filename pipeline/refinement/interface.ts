@@ -16,6 +16,9 @@ export interface RefineOptions extends InputOptions, AlgorithmOptions {
   readonly simplify?: boolean;
 }
 
+/** A summary is one line. The JSON and the report have them all. */
+export const MAX_TESTS_IN_A_SUMMARY = 2;
+
 export interface FunctionReport {
   /** For clauses, the entry. */
   readonly name: string;

@@ -1,6 +1,6 @@
 import { editsFor, type FunctionEdits } from "../../backend/edits.js";
 import type { MarkedEdit } from "../../backend/marks.js";
-import { indentationAt, spanOf, styleOf } from "../../backend/text.js";
+import { asComment, indentationAt, spanOf, styleOf } from "../../backend/text.js";
 import { type Region, regionOf } from "../../chc/regions.js";
 import type { Version } from "../../chc/versions.js";
 import { strictlyInTime } from "../../logic/deadline.js";
@@ -91,7 +91,7 @@ function assumptionRemarks(
   assumption: string,
 ): Pick<FunctionOutcome, "edits" | "diagnostics"> {
   const { start } = spanOf(unit, definition);
-  const comment = `/* Assumes ${assumption.replace(/\s+/g, " ").replaceAll("*/", "* /").replaceAll("/*", "/ *").trim()} */`;
+  const comment = asComment(`Assumes ${assumption}`);
   const text = comment + styleOf(unit, definition).newline + indentationAt(unit.source.text, start);
   const uses = unit.tokens.filter((token, index) => token.text === definition.name && index > definition.body.first);
   const message = `the new ${definition.name} is only right for calls that meet the assumption`;

@@ -5,9 +5,7 @@ import { counted } from "../../syntax/counted.js";
 import { locate } from "../../syntax/diagnostic.js";
 import type { TranslationUnit } from "../../syntax/tree.js";
 import type { FunctionReport, UnsplitTest } from "./interface.js";
-
-/** A summary is one line. The JSON and the report have them all. */
-const MAX_TESTS_IN_A_SUMMARY = 2;
+import { MAX_TESTS_IN_A_SUMMARY } from "./interface.js";
 
 export function reportOn(
   unit: TranslationUnit,

@@ -50,7 +50,7 @@ export function judgeOf({ definitions, likely, isAlwaysMacro, doubt }: OpenMacro
       return { pieces: made([{ kind: "string", text: '""' }]), used: 0 };
     if (isValue && all.every(isConstant)) return { pieces: [{ ...self, configurable: true, doubt }], used: 0 };
 
-    const builds = own === group ? bare : definitions.map((definition) => expansion(definition, group));
+    const builds = own.length === group.length ? bare : definitions.map((definition) => expansion(definition, group));
     const chosen = (likely && builds[definitions.indexOf(likely)]) ?? expansion(undefined, group);
     // It may be a function, which evaluates all its operands.
     const mayAct = group.some(({ text }) => /^(\+\+|--|&|[-+*/%&|^]?=|<<=|>>=)$/.test(text));

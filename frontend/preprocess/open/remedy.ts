@@ -5,8 +5,7 @@ export const TARGET_MACRO = "";
 const MAX_FLAGS_NAMED = 6;
 
 /** What settles an `#if` that asks for these names. */
-export function remedyFor(flags: readonly string[], builds: Builds, missingHeader: string | undefined): string {
-  const names = builds === "one" ? flags.filter((flag) => flag !== TARGET_MACRO) : flags;
+export function remedyFor(names: readonly string[], builds: Builds, missingHeader: string | undefined): string {
   const canBeNamed = names.length > 0 && names.length <= MAX_FLAGS_NAMED && !names.includes(TARGET_MACRO);
   const each = names.map((name) => `-U${name}`).join(" ");
   const named = names.length === 1 ? `-D${names[0]} or ${each}` : `${each} (or -D for those that are set)`;

@@ -51,7 +51,7 @@ test("a result that cannot be written costs only itself", () => {
   const { status, stderr } = shell("chmod a-w out/a.c; unbraid refine in --out-dir out");
   expect([status, read("out/a.c"), read("out/deep"), read("out/c.c")]).toEqual([1, "before", "a file", REFINED]);
   expect(stderr).toMatch(
-    /^out\/a.c: error: .* read-only\n[\s\S]*^out\/deep: error: cannot make the folder: [\s\S]*\n4 files/m,
+    /^out\/a.c: error: .* read-only\n(in\/[bc].c: two_phases: 1 loop became 2\n){2}out\/deep: error: cannot make the folder: .*\n2 functions with loops: 2 changed\n4 files/m,
   );
 });
 
@@ -68,10 +68,14 @@ test("a search takes linked folders and capital extensions, and says what it ski
   const { status, stderr } = shell(`cd in; ln -s ../far linked; ln -s real alias; ln -s . self; ln -s .. up
     ln -s ../in ../far/back; ln -s round round; mkfifo pipe.c; cd ..; unbraid refine in --out-dir out`);
   expect([status, list("out")]).toEqual([0, ["A.C", "linked", "linked/c.c", "real", "real/b.c"]]);
-  expect(stderr.match(/.*note.*/g).sort()).toEqual([
+  expect(stderr.split("\n").slice(0, -2).sort()).toEqual([
+    "3 functions with loops: 3 changed",
+    "in/A.C: two_phases: 1 loop became 2",
     "in/alias: note: skipped, as it is the same folder as in/real",
     "in/linked/back: note: skipped, as it is the same folder as in",
+    "in/linked/c.c: two_phases: 1 loop became 2",
     "in/pipe.c: note: skipped, as it is not a regular file",
+    "in/real/b.c: two_phases: 1 loop became 2",
     "in/round: note: skipped, as it is a link that leads nowhere",
     "in/self: note: skipped, as it is the same folder as in",
     "in/up: note: skipped, as it leads to a folder above in",
