@@ -43,6 +43,10 @@ export class Describer {
     return (place?.loop ?? place)?.line;
   }
 
+  conditionOf(predicate: string): string | undefined {
+    return this.places?.conditions?.get(predicate);
+  }
+
   name(predicate: string, variable: Variable): string {
     const within = this.places?.predicates.get(predicate)?.function;
     if (within === undefined) return variable;

@@ -5,14 +5,15 @@ import type { Solver } from "../logic/solver/solver.js";
 import type { LoopStatement, Statement } from "../syntax/tree.js";
 import { isLoopCode } from "./code.js";
 import { withDirectivesPlaced, withHints } from "./copy/directives.js";
+import { flagDeclaration, flagsRaisedIn } from "./copy/flags.js";
 import { reachOf } from "./copy/layout.js";
 import type { Replacement, Statements } from "./copy/replacement.js";
-import { declarationsAmong } from "./copy/replacement.js";
+import { declarationsAmong, inARow } from "./copy/replacement.js";
 import { ShapePrinter } from "./copy/shapes.js";
 import { CopyPrinter, type Printing } from "./copy/statements.js";
 import { type MarkedEdit, Marker } from "./marks.js";
 import { printPlan } from "./print/print.js";
-import type { Copy, Rebuilt, Shape } from "./shape.js";
+import type { Copy, Flag, Rebuilt, Shape } from "./shape.js";
 import { Names } from "./structure/names.js";
 import type { Subject } from "./subject.js";
 import { SPLICED_LINE, spanOf, styleOf } from "./text.js";
@@ -60,6 +61,12 @@ export function editsFor(subject: Subject, copy: Copy, solver: Solver): Function
 export function printingFor(subject: Subject, solver: Solver): Printing {
   const { unit, flow } = subject;
   const [style, marker, names] = [styleOf(unit, flow.definition), new Marker(), new Names(subject)];
+  const flagNames = new Map<Flag, string>();
+  const nameOf = (flag: Flag): string => {
+    const name = flagNames.get(flag) ?? names.fresh(flag.stem);
+    flagNames.set(flag, name);
+    return name;
+  };
   const printRebuilt = ({ plan }: Rebuilt): Statements => {
     const { code, hoisted, renamed } = plan;
     const leaves = code.flatMap((item) => (item.kind === "leaf" && !item.assigns ? [item.leaf] : []));
@@ -78,8 +85,12 @@ export function printingFor(subject: Subject, solver: Solver): Printing {
   const printShape = (shape: Shape, statement: Statement, around: CopyPrinter): Replacement => {
     if (shape.kind === "rebuilt") return { ...printRebuilt(shape), span: spanOf(unit, shape.region) };
     const printer = new ShapePrinter(printing, statement as LoopStatement, around, printRebuilt);
-    return { ...printer.print(shape, true), span: withHints(unit, statement, reachOf(unit, statement)) };
+    const flags = flagsRaisedIn(shape).map((flag) => flagDeclaration(nameOf(flag)));
+    return {
+      ...inARow([...flags, printer.print(shape, true)]),
+      span: withHints(unit, statement, reachOf(unit, statement)),
+    };
   };
-  const printing = { subject, style, marker, printShape };
+  const printing = { subject, style, marker, nameOf, printShape };
   return printing;
 }

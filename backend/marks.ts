@@ -8,7 +8,9 @@ import type { Edit } from "./text.js";
 
 /** What a piece of new text is: a loop, a new test, a copy of a point that runs in some versions, or a declaration. */
 export type Origin =
-  | { readonly kind: "loop" | "new test" }
+  | { readonly kind: "new test" }
+  /** `source` is the offset of the loop that it is a copy of, if it is one. */
+  | { readonly kind: "loop"; readonly source?: number }
   | { readonly kind: "copy"; readonly point: Point; readonly versions: readonly Version[] }
   | { readonly kind: "declaration"; readonly statement: Extent };
 
@@ -54,6 +56,23 @@ export class Marker {
     }));
     return { ...edit, text, marks };
   }
+}
+
+/** Where the loop that has an offset of the edited text stands in the source. */
+export function sourceOfLoop(edits: readonly MarkedEdit[], offset: number): number {
+  let shift = 0;
+  for (const { start, end, text, marks } of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+    const inEdit = offset - shift - start;
+    if (inEdit < 0) break;
+    if (inEdit < text.length) {
+      const loops = marks.flatMap((mark) =>
+        mark.kind === "loop" && mark.start <= inEdit && inEdit < mark.end ? mark : [],
+      );
+      return loops.sort((a, b) => b.start - a.start)[0]?.source ?? start;
+    }
+    shift += text.length - (end - start);
+  }
+  return offset - shift;
 }
 
 /** The tokens that a reader takes a point for. The start and end of a function have none. */

@@ -2,7 +2,7 @@ import type { Region } from "../chc/regions.js";
 import type { Point } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
 import { type Formula, normalise, not } from "../logic/formula.js";
-import type { Expression, Statement } from "../syntax/tree.js";
+import type { Expression, Statement, StatementOf } from "../syntax/tree.js";
 import type { Plan } from "./plan.js";
 
 /** A test that is asked where the source does not ask it. */
@@ -35,6 +35,40 @@ export interface Copy {
   readonly chosen: ReadonlyMap<Expression, Chosen>;
   /** What the loops in it become, by the first statement of each. */
   readonly inner: ReadonlyMap<Statement, Shape>;
+  /** Those of the new loops around it that it can reach, the outermost first. */
+  readonly marks?: readonly Marks[];
+  /** What is known at each point in a round that has passed none of them. */
+  readonly unmarked?: ReadonlyMap<Point, Formula>;
+  /** What its loop's `break`s set, as the later phases could not tell otherwise. */
+  readonly ending?: Flag;
+}
+
+/** A helper variable that starts at 0. */
+export interface Flag {
+  readonly stem: string;
+}
+
+/** The statements whose rounds end a round of a new outer loop as well. */
+export interface Marks {
+  readonly points: ReadonlySet<Point>;
+  /** Without one, they stand at the end of the body, and a `break` is enough. */
+  readonly flag?: Flag;
+  /** They are all of one branch of the `if` that is the body, which therefore stands behind the inner loop. */
+  readonly branch?: {
+    readonly statement: StatementOf<"if">;
+    readonly outcome: boolean;
+    /** What is asked between the loop and the branch. It held before the test, which does not change it. */
+    readonly checked: Formula;
+  };
+}
+
+/** Whether a round of the loop ends with the statement. */
+export function isAtEndOf(statement: Statement, loop: Statement): boolean {
+  const { parent } = statement;
+  if (!parent || parent === loop) return parent === loop;
+  return (
+    (parent.kind === "if" || (parent.kind === "block" && parent.items.at(-1) === statement)) && isAtEndOf(parent, loop)
+  );
 }
 
 /** What a loop becomes. */
@@ -49,32 +83,38 @@ export interface Phase {
   readonly condition: readonly Conjunct[];
   /** It never goes round twice, so it is an `if`. */
   readonly isRound: boolean;
+  /** It takes one round only, even if its guards still hold then. */
+  readonly isOnce?: boolean;
   /** What sets it apart, where the code around it does not say. */
   readonly remark: readonly NewTest[];
 }
 
 /** The `text` of one of the source's own is half of its `!=`, where the other half cannot hold. */
-export type Conjunct = NewTest | { readonly own: Expression; readonly text?: string; readonly holds?: Formula };
+export type Conjunct = NewTest | ({ readonly own: Expression } & Partial<NewTest>);
 
 /** The phases in which a test holds, and those after them. */
 export interface Row {
   readonly kind: "row";
-  readonly test: NewTest;
+  readonly test?: NewTest;
   readonly first: Shape;
   readonly rest: Shape;
   /** The rest stands `behind` the first, or there `unless` the test holds, or `inside` the `if` of a single round. */
   readonly link: "behind" | "unless" | "inside";
 }
 
-/** Two phases that take turns in a loop around both. */
+/** Phases that take turns in a loop around them. */
 export interface Nest {
   readonly kind: "nest";
-  /** The loop around both, of which only the condition counts. */
+  /** The loop around them, of which only the condition counts. */
   readonly frame: Phase;
-  readonly first: Phase;
-  readonly rest: Phase;
-  /** The rest is one round that nothing is asked for. */
+  readonly first: Shape;
+  /** Unless its condition holds after the first, the loop is left there. */
+  readonly check?: Phase;
+  /** Absent where `marks` end each of the loop's rounds. */
+  readonly rest?: Phase;
+  /** The rest is one round that has no `if` of its own. */
   readonly isRestBare: boolean;
+  readonly marks?: Marks;
 }
 
 /** A loop for each outcome of a test that the loop does not change. */
@@ -104,6 +144,6 @@ export interface Rebuilt {
 
 /** The phases and rebuilt parts of a shape, in order. */
 export function piecesOf(shape: Shape): (Phase | Rebuilt)[] {
-  if ("rest" in shape) return [shape.first, shape.rest].flatMap(piecesOf);
+  if ("first" in shape) return [shape.first, shape.rest].flatMap((part) => (part ? piecesOf(part) : []));
   return shape.kind === "choice" ? shape.arms.flatMap((arm) => piecesOf(arm.shape)) : [shape];
 }

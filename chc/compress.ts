@@ -11,6 +11,8 @@ export interface Compression {
   readonly program: Program;
   /** The same tree in the clauses that were given. */
   expand(derivation: Derivation): Derivation;
+  /** The given clauses that were unfolded into one, in order. */
+  partsOf(clause: Clause): Clause[];
 }
 
 /** Clauses that unfolding one predicate may add. */
@@ -72,7 +74,16 @@ export function compress(given: Program, solver: Solver, keep: Iterable<string> 
   }
 
   const compressed = pruned({ ...program, clauses: [...byHead.values()].flat() });
-  return { program: compressed, expand: (derivation) => expand(derivation, origins) };
+  const partsOf = (whole: Clause): Clause[] => {
+    const [parts, pending]: [Clause[], Clause[]] = [[], [whole]];
+    for (let clause = pending.pop(); clause; clause = pending.pop()) {
+      const origin = origins.get(clause);
+      if (origin) pending.push(origin.definition, origin.caller);
+      else parts.push(clause);
+    }
+    return parts;
+  };
+  return { program: compressed, expand: (derivation) => expand(derivation, origins), partsOf };
 }
 
 /** A clause was made by replacing the call at `index` of `caller`. */

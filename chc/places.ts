@@ -1,5 +1,6 @@
 import type { Formula } from "../logic/formula.js";
 import type { Term, Variable } from "../logic/term.js";
+import type { Span } from "../syntax/diagnostic.js";
 import type { IntegerType } from "../syntax/types.js";
 import type { Clause } from "./program.js";
 
@@ -12,7 +13,7 @@ export interface Place {
 
 export interface PointPlace extends Place {
   /** The innermost loop statement around it. */
-  readonly loop?: Place;
+  readonly loop?: Place & { readonly condition: Span | undefined };
   readonly isFunctionStart: boolean;
   /** Its predicate relates a state to the outputs with which the function returns from there. */
   readonly isSummary: boolean;
@@ -34,6 +35,8 @@ export interface Intake extends Place {
  */
 export interface Places {
   readonly predicates: ReadonlyMap<string, PointPlace>;
+  /** In a refined program: for the points of each new loop, its condition. */
+  readonly conditions?: ReadonlyMap<string, string>;
   /** A variable as the user would write it in a function, told apart from namesakes `among` some. Nothing for one of ours. */
   nameOf(variable: Variable, within: string, among?: readonly Variable[]): string | undefined;
   typeOf(variable: Variable): IntegerType | undefined;

@@ -43,7 +43,9 @@ export interface Clause {
   readonly steps: readonly Step[];
   /** Shared by clauses of one head that are cases of one outcome, as `<` and `>` are of `!=`. */
   readonly outcome?: string;
-  /** In a specialised program: the input clauses that were unfolded into this one, in order. */
+  /** In a specialised program: the case of its source that it stands for, if not for all of it. */
+  readonly when?: Formula;
+  /** The input clauses that were unfolded into this one, in order. An idle step has none. */
   readonly unfolded?: readonly Clause[];
   /** For each of those but the first: the position of the call that it replaced. */
   readonly unfoldedAt?: readonly number[];
@@ -69,6 +71,11 @@ export function parametersOf(program: Pick<Program, "predicates">, predicate: st
 
 export function argumentsOf(program: Pick<Program, "predicates">, call: Call): Term[] {
   return parametersOf(program, call.predicate).map((name) => call.updates.get(name) ?? variable(name));
+}
+
+/** A step that does nothing and costs nothing. It is there to be the head of a new loop. */
+export function isIdle({ unfolded }: Clause): boolean {
+  return unfolded?.length === 0;
 }
 
 export function hasUnitCost({ cost, firstCost }: Pick<Clause, "cost" | "firstCost">): boolean {

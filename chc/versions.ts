@@ -15,6 +15,8 @@ export interface Rule {
   /** The same object in every version that keeps it. Its calls name predicates of the input. */
   readonly clause: Clause;
   readonly targets: readonly Version[];
+  /** The case of the clause that it stands for, where several rules share the clause. */
+  readonly when?: Formula;
 }
 
 export function targetsOf(version: Version): Version[] {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option } from "commander";
 import { INPUT_FORMATS } from "../pipeline/input/formats.js";
-import { CHOICES, DEFAULT_MAX_GROWTH } from "../pipeline/input/options.js";
+import { CHOICES } from "../pipeline/input/options.js";
+import { DEFAULT_MAX_GROWTH } from "../specialiser/budget.js";
 
 export const DEFAULT_MAX_MEMORY = 2048;
 
@@ -84,8 +85,16 @@ export const OPTIONS = {
     new Option("--no-minimise", "keep equivalent versions apart"),
   ],
   splits: () => [
+    choice("for", "aim at code that a person would write (the default), or at a linear ranking function for each loop"),
     choice("splits", "keep the splits that simplify a loop (the default, but for Horn clauses), or every one"),
     numeric("--max-growth <n>", `the size budget, as a multiple of the input's size (default: ${DEFAULT_MAX_GROWTH})`),
+  ],
+  output: () => [
+    choice("annotate", "C: write each loop's invariant, assigned variables and variant, for Frama-C"),
+    choice(
+      "steps",
+      "provers' formats: a transition per statement, or per straight run (default where there are no costs)",
+    ),
   ],
   solver: () => choice("solver", "who decides entailments (default: builtin)"),
   verbose: () => new Option("--verbose", "C: a line for every function, and every note"),

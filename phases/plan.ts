@@ -1,6 +1,6 @@
 // Decides what each loop of a function becomes: it is split on its phase tests, and only where each part gains.
 
-import { type Copy, piecesOf, type Shape } from "../backend/shape.js";
+import { type Copy, type Phase, piecesOf, type Shape } from "../backend/shape.js";
 import { components } from "../chc/graph.js";
 import { invariantsInOrder } from "../chc/invariants/conjunctive.js";
 import { closeRegions, entryOf, loopRegions, pointsIn, type Region, regionOf } from "../chc/regions.js";
@@ -20,6 +20,7 @@ import { restructured } from "./restructure.js";
 import { attempt, type Setting } from "./setting.js";
 import { type KeptTest, shapeLoop } from "./shape-loop.js";
 import type { Split } from "./split/search.js";
+import { type Arrivals, LoopRanker } from "./termination/rank-loop.js";
 
 export interface FunctionPlan {
   readonly copy: Copy;
@@ -38,13 +39,15 @@ interface Surroundings {
   readonly top?: readonly [Point, Formula];
   readonly maxGrowth: number;
   readonly shapes: Map<Statement, Shape>;
+  /** Present if the aim is termination. */
+  readonly arrivals?: Arrivals;
 }
 
 export function planFunction(setting: Setting): FunctionPlan {
   const { program, flow, solver, maxGrowth, dropsDeadTests, deadline = new Deadline() } = setting;
   const regions = loopRegions(flow);
   const invariants =
-    dropsDeadTests || hasCandidate(setting.unit.tokens, flow.definition)
+    dropsDeadTests || setting.judge || hasCandidate(setting.unit.tokens, flow.definition)
       ? [...invariantsInOrder(program, program.entries, solver)].filter(([, fact]) => fact !== FALSE)
       : [...program.predicates.keys()].map((name) => [name, TRUE] as const);
   const known = new Map(invariants.map(([name, fact]) => [present(flow.byName.get(name)), fact]));
@@ -52,7 +55,8 @@ export function planFunction(setting: Setting): FunctionPlan {
   const planner = new Planner(setting);
   for (const region of regions) {
     const shapes = new Map<Statement, Shape>();
-    const work = (): Surroundings => planner.planRegion(region, { known, maxGrowth, shapes });
+    const work = (): Surroundings =>
+      planner.planRegion(region, { known, maxGrowth, shapes, arrivals: planner.ranker?.arrivals });
     if (deadline.hasPassed || !strictlyInTime(deadline, work)) break;
     for (const [statement, shape] of shapes) copy.inner.set(statement, shape);
   }
@@ -64,7 +68,11 @@ class Planner {
   private readonly open = new Map<Expression, KeptTest>();
   private readonly lost = new Set<Expression>();
 
-  constructor(private readonly setting: Setting) {}
+  readonly ranker: LoopRanker | undefined;
+
+  constructor(private readonly setting: Setting) {
+    this.ranker = setting.judge && new LoopRanker(setting, setting.judge);
+  }
 
   keptTests(): KeptTest[] {
     const kept = [...this.open.values()].filter(({ test }) => !this.lost.has(test));
@@ -89,7 +97,10 @@ class Planner {
   }
 
   private shapeOf(statement: LoopStatement, around: Surroundings): Shape | undefined {
-    if (!mayGain(this.setting.unit.tokens, statement)) return undefined;
+    const { ranker } = this;
+    const { arrivals } = around;
+    const mayReadBetter = mayGain(this.setting.unit.tokens, statement);
+    if (!mayReadBetter && !ranker) return undefined;
     const setting = { ...this.setting, maxGrowth: around.maxGrowth };
     const loop = sourceLoopOf(setting, statement);
     const region = regionOf(statement);
@@ -97,6 +108,13 @@ class Planner {
     const [closed] = closeRegions(setting.flow, [region]);
     const isJumpedInto = closed?.first !== region.first || closed.last !== region.last;
     if (facts.length === 0 || loop.top === loop.head || isJumpedInto) return undefined;
+    if (ranker && arrivals) {
+      if (ranker.hasFunction(statement.kind === "do" ? loop.top : loop.head, loop.cycle, arrivals)) return undefined;
+      const ranked = ranker.split(setting, loop, facts, arrivals);
+      if (typeof ranked === "object") return this.planInside(loop, ranked, around, ranked.arrivalsIn);
+      if (ranked) this.obstacles.set(region, ranked);
+      if (!mayReadBetter) return undefined;
+    }
     const { result, open, obstacle } = shapeLoop(setting, loop, facts, around.known);
     for (const test of open) this.open.set(test.test, test);
     if (obstacle) this.obstacles.set(region, obstacle);
@@ -104,17 +122,24 @@ class Planner {
       if (result) for (const { test } of loop.questions) this.lost.add(test);
       return result;
     }
-    this.planInside(loop, result, around.maxGrowth / Math.max(1, result.growth ?? 1));
-    return result.shape;
+    return this.planInside(loop, result, around, () => arrivals);
   }
 
-  private planInside(loop: SourceLoop, { shape, runs }: Split, maxGrowth: number): void {
+  private planInside(
+    loop: SourceLoop,
+    { shape, runs, growth = 1 }: Split,
+    around: Surroundings,
+    arrivalsIn: (phase: Phase) => Arrivals | undefined,
+  ): Shape {
+    const maxGrowth = around.maxGrowth / Math.max(1, growth);
     for (const [index, piece] of piecesOf(shape).entries()) {
       const { known, atTop, copy } = present(runs[index]);
       if (piece.kind !== "phase" || atTop === FALSE) continue;
       for (const question of loop.questions) if (waysAt(copy, question) < 2) this.lost.add(question.test);
-      this.planLoopsIn(loop.statement.body, { known, top: [loop.top, atTop], maxGrowth, shapes: copy.inner });
+      const arrivals = arrivalsIn(piece);
+      this.planLoopsIn(loop.statement.body, { known, top: [loop.top, atTop], maxGrowth, shapes: copy.inner, arrivals });
     }
+    return shape;
   }
 
   /** A loop that is made of `goto`s has no text to copy. */
@@ -126,6 +151,7 @@ class Planner {
     const found = cycles.find(({ cyclic, nodes }) => cyclic && [...nodes].some((point) => !innermostLoop(point)));
     const facts = found ? this.factsBefore(region, around) : [];
     if (!found || facts.length === 0) return undefined;
+    if (around.arrivals && this.ranker?.hasFunction(found.head, found.nodes, around.arrivals)) return undefined;
     const questions = questionsAt(setting, [...found.nodes], found.nodes).filter(({ point }) => !innermostLoop(point));
     const kinds = phaseTestsAmong(setting, { head: found.head, cycle: found.nodes, questions }, around.known);
     const branches = [...kinds].filter(([{ conditional, onlyLeaves }]) => !conditional && !onlyLeaves);

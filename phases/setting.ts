@@ -2,6 +2,7 @@ import type { Subject } from "../backend/subject.js";
 import type { Truths } from "../frontend/lower/remember-tests.js";
 import type { Variable } from "../logic/term.js";
 import type { RefinementSettings } from "../specialiser/refine/segment.js";
+import type { Judge } from "../specialiser/schedule/stretch.js";
 import type { CVariable } from "../syntax/tree.js";
 
 /** A function whose loops are to be split, with the options for that. */
@@ -10,6 +11,10 @@ export interface Setting extends Subject, RefinementSettings {
   readonly truths: Truths;
   /** Decided tests go everywhere, and not only in the loops that gain. */
   readonly dropsDeadTests: boolean;
+  /** With one, the aim is a ranking function for each loop. */
+  readonly judge?: Judge;
+  /** A new test may be computed in this type of 64 bits, where it would overflow otherwise. */
+  readonly wideType?: string;
 }
 
 /** Thrown where a split would be right, but is not made. The message says why. */

@@ -1,7 +1,7 @@
 // A plan as specialised clauses, for `--check`, `--trace` and the report. The new tests become a case split in front of
 // the points where they are asked, and each copy of a point is a version of its predicate.
 
-import type { Copy, Phase, Shape } from "../backend/shape.js";
+import type { Copy, Marks, Phase, Shape } from "../backend/shape.js";
 import { callsUnder } from "../chc/invariants/conjunctive.js";
 import { type Clause, clausesOf } from "../chc/program.js";
 import { entryOf, headOf, pointsIn, regionOf } from "../chc/regions.js";
@@ -35,6 +35,10 @@ interface InCopy {
   readonly extent?: Statement;
   readonly outer?: InCopy;
   readonly pending: readonly Shape[];
+  /** Where a round goes on after each marked point. */
+  readonly restarts?: ReadonlyMap<Point, InCopy>;
+  /** What it knows beyond its copy, having passed no mark. */
+  readonly unmarked?: Copy["unmarked"];
 }
 
 /** In the initialiser or the condition of a loop that has a shape. */
@@ -72,7 +76,7 @@ export function versionsOf(setting: Setting, copy: Copy): PlanVersions {
 
 class Linker {
   private readonly top: InCopy;
-  private readonly places = new Map<Phase, InCopy>();
+  private readonly places = new Map<InCopy, Map<Phase, InCopy>>();
   private readonly asked = new Map<string, Formula[]>();
   private readonly split: CaseSplit;
   private readonly made = new Map<object, Map<string, Version>>();
@@ -98,12 +102,17 @@ class Linker {
   /** Notes the place of each phase, and where each new test is asked. */
   private survey(outer: InCopy): void {
     const { flow } = this.setting;
+    const places = new Map<Phase, InCopy>();
+    this.places.set(outer, places);
+    const afterMarks = new Map<Marks, readonly Shape[]>();
     const visit = (shape: Shape, loop: Statement, later: readonly Shape[]): void => {
       const ask = ({ name }: Point, properties: readonly Formula[]): unknown =>
         this.asked.set(name, [...(this.asked.get(name) ?? []), ...properties]);
-      if ("rest" in shape) {
-        visit(shape.first, loop, [shape.rest, ...later]);
-        visit(shape.rest, loop, shape.kind === "nest" ? [shape.first, ...later] : later);
+      if (shape.kind === "nest") ask(headOf(flow, loop), shape.frame.guards);
+      if (shape.kind === "nest" && shape.marks) afterMarks.set(shape.marks, [shape, ...later]);
+      if ("first" in shape) {
+        visit(shape.first, loop, shape.rest ? [shape.rest, ...later] : later);
+        if (shape.rest) visit(shape.rest, loop, shape.kind === "nest" ? [shape, ...later] : later);
       } else if (shape.kind === "choice") {
         const properties = shape.arms.map(({ holds }) => holds);
         ask(headOf(flow, loop), properties);
@@ -111,9 +120,17 @@ class Linker {
         for (const arm of shape.arms) visit(arm.shape, loop, later);
       } else if (shape.kind === "phase") {
         ask(headOf(flow, loop), shape.guards);
-        const place = { kind: "copy", copy: shape.copy, extent: loop, outer, pending: [shape, ...later] } as const;
-        this.places.set(shape, place);
-        this.survey(place);
+        const { copy, isOnce } = shape;
+        const base = { kind: "copy", copy, extent: loop, outer } as const;
+        // The outermost mark that a round passes decides.
+        let restarts = new Map<Point, InCopy>();
+        for (const marks of copy.marks ?? []) {
+          const marked: InCopy = { ...base, pending: present(afterMarks.get(marks)), restarts };
+          restarts = new Map([...[...marks.points].map((point) => [point, marked] as const), ...restarts]);
+        }
+        const place = { ...base, pending: isOnce ? later : [shape, ...later], restarts, unmarked: copy.unmarked };
+        places.set(shape, place);
+        for (const one of new Set([place, ...restarts.values()])) this.survey(one);
       }
     };
     for (const [loop, shape] of outer.copy.inner) visit(shape, loop, []);
@@ -146,7 +163,13 @@ class Linker {
     if (loop && outer && point === headOf(this.setting.flow, loop)) {
       const pending = place.kind === "header" ? (place.phase?.pending ?? place.pending) : place.pending;
       const phase = pending.map((shape) => nextPhase(shape, holds)).find((one) => one !== undefined);
-      const header = { kind: "header", extent: loop, outer, pending, phase: phase && this.places.get(phase) } as const;
+      const header = {
+        kind: "header",
+        extent: loop,
+        outer,
+        pending,
+        phase: phase && this.places.get(outer)?.get(phase),
+      } as const;
       return this.stepping(header, point, state, phase?.copy.versions.get(point));
     }
     if (place.kind === "header") {
@@ -158,7 +181,19 @@ class Linker {
       [...place.copy.inner].find(([one]) => this.setting.flow.entryOf.get(one) === point) ?? [];
     if (statement && shape) return this.enter(place, statement, shape, visit);
     const own = place.copy.versions.get(point);
-    return this.stepping(place, point, and([own?.definition ?? FALSE, lasting]), own);
+    const marked = place.restarts?.get(point);
+    const unmarked = marked ? undefined : place.unmarked?.get(point);
+    const known = and([own?.definition ?? FALSE, unmarked ?? TRUE, this.stillChecked(place.copy, point), lasting]);
+    return this.stepping(marked ?? place, point, known, own);
+  }
+
+  /** The new code asks it again on the way to a branch that it has taken out of the loop. */
+  private stillChecked({ marks = [] }: Copy, point: Point): Formula {
+    const { statement, outcome, checked } = marks[0]?.branch ?? {};
+    const branch = statement && present(outcome ? statement.consequence : statement.alternative);
+    const isOnTheWay =
+      branch && (covers(statement.condition, point.at) || this.setting.flow.entryOf.get(branch) === point);
+    return isOnTheWay ? present(checked) : TRUE;
   }
 
   private enter(outer: InCopy, loop: Statement, shape: Shape, visit: Visit): Version {
@@ -169,7 +204,7 @@ class Linker {
     if (loop.kind !== "do") return this.settle({ kind: "header", extent: loop, outer, pending: [shape] }, visit);
     // The first round of a `do` runs unasked.
     if (shape.kind === "row") return this.enter(outer, loop, shape.first, visit);
-    return this.settle(present(this.places.get(shape as Phase)), visit);
+    return this.settle(present(this.places.get(outer)?.get(shape as Phase)), visit);
   }
 
   /** The version of a point in a place. It knows what the copies around it know, since its exits lead into them. */
@@ -216,7 +251,7 @@ class Linker {
       place.kind === "rebuilt"
         ? place.version
         : place.kind === "header"
-          ? (place.phase ?? present(place.pending[0]))
+          ? (place.phase ?? place.pending[0] ?? place.outer)
           : place;
     const known = this.made.get(owner) ?? new Map<string, Version>();
     const key = `${predicate} ${definition.key}`;
@@ -228,7 +263,8 @@ class Linker {
 }
 
 function nextPhase(shape: Shape, holds: Holds): Phase | undefined {
-  if ("rest" in shape) return nextPhase(shape.first, holds) ?? nextPhase(shape.rest, holds);
+  if (shape.kind === "nest" && !shape.frame.guards.every(holds)) return undefined;
+  if ("first" in shape) return nextPhase(shape.first, holds) ?? (shape.rest && nextPhase(shape.rest, holds));
   if (shape.kind === "choice") return nextPhase(present(shape.arms.find((arm) => holds(arm.holds))).shape, holds);
   return shape.kind === "phase" && shape.guards.every(holds) ? shape : undefined;
 }

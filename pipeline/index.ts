@@ -13,7 +13,7 @@ export type { PreconditionResult } from "./provers/precondition-result.js";
 export type { TerminateResult } from "./provers/terminate-result.js";
 export type { VerifyResult } from "./provers/verify-result.js";
 export { refine } from "./refine.js";
-export type { FunctionReport, RefineOptions, RefineResult, UnsplitTest } from "./refinement/interface.js";
+export type { FunctionReport, OpenLoop, RefineOptions, RefineResult, UnsplitTest } from "./refinement/interface.js";
 export { type ReportOptions, report } from "./report.js";
 export { type SpecialiseOptions, specialise } from "./specialise.js";
 export { type TerminateOptions, terminate } from "./terminate.js";

@@ -3,10 +3,10 @@ import { fold } from "../specialiser/fold.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import { checkAgainst } from "./algorithm/check.js";
 import { formatOf } from "./input/formats.js";
-import { nameOfInput } from "./input/input.js";
-import { checkChoice, checkChoices, deadlineOf } from "./input/options.js";
+import { checkChoice, checkChoices, deadlineOf, lastMomentAfter } from "./input/options.js";
 import { readProgram } from "./input/read.js";
 import {
+  checkOutputOptions,
   clauseFormat,
   isProverFormat,
   OUTPUT_FORMATS,
@@ -15,7 +15,7 @@ import {
   writeProgram,
 } from "./output/write.js";
 import { choosePhases } from "./refinement/choose-phases.js";
-import { clauseReport, refineInput } from "./refinement/clauses.js";
+import { refineInput } from "./refinement/clauses.js";
 import { forEveryBuild } from "./refinement/every-build.js";
 import type { RefineOptions, RefineResult } from "./refinement/interface.js";
 import type { JobOptions, RefineJob } from "./refinement/job.js";
@@ -24,6 +24,7 @@ import { lower } from "./refinement/lower.js";
 import type { FunctionOutcome } from "./refinement/outcomes.js";
 import { assemble } from "./refinement/outcomes.js";
 import { rebuildC } from "./refinement/rebuild.js";
+import { checkAim } from "./refinement/settings.js";
 import { refineSteps } from "./refinement/steps.js";
 
 /** The refined program, in the format that it came in unless `to` names another. */
@@ -33,6 +34,8 @@ export async function refine(text: string, options: RefineOptions = {}): Promise
   const deadline = deadlineOf(options.timeout);
   const from = formatOf(text, options);
   const to = options.to ?? from;
+  checkOutputOptions(to, options);
+  checkAim(options);
   if (options.simplify && to !== "c") throw new UsageError("--simplify is for C output");
   // The other rules drop the steps of a run that later gets stuck, and with them their costs.
   if (isProverFormat(to) && (options.unfold ?? "step") !== "step")
@@ -50,9 +53,24 @@ export async function refine(text: string, options: RefineOptions = {}): Promise
 
 async function refineC(text: string, options: JobOptions, deadline: Deadline): Promise<RefineResult> {
   const job = parseJob(text, "c", options, deadline);
-  const result = assemble(job, await restructure(job));
-  if (!options.simplify) return result;
-  return (await import("./refinement/simplify.js")).simplify(job, result, refineC);
+  const outcomes = await restructure(job);
+  const refined = assemble(job, outcomes);
+  const result = options.simplify
+    ? await (await import("./refinement/simplify.js")).simplify(job, refined, refineC)
+    : refined;
+  return ranked(job, result, result.output === refined.output ? outcomes : undefined);
+}
+
+/** With the ranking functions of the printed loops, if the options ask for those. */
+export async function ranked(
+  { unit: { source }, options, deadline }: RefineJob,
+  result: RefineResult,
+  outcomes: readonly FunctionOutcome[] | undefined,
+): Promise<RefineResult> {
+  if (options.for !== "termination" && !options.annotate) return result;
+  const { withRankings } = await import("./refinement/termination/printed.js");
+  const edits = outcomes?.flatMap((outcome) => outcome.edits);
+  return withRankings({ ...result, source, edits }, options, lastMomentAfter(deadline));
 }
 
 /** C to clauses, clauses to phases, and those to structured C, for each function on its own. */
@@ -72,13 +90,13 @@ async function refineClauses(
   deadline: Deadline,
 ): Promise<RefineResult> {
   const input = await readProgram(text, options, WRITERS[to].view);
-  const { entries, solver, notes } = await refineInput(input, to, options, deadline);
+  const { entries, solver, notes, reportOn } = await refineInput(input, to, options, deadline);
   const refined = fold(input.program, entries, solver);
   if (options.check) await checkAgainst(input.program, refined);
-  const { output, diagnostics } = await writeProgram(to, refined, input);
+  const { output, diagnostics } = await writeProgram(to, refined, input, options.steps);
   return {
     output,
-    functions: [clauseReport(nameOfInput(input), input.program, refined)],
+    functions: [reportOn(refined)],
     diagnostics: [...diagnostics, ...notes],
   };
 }

@@ -3,11 +3,12 @@ import { formatOf } from "./input/formats.js";
 import type { InputOptions } from "./input/input.js";
 import { checkChoices, deadlineOf } from "./input/options.js";
 import type { RefineOptions, RefineResult } from "./refinement/interface.js";
+import { checkAim } from "./refinement/settings.js";
 
 export interface ReportOptions
   extends InputOptions,
     PropertyOptions,
-    Pick<RefineOptions, "splits" | "maxGrowth" | "timeout"> {
+    Pick<RefineOptions, "for" | "splits" | "maxGrowth" | "timeout"> {
   /** False leaves out the proofs of termination, which take most of the time. */
   readonly termination?: boolean;
 }
@@ -15,6 +16,7 @@ export interface ReportOptions
 /** One self-contained HTML page that shows what `refine` does with the same options, and why. */
 export async function report(text: string, options: ReportOptions = {}): Promise<RefineResult> {
   checkChoices(options);
+  checkAim(options);
   const deadline = deadlineOf(options.timeout);
   const { studyC, studyClauses } = await import("./study/studies.js");
   const study = formatOf(text, options) === "c" ? studyC : studyClauses;

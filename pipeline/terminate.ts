@@ -1,4 +1,4 @@
-import { decideTermination } from "../analysis/termination/decide.js";
+import { SHARE_OF_A_STEP, TerminationSearch } from "../analysis/termination/decide.js";
 import type { RankingKind } from "../analysis/termination/prove.js";
 import { components } from "../chc/graph.js";
 import { type Limits, withLimits } from "../chc/limits.js";
@@ -18,8 +18,15 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
   if ("reason" in started) return { ...terminationAnswer("MAYBE", [started.reason]), diagnostics: started.diagnostics };
   const { input, solver } = started;
   const { program, diagnostics } = input;
-  const settings = { refine: options.refine ?? true, ranking: options.ranking ?? "multiphase" };
-  const found = decideTermination(program, settings, solver);
+  const { refine = true, ranking = "multiphase" } = options;
+  const search = new TerminationSearch(program, ranking, solver);
+  const plain = search.atAGlance();
+  if (!plain && refine && input.c) {
+    const { proveRefinedC } = await import("./provers/refined-c.js");
+    const answer = await proveRefinedC(input, options, ranking, solver.withTimeShare(SHARE_OF_A_STEP));
+    if (answer) return { ...answer, diagnostics };
+  }
+  const found = plain ?? (refine && !input.c ? search.bySchedules() : undefined) ?? search.byAllMeans(refine);
   if (found.verdict !== "NO") return { ...describeProof(found, input, solver), diagnostics };
 
   const limits: Limits = input.c?.limits ?? new Map();
@@ -27,8 +34,8 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
   if (limits.size === 0 || (endless.verdict === "NO" && !takesInputsInLoops(program, limits)))
     return { ...endless, diagnostics };
   // The limits of `int` slow the search down, so they are only added once a run may need an input beyond them.
-  const bounded = decideTermination(withLimits(program, limits), { ...settings, prove: false }, solver);
-  if (bounded.verdict === "NO") return { ...describeEndlessRun(bounded, input, solver), diagnostics };
+  const bounded = new TerminationSearch(withLimits(program, limits), ranking, solver).refute(refine);
+  if (bounded?.verdict === "NO") return { ...describeEndlessRun(bounded, input, solver), diagnostics };
   const reason =
     "an endless run was found, but none whose inputs fit their types; --data-model unbounded allows any input";
   return { ...terminationAnswer("MAYBE", [reason]), diagnostics };

@@ -1,7 +1,7 @@
 import type { Program } from "../chc/program.js";
 import { type Version, versionsFrom } from "../chc/versions.js";
 import type { Solver } from "../logic/solver/solver.js";
-import { fold } from "../specialiser/fold.js";
+import { fold, namesIn } from "../specialiser/fold.js";
 import type { Diagnostic } from "../syntax/diagnostic.js";
 import { present } from "../syntax/present.js";
 import { type Decision, findDecisions } from "./decisions.js";
@@ -66,9 +66,7 @@ export function analyse(
   phrasing: Phrasing = plainPhrasing(program.theory),
 ): Analysis & { readonly nameOf: (version: Version) => string } {
   const refined = fold(split.program, entries, solver);
-  // Folding makes one predicate per version, in their order.
-  const [versions, names] = [versionsFrom(entries), [...refined.predicates.keys()]];
-  const table = new Map(versions.map((version, index) => [version, present(names[index])]));
+  const [versions, table] = [versionsFrom(entries), namesIn(refined, entries)];
   const nameOf = (version: Version): string => present(table.get(version));
   return {
     program,

@@ -7,6 +7,9 @@ import { type Abstraction, abstractedPredicates, generaliser, type Properties } 
 import { type Specialisation, specialise } from "./specialise.js";
 import { type UnfoldingRule, unfolder } from "./unfold.js";
 
+/** The size of a refined loop, as a multiple of its own. */
+export const DEFAULT_MAX_GROWTH = 8;
+
 interface Settings {
   readonly properties: Properties;
   readonly unfold: UnfoldingRule;

@@ -1,7 +1,7 @@
 import { type Clause, clausesOf, type Predicate, type Program, parametersOf } from "../chc/program.js";
 import { type Version, versionsFrom } from "../chc/versions.js";
 import { mergeBounds } from "../logic/bounds.js";
-import { and, disjuncts } from "../logic/formula.js";
+import { and, disjuncts, TRUE } from "../logic/formula.js";
 import { join, withoutRedundancy } from "../logic/solver/join.js";
 import type { Solver } from "../logic/solver/solver.js";
 import { present } from "../syntax/present.js";
@@ -26,11 +26,12 @@ export function fold(program: Program, entries: readonly Version[], solver: Solv
     });
     const guard = withoutRedundancy(join(disjuncts(definition), solver), solver);
     const sources = new Set(clausesOf(program, predicate));
-    for (const { clause, targets } of version.rules) {
+    for (const { clause, targets, when = TRUE } of version.rules) {
       clauses.push({
         ...clause,
         head,
-        constraint: mergeBounds(and([guard, clause.constraint])),
+        constraint: mergeBounds(and([guard, clause.constraint, when])),
+        ...(when !== TRUE && { when }),
         calls: clause.calls.map((call, index) => ({
           predicate: nameOf(present(targets[index])),
           updates: call.updates,
@@ -45,6 +46,12 @@ export function fold(program: Program, entries: readonly Version[], solver: Solv
     constraint: program.entries[index]?.constraint ?? entry.definition,
   }));
   return { ...program, predicates, clauses, entries: facts };
+}
+
+/** The predicate that each version became. */
+export function namesIn(folded: Program, entries: readonly Version[]): Map<Version, string> {
+  const names = [...folded.predicates.keys()];
+  return new Map(versionsFrom(entries).map((version, index) => [version, present(names[index])]));
 }
 
 function nameVersions(

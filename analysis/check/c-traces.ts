@@ -131,7 +131,7 @@ export class TraceReader {
   private effectsOfDeclarator({ variable: declared, initialiser, lengths }: Declarator): string[] {
     const effects = lengths.flatMap((length) => this.effectOf(length));
     if (!initialiser || declared.storage === "static") return effects;
-    if (declared.name.startsWith("cfr_")) return [...effects, ...this.effectOf(initialiser)];
+    if (declared.name.startsWith("cfr_value")) return [...effects, ...this.effectOf(initialiser)];
     return [...effects, `${this.identify(declared)} = ${this.textOf(initialiser)}`];
   }
 

@@ -1,9 +1,10 @@
-import { resolveCall } from "../../chc/clause.js";
+import { plainClause, resolveCall } from "../../chc/clause.js";
 import { sameTerms } from "../../chc/derivation.js";
+import { components } from "../../chc/graph.js";
 import { groupBy } from "../../chc/group-by.js";
 import type { Fact } from "../../chc/program.js";
-import { argumentsOf, type Clause, clausesOf, type Program } from "../../chc/program.js";
-import { and, type Formula, not, substitute } from "../../logic/formula.js";
+import { argumentsOf, type Clause, calleesOf, clausesOf, isIdle, type Program } from "../../chc/program.js";
+import { and, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
 import type { NonLinear } from "../../logic/term.js";
 import type { Question, Smt } from "../../logic/z3/smt.js";
 import { recursivePredicates } from "../../specialiser/unfold.js";
@@ -37,6 +38,11 @@ export function checkClauses(input: Program, result: Program, smt: Smt): void {
 
   for (const name of result.predicates.keys()) {
     const { predicate, constraint: definition } = versionOf(result, name);
+    if (onlyIdles(result, name)) {
+      const source = plainClause(predicate, TRUE, [{ predicate, updates: new Map() }]);
+      obligations.push(...toMatch(input, result, clausesOf(result, name), source));
+      continue;
+    }
 
     /** Walks the derivation tree: each child of a node leads to a kept clause, or else must fail. */
     const visit = (node: Clause | undefined, position: number, below: readonly Clause[], depth: number): void => {
@@ -52,13 +58,18 @@ export function checkClauses(input: Program, result: Program, smt: Smt): void {
         if (!first) dropped.push({ definition, clause: child, otherwise });
         else if (leaves.some((leaf) => leaf.unfoldedAt?.[depth] !== next))
           fail(`${name} unfolds one clause in two ways`);
-        else if (next === undefined) obligations.push(...leaves.flatMap((leaf) => toMatch(input, result, leaf, child)));
+        else if (next === undefined) obligations.push(...toMatch(input, result, leaves, child));
         else visit(child, next, leaves, depth + 1);
       }
       if (branches.size > 0) fail(`${name} has a clause that the input does not`);
     };
     visit(undefined, 0, clausesOf(result, name), 0);
   }
+
+  const idle = [...result.predicates.keys()].filter((name) => onlyIdles(result, name));
+  const idleCallees = (name: string): string[] => calleesOf(result, name).filter((next) => onlyIdles(result, next));
+  const spinning = components(idle, idleCallees).find(({ cyclic }) => cyclic);
+  if (spinning) fail(`${spinning.head} could idle for ever`);
 
   for (const [index, answer] of smt.checkEach(obligations).entries()) {
     const { otherwise } = present(obligations[index]);
@@ -76,10 +87,31 @@ function versionOf(result: Program, name: string): Fact {
   return result.predicates.get(name)?.version ?? fail(`${name} is no version of a predicate of the input`);
 }
 
-/** What must hold for a clause of the result to be its source, under the definition of its version. */
-function toMatch(input: Program, result: Program, kept: Clause, source: Clause): Obligation[] {
+function onlyIdles(result: Program, name: string): boolean {
+  const clauses = clausesOf(result, name);
+  return clauses.length > 0 && clauses.every(isIdle);
+}
+
+/** What must hold for some clauses of one version to be the cases of their source, under its definition. */
+function toMatch(input: Program, result: Program, cases: readonly Clause[], source: Clause): Obligation[] {
+  const first = present(cases[0]);
+  const missed = not(or(cases.map(({ constraint }) => constraint)));
+  return [
+    ...cases.flatMap((kept) => toBeCaseOf(input, result, kept, source)),
+    {
+      formulas: [versionOf(result, first.head).constraint, source.constraint, missed],
+      otherwise: `${placeOf(result, first)} allows less than its source`,
+    },
+  ];
+}
+
+function placeOf(result: Program, clause: Clause): string {
+  return `clause ${clausesOf(result, clause.head).indexOf(clause) + 1} of ${clause.head}`;
+}
+
+function toBeCaseOf(input: Program, result: Program, kept: Clause, source: Clause): Obligation[] {
   const definition = versionOf(result, kept.head).constraint;
-  const where = `clause ${clausesOf(result, kept.head).indexOf(kept) + 1} of ${kept.head}`;
+  const where = placeOf(result, kept);
   if (kept.calls.length !== source.calls.length || describe(kept.nonLinear) !== describe(source.nonLinear))
     fail(`${where} does not have the body of its source`);
   const obligations: Obligation[] = [];
@@ -94,10 +126,6 @@ function toMatch(input: Program, result: Program, kept: Clause, source: Clause):
   });
   return [
     ...obligations,
-    {
-      formulas: [definition, source.constraint, not(kept.constraint)],
-      otherwise: `${where} allows less than its source`,
-    },
     {
       formulas: [kept.constraint, not(and([source.constraint, ...sameArguments]))],
       otherwise: `${where} allows more than its source`,

@@ -8,6 +8,7 @@ import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { buildFlow } from "../../frontend/lower/flow.js";
 import { hideMacros } from "../../frontend/lower/hide-macros.js";
 import type { Truths } from "../../frontend/lower/remember-tests.js";
+import type { Deadline } from "../../logic/deadline.js";
 import { and, equal, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
 import { type Variable, variable } from "../../logic/term.js";
 import { type Question, Smt } from "../../logic/z3/smt.js";
@@ -19,6 +20,7 @@ import { subexpressions } from "../../syntax/tree.js";
 import { fits } from "../../syntax/types.js";
 import type { Choices } from "./c-traces.js";
 import { TraceReader } from "./c-traces.js";
+import { type Flagged, FlagsResolved, type Side } from "./flags.js";
 import { isOutside, type Provenance } from "./provenance.js";
 
 export interface Original {
@@ -47,12 +49,6 @@ interface Move<Node> {
   readonly next: Position<Node> | undefined;
 }
 
-/** One of the two programs: the refined clauses or the printed C. */
-interface Side<Node> {
-  effectsAt(node: Node): readonly string[];
-  stepsFrom(node: Node): readonly { readonly guard: Formula; readonly next: Node | undefined }[];
-}
-
 /** The effect of a cycle of tests alone: nothing changes in it, so it never ends. */
 const ENDLESS = "an endless loop without effects";
 const MAX_MOVES = 20_000;
@@ -61,7 +57,7 @@ const MAX_MOVES = 20_000;
  * Has Z3 confirm that the printed function and the refined versions go in step: from each pair of places that they
  * reach together, and whatever the version's definition allows, the next effect of both is the same.
  */
-export function checkPrinted(original: Original, refined: Refined, provenance: Provenance): void {
+export function checkPrinted(original: Original, refined: Refined, provenance: Provenance, deadline?: Deadline): void {
   const printed = provenance.after;
   const { name } = original.flow.definition;
   const definition = printed.functions.find((found) => found.name === name);
@@ -78,25 +74,30 @@ export function checkPrinted(original: Original, refined: Refined, provenance: P
       originals.length > 1 ? originals[earlierNamesakes(provenance, copy, first) % originals.length] : originals[0];
     return source ? identify(source) : `${copy.name}@new${copy.declaredAt}`;
   };
+  const isNew = (copy: CVariable): boolean => !isOutside(copy) && provenance.originalsOf(copy).length === 0;
   const reader = new TraceReader(provenance.before, identify, "a", opaqueValues);
   const clauses = versionSide(original, refined, reader);
   const meanings = meaningsOf(original, reader);
-  const code = printedSide(flow, new TraceReader(printed, identifyCopy, "b", opaqueValues));
+  const code = new FlagsResolved(
+    flow,
+    printedSide(flow, new TraceReader(printed, identifyCopy, "b", opaqueValues)),
+    isNew,
+  );
 
-  const smt = new Smt("int");
+  const smt = new Smt("int", deadline);
   checkChoices(original, refined, smt);
   const seen = new Map<Version, Set<string>>();
-  let pairs: [Position<Version>, Position<Point>][] = [
+  let pairs: [Position<Version>, Position<Flagged>][] = [
     [
       { node: present(refined.entries[0]), done: 0 },
-      { node: flow.start, done: 0 },
+      { node: code.start, done: 0 },
     ],
   ];
   while (pairs.length > 0) {
     const questions: (Question & { readonly ifPossible: () => void })[] = [];
     const found: typeof pairs = [];
     for (const [ours, theirs] of pairs) {
-      const key = `${ours.done} ${theirs.node.name} ${theirs.done}`;
+      const key = `${ours.done} ${theirs.node.key} ${theirs.done}`;
       const keys = seen.get(ours.node) ?? new Set();
       if (keys.has(key)) continue;
       seen.set(ours.node, keys.add(key));
@@ -105,7 +106,7 @@ export function checkPrinted(original: Original, refined: Refined, provenance: P
         const known = [ours.done === 0 ? ours.node.definition : TRUE, guard];
         const premises = [...known, ...concerning([...known, ...offered.map((move) => move.guard)], meanings)];
         const others = offered.filter((move) => move.effect !== effect);
-        const at = printed.tokens[Math.max(definition.first, Math.min(definition.last, theirs.node.at))];
+        const at = printed.tokens[Math.max(definition.first, Math.min(definition.last, theirs.node.point.at))];
         const mismatch = (): never => {
           const { line } = locate(printed.source, present(at).start);
           throw new CheckError(
@@ -225,7 +226,7 @@ function printedSide(flow: Flow, reader: TraceReader): Side<Point> {
   for (const point of flow.points) {
     const statement = point.action.kind === "run" ? point.action.statement : undefined;
     for (const { variable: declared, initialiser } of statement?.kind === "declaration" ? statement.declarators : []) {
-      if (!initialiser || !declared.name.startsWith("cfr_")) continue;
+      if (!initialiser || !declared.name.startsWith("cfr_value")) continue;
       helpers.set(declared, initialiser);
       helperAt.set(point, declared);
     }

@@ -11,7 +11,7 @@ import { Smt } from "../../logic/z3/smt.js";
 import { awaitZ3 } from "../../logic/z3/z3.js";
 import { present } from "../../syntax/present.js";
 import { canAlwaysGoOn, isModel } from "../certify.js";
-import { decideTermination } from "../termination/decide.js";
+import { TerminationSearch } from "../termination/decide.js";
 import { decideSafety, type SafetySettings } from "./decide.js";
 import { type FailingInputs, removeFailingRuns } from "./failing-runs.js";
 import type { InputProblem } from "./inputs.js";
@@ -113,8 +113,5 @@ function allAnswersHold({ program, model }: Bound, solver: Solver): boolean {
   const guarded = exact.clauses.flatMap((clause) =>
     clause.calls.map((call) => ({ ...clause, constraint: guardedBody(clause, states), calls: [call] })),
   );
-  return (
-    decideTermination({ ...exact, clauses: guarded }, { refine: false, ranking: "multiphase", refute: false }, solver)
-      .verdict === "YES"
-  );
+  return new TerminationSearch({ ...exact, clauses: guarded }, "multiphase", solver).asItStands() !== undefined;
 }

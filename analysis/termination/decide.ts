@@ -1,18 +1,14 @@
 import { type Compression, compress } from "../../chc/compress.js";
 import type { Interpretation } from "../../chc/interpretation.js";
-import { linearised } from "../../chc/interpretation.js";
-import { convexAnswerInvariants } from "../../chc/invariants/convex.js";
 import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import type { Program } from "../../chc/program.js";
-import { isLinear, pruned, withLinearFacts } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
-import { TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { Smt } from "../../logic/z3/smt.js";
 import { awaitZ3 } from "../../logic/z3/z3.js";
-import { isModel } from "../certify.js";
+import { asLinear } from "./linear.js";
 import { type Attempt, attemptProof, type LoopProof, type RankingKind, type Strategy } from "./prove.js";
 import { findRepeatingCycle, findTrap, type Recurrence } from "./recurrence.js";
+import { attemptBySchedules } from "./scheduled.js";
 
 export type Termination =
   | { readonly verdict: "YES"; readonly loops: readonly LoopProof[] }
@@ -25,85 +21,114 @@ export type Termination =
   /** `loops` is the first attempt, as far as it got. */
   | { readonly verdict: "MAYBE"; readonly loops: readonly LoopProof[] };
 
-interface TerminationSettings {
-  readonly refine: boolean;
-  readonly ranking: RankingKind;
-  /** False looks for a proof of termination only. */
-  readonly refute?: boolean;
-  /** False looks for an endless run only. */
-  readonly prove?: boolean;
-}
+type Step = (within: Solver) => Termination | undefined;
 
-/** Whether every run from the entries ends, where the calls of a clause happen from left to right or independently. */
-export function decideTermination(given: Program, settings: TerminationSettings, solver: Solver): Termination {
-  const { refine, ranking, refute = true } = settings;
-  const steps = strictlyInTime(solver.deadline, () => asLinear(pruned(withLinearFacts(given)), solver));
-  const compression = steps && strictlyInTime(solver.deadline, () => compress(steps, solver));
-  if (!steps || !compression) return { verdict: "MAYBE", loops: [] };
-  const { program } = compression;
-  let first: Attempt | undefined;
-  let invariants: Interpretation | undefined;
+/** Each step has this share of the time that is left, so that none can starve the rest. The last ones have more. */
+export const SHARE_OF_A_STEP = 0.3;
 
-  type Step = (within: Solver) => Termination | undefined;
-  const prove =
-    (levels: Strategy["levels"], maxPhases: number): Step =>
-    (within) => {
-      if (settings.prove === false) return undefined;
-      const attempt = attemptProof(program, { ranking, levels, maxPhases, isThorough: !first }, within);
-      first ??= attempt;
-      return attempt.isComplete && attempt.certify() ? { verdict: "YES", loops: attempt.loops } : undefined;
-    };
-  const refuteBy =
-    (search: (known: Interpretation, within: Solver) => Recurrence | undefined): Step =>
-    (within) => {
-      if (!refute) return undefined;
-      invariants ??= convexCallInvariants(program, within);
-      const recurrence = search(invariants, within);
-      return recurrence && { verdict: "NO", recurrence, compression, steps };
-    };
-  const repeat = (length: number): Step =>
-    refuteBy((known, within) => findRepeatingCycle(program, known, length, within));
-  const trap = (rounds: number): Step =>
-    refuteBy((known, within) =>
-      findTrap(program, known, rounds, refine ? ["none", "tests", "directions"] : ["none"], within),
-    );
+/**
+ * Whether every run from the entries ends, where the calls of a clause happen from left to right or independently.
+ * Its methods are the stages of the search, the cheap ones first.
+ */
+export class TerminationSearch {
+  private readonly prepared: { readonly steps: Program; readonly compression: Compression } | undefined;
+  private report: Attempt | undefined;
+  private invariants: Interpretation | undefined;
 
-  // Cheap steps first. Each has a share of the time that is left, so that none can starve the rest.
-  const plan: Step[] = refine
-    ? [
-        prove(["tests"], 2),
-        repeat(1),
-        prove(["none"], 4),
-        trap(8),
-        repeat(2),
-        prove(["none", "directions"], 2),
-        prove(["directions"], 3),
-        repeat(3),
-        trap(30),
-        prove(["tests", "later tests"], 3),
-        repeat(4),
-        prove(["later tests", "directions"], 5),
-      ]
-    : [prove(["none"], 2), repeat(1), trap(8), repeat(2), prove(["none"], 5), repeat(3), trap(30), repeat(4)];
-  for (const [index, step] of plan.entries()) {
-    const share = Math.max(0.3, 1 / (plan.length - index));
-    if (solver.deadline.hasPassed || !awaitZ3(solver.deadline.secondsLeft)) break;
-    const within = solver.withTimeShare(share);
-    const result = strictlyInTime(within.deadline, () => step(within));
-    if (result) return result;
+  constructor(
+    given: Program,
+    private readonly ranking: RankingKind,
+    private readonly solver: Solver,
+  ) {
+    this.prepared = strictlyInTime(solver.deadline, () => {
+      const steps = asLinear(given, solver);
+      return { steps, compression: compress(steps, solver) };
+    });
   }
-  return { verdict: "MAYBE", loops: first?.loops ?? [] };
+
+  /** A linear function for each loop, or an endless run that is plain to see. */
+  atAGlance(): Termination | undefined {
+    return this.run([this.prove({ ranking: "linear", levels: ["none"], maxPhases: 1 }), this.repeat(1)], "first");
+  }
+
+  /** The refinement of `refine --for termination`, for clauses. */
+  bySchedules(): Termination | undefined {
+    const step: Step = (within) => this.prepared && certified(attemptBySchedules(this.prepared.steps, within));
+    return this.run([step], "first");
+  }
+
+  asItStands(): Termination | undefined {
+    return this.run([this.prove({ ranking: this.ranking, levels: ["none"], maxPhases: 2 })]);
+  }
+
+  /** With `refine`, it keeps every split of Algorithm 1, which no reader would want. */
+  byAllMeans(refine: boolean): Termination {
+    const prove = (levels: Strategy["levels"], maxPhases: number, isThorough = false): Step =>
+      this.prove({ ranking: this.ranking, levels, maxPhases, isThorough });
+    const [repeat, trap] = [(length: number) => this.repeat(length), (rounds: number) => this.trap(rounds, refine)];
+    const plan = refine
+      ? [
+          prove(["tests"], 2, true),
+          prove(["none"], 4),
+          trap(8),
+          repeat(2),
+          prove(["none", "directions"], 2),
+          prove(["directions"], 3),
+          repeat(3),
+          trap(30),
+          prove(["tests", "later tests"], 3),
+          repeat(4),
+          prove(["later tests", "directions"], 5),
+        ]
+      : [prove(["none"], 2, true), trap(8), repeat(2), prove(["none"], 5), repeat(3), trap(30), repeat(4)];
+    return this.run(plan) ?? { verdict: "MAYBE", loops: this.report?.loops ?? [] };
+  }
+
+  /** Looks for an endless run only. */
+  refute(refine: boolean): Termination | undefined {
+    const [short, long] = [this.trap(8, refine), this.trap(30, refine)];
+    return this.run([this.repeat(1), short, this.repeat(2), this.repeat(3), long, this.repeat(4)]);
+  }
+
+  private run(plan: readonly Step[], stage?: "first"): Termination | undefined {
+    const { solver } = this;
+    for (const [index, step] of plan.entries()) {
+      if (!this.prepared || solver.deadline.hasPassed || !awaitZ3(solver.deadline.secondsLeft)) break;
+      const within = solver.withTimeShare(Math.max(SHARE_OF_A_STEP, stage ? 0 : 1 / (plan.length - index)));
+      const result = strictlyInTime(within.deadline, () => step(within));
+      if (result) return result;
+    }
+    return undefined;
+  }
+
+  private prove(strategy: Strategy): Step {
+    return (within) => {
+      const attempt = this.prepared && attemptProof(this.prepared.compression.program, strategy, within);
+      if (strategy.isThorough) this.report = attempt;
+      return certified(attempt);
+    };
+  }
+
+  private repeat(length: number): Step {
+    return this.refuteBy((program, known, within) => findRepeatingCycle(program, known, length, within));
+  }
+
+  private trap(rounds: number, refine: boolean): Step {
+    const levels = refine ? (["none", "tests", "directions"] as const) : (["none"] as const);
+    return this.refuteBy((program, known, within) => findTrap(program, known, rounds, levels, within));
+  }
+
+  private refuteBy(search: (program: Program, known: Interpretation, within: Solver) => Recurrence | undefined): Step {
+    return (within) => {
+      if (!this.prepared) return undefined;
+      const { program } = this.prepared.compression;
+      this.invariants ??= convexCallInvariants(program, within);
+      const recurrence = search(program, this.invariants, within);
+      return recurrence && { verdict: "NO", recurrence, ...this.prepared };
+    };
+  }
 }
 
-/** After a call returns, the caller goes on with what is known of the callee's answers. */
-function asLinear(program: Program, solver: Solver): Program {
-  if (isLinear(program)) return program;
-  if (program.hasIndependentCalls) return linearised(program, new Map());
-  const callees = program.clauses.flatMap(({ calls }) => calls.slice(0, -1).map((call) => call.predicate));
-  const called = compress(
-    { ...program, entries: callees.map((predicate) => ({ predicate, constraint: TRUE })) },
-    solver,
-  ).program;
-  const answers = convexAnswerInvariants(called, solver);
-  return linearised(program, isModel(called, answers, new Smt(program.theory, solver.deadline)) ? answers : new Map());
+function certified(attempt: Attempt | undefined): Termination | undefined {
+  return attempt?.isComplete && attempt.certify() ? { verdict: "YES", loops: attempt.loops } : undefined;
 }

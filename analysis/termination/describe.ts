@@ -1,13 +1,20 @@
-import { content, mapNumbers, type Term } from "../../logic/term.js";
+import { loopsOf } from "../../chc/graph.js";
+import { groupBy } from "../../chc/group-by.js";
+import type { Term } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { Describer } from "../describer.js";
+import { headsOf, type Path } from "./paths.js";
 import type { LoopProof, RankingKind } from "./prove.js";
-import type { Ranking } from "./ranking.js";
+import { type Ranking, shortest } from "./ranking.js";
 
 export interface LoopReport {
   /** "loop at line 3", or the predicate for clauses. */
   readonly location: string;
   readonly line?: number;
+  /** For a loop of C that refinement has made: its condition, as `refine --for termination` prints it. */
+  readonly condition?: string;
+  /** Its function falls from one round in which the invariant holds to the next such, and others may come between. */
+  readonly skipsRounds?: boolean;
   /** What holds whenever the loop is at its head. */
   readonly invariant: string;
   /** Absent if nothing was found. */
@@ -19,54 +26,60 @@ export interface LoopReport {
   readonly isProved: boolean;
 }
 
-/** One report for each head of each cycle. An inner loop's tuple starts with the functions of the loops around it. */
+/** One report for each loop of each cycle, with the functions that make up its own proof. */
 export function reportLoops(loops: readonly LoopProof[], describer: Describer): LoopReport[] {
-  return loops.flatMap((loop) => {
-    const heads = [...loop.locations].filter(
-      ([name]) => loop.rankings.length === 0 || loop.rankings.some(({ phases }) => phases[0]?.has(name)),
+  return loops.flatMap((proof) => {
+    const leaving = groupBy(proof.paths, ({ from }) => from);
+    const nested = loopsOf(headsOf(proof.paths).slice(0, 1), (name) =>
+      (leaving.get(name) ?? []).map(({ call }) => call.predicate),
     );
-    return heads.map(([name, { origin, invariant }], index): LoopReport => {
-      const rankings = loop.rankings.filter(({ phases }) => phases[0]?.has(name));
+    const order = headsOf(proof.paths);
+    nested.sort((first, second) => order.indexOf(first.head) - order.indexOf(second.head));
+    return nested.map(({ head, nodes, inner }, index): LoopReport => {
+      const { origin, invariant, isNew } = present(proof.locations.get(head));
+      const isInside = ({ from, call }: Path): boolean => nodes.has(from) && nodes.has(call.predicate);
+      const rankings = proof.rankings.filter(({ phases, ranked }) => phases[0]?.has(head) && ranked.some(isInside));
       const parts = rankings.map((ranking) => {
-        const phases = shortened(ranking, name).map((term) => describer.term(origin, term));
+        const phases = shortened(ranking, head).map((term) => describer.term(origin, term));
         return phases.length > 1 ? `<${phases.join(", ")}>` : phases.join();
       });
       const linearKind = parts.length > 1 ? "lexicographic" : "linear";
       const kind = rankings.some(({ phases }) => phases.length > 1) ? "multiphase" : linearKind;
+      const skipsRounds =
+        !isNew && [...nodes].some((name) => name !== head && proof.locations.get(name)?.origin === origin);
+      const condition = describer.conditionOf(origin);
+      const isOwn = (path: Path): boolean =>
+        isInside(path) && !inner.some((one) => one.nodes.has(path.from) && one.nodes.has(path.call.predicate));
       return {
-        location: describer.location(origin),
+        location: `${isNew ? "new loop around " : ""}${describer.location(origin)}`,
         line: describer.lineOf(origin),
+        ...(condition !== undefined && { condition }),
         invariant: describer.formula(origin, describer.visible(origin, invariant)),
         ...(parts.length > 0 ? { kind, ranking: parts.length > 1 ? `(${parts.join(", ")})` : parts.join() } : {}),
-        inner: index === heads.length - 1 ? reportLoops(loop.inner, describer) : [],
-        isProved: !loop.open.some(({ from }) => from === name),
+        ...(skipsRounds && { skipsRounds }),
+        inner: index === nested.length - 1 ? reportLoops(proof.inner, describer) : [],
+        isProved: !proof.open.some(isOwn),
       };
     });
   });
 }
 
-/** "2 * x - 2" => "x". One function for one head ranks as well without its constant and common factor. */
 function shortened({ phases }: Ranking, location: string): Term[] {
   const terms = phases.map((phase) => present(phase.get(location)));
-  const [only] = terms;
-  const isSameEverywhere = [...present(phases[0]).values()].every((term) => term === only);
-  if (!only || terms.length > 1 || !isSameEverywhere || content(only) === 0n) return terms;
-  // A loop that counts up to a number reads better with that number.
-  const countsUp = only.monomials.every(({ coefficient }) => coefficient < 0n);
-  return [
-    mapNumbers({ ...only, constant: countsUp ? only.constant + content(only) : 0n }, (value) => value / content(only)),
-  ];
+  return terms.length > 1 ? terms : terms.map(shortest);
 }
 
 export function describeLoops(loops: readonly LoopReport[], indentation = ""): string[] {
-  return loops.flatMap(({ location, invariant, kind, ranking, inner, isProved }) => {
+  return loops.flatMap(({ location, condition, invariant, kind, ranking, skipsRounds, inner, isProved }) => {
     const named = kind === "linear" ? "ranking function" : `${kind} ranking function`;
-    const found = ranking === undefined ? [] : [`${named} ${ranking}`];
+    const found =
+      ranking === undefined ? [] : [`${named} ${ranking}${skipsRounds ? ", from each such round to the next" : ""}`];
+    const which = `${condition ? `, while ${condition}` : ""}${invariant === "true" ? "" : `, where ${invariant}`}`;
     const unproved = isProved ? [] : ["no ranking function found"];
     const rest = inner.length > 0 ? ["refined into"] : unproved;
     const verdict = [...found, ...rest].join(isProved ? ", and the other paths are " : ", but for some paths ");
     return [
-      `${indentation}${location}${invariant === "true" ? "" : `, where ${invariant}`}: ${verdict || "no path goes round twice"}`,
+      `${indentation}${location}${which}: ${verdict || "no path goes round twice"}`,
       ...describeLoops(inner, `${indentation}  `),
     ];
   });

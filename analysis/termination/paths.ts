@@ -1,4 +1,4 @@
-import { components } from "../../chc/graph.js";
+import { components, traverse } from "../../chc/graph.js";
 import { groupBy } from "../../chc/group-by.js";
 import type { Interpretation } from "../../chc/interpretation.js";
 import { type Call, type Clause, calleesOf, clausesOf, type Program } from "../../chc/program.js";
@@ -25,7 +25,12 @@ export function pathsOf(
   const found = components(program.predicates.keys(), (name) => calleesOf(program, name));
   const componentOf = new Map(found.flatMap(({ nodes }) => [...nodes].map((name) => [name, nodes] as const)));
   const gaps: Question[] = [];
-  const inOrder = found.flatMap(({ nodes }) => [...nodes].flatMap((name) => clausesOf(program, name)));
+  // So the head of a loop comes before those of its inner loops.
+  const { order } = traverse(
+    program.entries.map((entry) => entry.predicate),
+    (name) => calleesOf(program, name),
+  );
+  const inOrder = order.flatMap((name) => clausesOf(program, name));
   const paths = inOrder.flatMap((clause) => {
     const [call] = clause.calls;
     if (!call || !componentOf.get(clause.head)?.has(call.predicate)) return [];

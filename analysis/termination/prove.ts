@@ -7,16 +7,21 @@ import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/present.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
-import { rankByFarkas } from "./farkas.js";
 import { cyclesAmong, headsOf, type Path, pathsOf } from "./paths.js";
 import { counterexamplesTo, type Ranking, rankByGuard, type Targets } from "./ranking.js";
+import { rankLinearly, synthesise } from "./synthesise.js";
 
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";
 
-interface Location {
+interface Source {
   /** The predicate of the given program that it is a version of. */
   readonly origin: string;
+  /** It heads a new loop around copies of that one. */
+  readonly isNew?: boolean;
+}
+
+interface Location extends Source {
   readonly invariant: Formula;
 }
 
@@ -52,14 +57,14 @@ export function attemptProof(
   given: Program,
   strategy: Strategy,
   solver: Solver,
-  originOf: (name: string) => string = (name) => name,
+  sourceOf: (name: string) => Source = (origin) => ({ origin }),
 ): Attempt {
   const [level = "none", ...later] = strategy.levels;
   const refined = refineForProof(given, level, solver);
   const { program, source, thresholds } = refined;
   const invariants = convexCallInvariants(program, solver, { thresholds });
   const { paths, gaps } = pathsOf(program, invariants, solver);
-  const origin = (name: string): string => originOf(refined.originOf(name));
+  const origin = (name: string): Source => sourceOf(refined.originOf(name));
   const [loops, below]: [LoopProof[], Attempt[]] = [[], []];
   let isComplete = true;
   for (const cycle of cyclesAmong(paths)) {
@@ -70,7 +75,7 @@ export function attemptProof(
         : undefined;
     if (further?.isComplete) below.push(further);
     const locations = new Map(
-      headsOf(cycle).map((name) => [name, { origin: origin(name), invariant: present(invariants.get(name)) }]),
+      headsOf(cycle).map((name) => [name, { ...origin(name), invariant: present(invariants.get(name)) }]),
     );
     const open = further?.isComplete ? [] : stuck;
     loops.push({ locations, paths: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
@@ -103,13 +108,16 @@ function rankAll(
       kind === "linear"
         ? headsOf(paths).map((head) => paths.filter(({ from }) => from === head))
         : paths.map((path) => [path]);
-    let ranking = rankByGuard(program, paths, targets, solver);
+    // The function of the outermost loop is the one that a reader expects first.
+    const outermost = kind === "linear" && targets.length > 1 ? targets.slice(0, 1) : undefined;
+    let ranking =
+      (outermost && rankLinearly(program, paths, outermost, solver)) ?? rankByGuard(program, paths, targets, solver);
     // One function for the whole loop says more than a tuple.
     const wouldBeTuple = ranking !== undefined && kind !== "linear" && cyclesAmong(ranking.others).length > 0;
     if (wouldBeTuple && headsOf(paths).length === 1)
-      ranking = rankByFarkas(program, paths, [paths], 1, solver) ?? ranking;
+      ranking = synthesise(program, paths, [paths], 1, solver) ?? ranking;
     for (let depth = 1; !ranking && depth <= (kind === "multiphase" ? maxPhases : 1); depth++)
-      ranking = rankByFarkas(program, paths, targets, depth, solver);
+      ranking = synthesise(program, paths, targets, depth, solver);
     if (ranking && kind === "linear") ranking = wholeLoopsOnly(ranking, targets);
     if (ranking) {
       rankings.push(ranking);

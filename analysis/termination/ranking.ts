@@ -2,7 +2,18 @@ import { isParameterOf, type Program } from "../../chc/program.js";
 import { and, atLeast, type Formula, isComparison, not } from "../../logic/formula.js";
 import { halves } from "../../logic/solver/join.js";
 import type { Solver } from "../../logic/solver/solver.js";
-import { add, ONE, substituteTerm, subtract, type Term, type Variable, ZERO } from "../../logic/term.js";
+import {
+  add,
+  content,
+  mapNumbers,
+  ONE,
+  offset,
+  substituteTerm,
+  subtract,
+  type Term,
+  type Variable,
+  ZERO,
+} from "../../logic/term.js";
 import type { Question } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/present.js";
 import { headsOf, type Path } from "./paths.js";
@@ -23,7 +34,11 @@ export type Targets = readonly (readonly Path[])[];
 const MAX_CANDIDATES = 40;
 
 /** What the functions must meet on a path. */
-function conditions(phases: Ranking["phases"], { from, call }: Path, isRanked: boolean): Formula[] {
+export function conditionsOn(
+  phases: Ranking["phases"],
+  { from, call }: Pick<Path, "from" | "call">,
+  isRanked: boolean,
+): Formula[] {
   const before = phases.map((phase) => present(phase.get(from)));
   const falls = phases.map((phase, index) =>
     subtract(present(before[index]), substituteTerm(present(phase.get(call.predicate)), call.updates)),
@@ -38,7 +53,7 @@ function conditions(phases: Ranking["phases"], { from, call }: Path, isRanked: b
 /** The questions that must all be unsatisfiable for the ranking to be right. */
 export function counterexamplesTo({ phases, ranked, others }: Ranking): Question[] {
   const against = (path: Path, isRanked: boolean): Question => ({
-    formulas: [path.constraint, not(and(conditions(phases, path, isRanked)))],
+    formulas: [path.constraint, not(and(conditionsOn(phases, path, isRanked)))],
   });
   return [...ranked.map((path) => against(path, true)), ...others.map((path) => against(path, false))];
 }
@@ -48,8 +63,8 @@ export function classify(phases: Ranking["phases"], paths: readonly Path[], solv
   const [ranked, others]: [Path[], Path[]] = [[], []];
   for (const path of paths) {
     const { entails } = solver.assuming(path.constraint);
-    if (conditions(phases, path, true).every(entails)) ranked.push(path);
-    else if (conditions(phases, path, false).every(entails)) others.push(path);
+    if (conditionsOn(phases, path, true).every(entails)) ranked.push(path);
+    else if (conditionsOn(phases, path, false).every(entails)) others.push(path);
     else return undefined;
   }
   return { phases, ranked, others };
@@ -70,10 +85,23 @@ export function rankByGuard(
     .sort((first, second) => first.monomials.length - second.monomials.length)
     .slice(0, MAX_CANDIDATES);
   let best: Ranking | undefined;
-  for (const term of candidates) {
-    const ranking = classify([new Map(locations.map((location) => [location, term]))], paths, solver);
-    const isEnough = targets.some((target) => target.every((path) => ranking?.ranked.includes(path)));
-    if (ranking && isEnough && ranking.ranked.length > (best?.ranked.length ?? 0)) best = ranking;
+  // An outer loop may step its counter only after the inner one. Then that step counts as taken on the way in.
+  for (const lead of locations.length > 1 ? [0n, 1n] : [0n]) {
+    for (const term of best ? [] : candidates) {
+      const functions = new Map(locations.map((location, index) => [location, index > 0 ? offset(term, -lead) : term]));
+      const ranking = classify([functions], paths, solver);
+      const isEnough = targets.some((target) => target.every((path) => ranking?.ranked.includes(path)));
+      if (ranking && isEnough && ranking.ranked.length > (best?.ranked.length ?? 0)) best = ranking;
+    }
   }
   return best;
+}
+
+/** "2 * x - 2" => "x", and "99 - i" => "100 - i". It falls as the given one does, and is not negative where that is not. */
+export function shortest(term: Term): Term {
+  const divisor = content(term);
+  if (divisor === 0n) return ZERO;
+  const countsUp = term.monomials.every(({ coefficient }) => coefficient < 0n);
+  const constant = countsUp && term.constant !== 0n ? term.constant + divisor : term.constant;
+  return mapNumbers({ ...term, constant: constant > 0n ? constant : 0n }, (value) => value / divisor);
 }

@@ -2,11 +2,13 @@ import { conjunctsOf } from "../../syntax/conditions.js";
 import { present } from "../../syntax/present.js";
 import { covers, isPrintable } from "../../syntax/token.js";
 import type { Expression, LoopStatement, Statement, TranslationUnit } from "../../syntax/tree.js";
-import type { Choice, Nest, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
-import { opposite } from "../shape.js";
+import { withoutParentheses } from "../../syntax/tree.js";
+import type { Choice, Marks, Nest, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
+import { isAtEndOf, opposite } from "../shape.js";
 import { type Edit, indentationAt, spanOf } from "../text.js";
 import { headerCommentOf } from "./comments.js";
 import { hintLinesOf } from "./directives.js";
+import { breakIf, flagDeclaration, flagsRaisedIn } from "./flags.js";
 import { editOf, indented, leadOf, reachOf, textIn, under } from "./layout.js";
 import { declares, inARow, NOTHING, type Statements, scoped, single } from "./replacement.js";
 import { CopyPrinter, type Printing } from "./statements.js";
@@ -47,7 +49,7 @@ export class ShapePrinter {
       case "row":
         return this.underHeaderComment(() => this.row(shape, isStart));
       case "nest":
-        return this.underHeaderComment(() => this.nest(shape));
+        return this.underHeaderComment(() => this.nest(shape, isStart));
       case "phase":
         return shape.isRound ? this.round(shape, NOTHING) : this.phase(shape, isStart);
     }
@@ -106,35 +108,101 @@ export class ShapePrinter {
     const { style } = this.printing;
     if (link === "inside" && first.kind === "phase") return this.round(first, this.print(rest, false));
     // "if (a) { if (b) … }" => "if (a && b) …"
-    const joined = link === "unless" ? askingFirst(opposite(test), rest) : rest;
+    const unless = link === "unless" ? opposite(present(test)) : undefined;
+    const joined = unless ? askingFirst(unless, rest) : rest;
     const later = this.print(joined ?? rest, false);
-    const guarded = joined ? later : single(under(`if (${this.newTest(opposite(test))})`, later.text, style), "if");
+    const tests = [
+      ...this.flagsOf(first).map((name) => `!${name}`),
+      ...(unless && !joined ? [this.newTest(unless)] : []),
+    ];
+    const isGuarded = tests.length > 0 && later.count > 0;
+    const guarded = isGuarded ? single(under(`if (${tests.join(" && ")})`, later.text, style), "if") : later;
     return inARow([this.print(first, isStart), guarded]);
   }
 
-  private nest({ frame, first, rest, isRestBare }: Nest): Statements {
+  private nest({ frame, first, check, rest, isRestBare, marks }: Nest, isStart: boolean): Statements {
+    const { printing } = this;
+    const own = marks?.flag && printing.nameOf(marks.flag);
+    const tests = [
+      ...this.flagsOf(first).filter((name) => name !== own),
+      ...(own ? [`!${own}`] : check ? this.negationsOf(check) : []),
+    ];
+    const [inner, last] =
+      marks?.branch && first.kind === "phase"
+        ? this.untilBranch(first, marks.branch)
+        : [this.print(first, false), !rest ? NOTHING : isRestBare ? this.bodyOf(rest) : this.print(rest, false)];
+    const body = inARow([own ? flagDeclaration(own) : NOTHING, inner, breakIf(tests), scoped(last, printing.style)]);
+    const printer = this.printerOf(frame);
+    return this.headed(this.conditionOf(frame, printer), printer, isStart, body);
+  }
+
+  // "while (c) { if (a) A else B }" => "while (c && !a) B", and "A"
+  private untilBranch(phase: Phase, { statement, outcome }: NonNullable<Marks["branch"]>): [Statements, Statements] {
+    const printer = this.printerOf(phase);
+    const { condition, consequence, alternative } = statement;
+    const [yes, no] = [consequence, alternative].map((one) => (one ? printer.branchOf(one, []) : NOTHING));
+    const negation = outcome ? printer.conditions.printNegation(condition) : undefined;
+    const isLoose = negation !== undefined && withoutParentheses(condition).kind === "unary" && /[|?=,]/.test(negation);
+    const test = isLoose ? `(${negation})` : (negation ?? printer.conditions.printConjunct(condition));
+    const tests = [this.conditionOf(phase, printer, true), test].filter(Boolean).join(" && ");
+    return [this.headed(tests, printer, false, present(outcome ? no : yes)), present(outcome ? yes : no)];
+  }
+
+  /** The loop's header with another condition, around some statements. */
+  private headed(condition: string, printer: CopyPrinter, isStart: boolean, body: Statements): Statements {
     const { loop, printing } = this;
     const { unit } = printing.subject;
-    const last = isRestBare
-      ? scoped(this.withoutMoved(new CopyPrinter(printing, rest.copy).statementsOf(loop.body)), printing.style)
-      : this.print(rest, false);
-    const body = inARow([this.print(first, false), last]);
-    const printer = new CopyPrinter(printing, frame.copy);
-    const edits = this.headerEdits(this.conditionOf(frame, printer), printer, false);
-    const header = textIn(unit, spanOf(unit, { first: loop.first, last: loop.body.first - 1 }), edits);
-    const text = under(header, body.text, printing.style);
-    return this.asLoop(text);
+    const asked = condition || (loop.condition ? "1" : "");
+    const header =
+      loop.kind === "do"
+        ? `while (${asked})`
+        : textIn(
+            unit,
+            spanOf(unit, { first: loop.first, last: loop.body.first - 1 }),
+            this.headerEdits(asked, printer, isStart),
+          );
+    return this.asLoop(under(header, body.text, printing.style));
+  }
+
+  /** With a way out at its end for the marks that could not take one where they stand. */
+  private bodyOf(phase: Phase): Statements {
+    const body = this.withoutMoved(this.printerOf(phase).statementsOf(this.loop.body));
+    return inARow([body, breakIf(this.lateFlagsOf(phase))]);
+  }
+
+  private lateFlagsOf({ copy }: Phase): string[] {
+    const isLate = ({ points }: Marks): boolean => [...points].some(({ owner }) => !isAtEndOf(owner, this.loop));
+    return (copy.marks ?? []).filter(isLate).map(({ flag }) => this.printing.nameOf(present(flag)));
+  }
+
+  private flagsOf(shape: Shape): string[] {
+    return flagsRaisedIn(shape).map(this.printing.nameOf);
+  }
+
+  private negationsOf(phase: Phase): string[] {
+    const { conditions } = this.printerOf(phase);
+    return phase.condition.map((part) => {
+      if (!("own" in part)) return this.newTest(opposite(part));
+      if (part.opposite !== undefined) return conditions.mark(part.opposite, part.own);
+      const text = conditions.printNegation(part.own);
+      return withoutParentheses(part.own).kind === "unary" && /&&|[?,]/.test(text) ? `(${text})` : text;
+    });
+  }
+
+  private printerOf({ copy }: Phase): CopyPrinter {
+    return new CopyPrinter(this.printing, copy, this.loop);
   }
 
   private asLoop(text: string): Statements {
     const { subject, marker } = this.printing;
-    return single(hintLinesOf(subject.unit, this.loop) + marker.around([text], { kind: "loop" }).join(""), "loop");
+    const marked = marker.around([text], { kind: "loop", source: spanOf(subject.unit, this.loop).start });
+    return single(hintLinesOf(subject.unit, this.loop) + marked.join(""), "loop");
   }
 
   private round(phase: Phase, next: Statements): Statements {
     const { loop, printing } = this;
     if (!phase.copy.versions.has(present(printing.subject.flow.entryOf.get(loop.body)))) return NOTHING;
-    const printer = new CopyPrinter(printing, phase.copy);
+    const printer = this.printerOf(phase);
     const update = loop.kind === "for" ? loop.update : undefined;
     const goesOn = update && phase.copy.versions.has(present(printing.subject.flow.entryOf.get(update)));
     const body = this.withoutMoved(printer.roundOf(loop));
@@ -154,8 +222,9 @@ export class ShapePrinter {
   private phase(phase: Phase, isStart: boolean): Statements {
     const { loop, printing } = this;
     const { unit } = printing.subject;
-    const printer = new CopyPrinter(printing, phase.copy);
+    const printer = this.printerOf(phase);
     const condition = this.conditionOf(phase, printer);
+    if (this.lateFlagsOf(phase).length > 0) return this.headed(condition, printer, false, this.bodyOf(phase));
     const headerEnd = present(unit.tokens[loop.body.first - 1]).end;
     const body = [{ start: headerEnd, end: headerEnd, text: HEADER_END }, ...printer.editsInBody(loop.body)];
     // After its first round, a `do` asks before each.
@@ -185,7 +254,7 @@ export class ShapePrinter {
     ];
   }
 
-  private conditionOf({ condition }: Phase, { conditions }: CopyPrinter): string {
+  private conditionOf({ condition }: Phase, { conditions }: CopyPrinter, hasMore = false): string {
     const source = this.loop.condition;
     const whole = source ? conjunctsOf(conditions.tokens, source) : [];
     const kept = condition.filter((part) => "own" in part && part.text === undefined);
@@ -195,8 +264,9 @@ export class ShapePrinter {
       if (!("own" in part)) return [this.newTest(part)];
       if (part.text !== undefined) return [conditions.mark(part.text, part.own)];
       if (isWhole) return part === kept[0] ? [conditions.printConjunct(source)] : [];
-      if (whole.length === 1 && condition.length === 1) return [conditions.print(part.own).text];
-      const text = condition.length > 1 ? conditions.printConjunct(part.own) : conditions.printAlone(part.own);
+      const isAlone = condition.length === 1 && !hasMore;
+      if (whole.length === 1 && isAlone) return [conditions.print(part.own).text];
+      const text = !isAlone ? conditions.printConjunct(part.own) : conditions.printAlone(part.own);
       return [text + conditions.commentsAbout(part.own, present(source))];
     });
     return texts.join(" && ");

@@ -18,7 +18,7 @@ import {
 import { Unbuildable } from "../code.js";
 import { type Marker, tokensOf } from "../marks.js";
 import { directivesBetween, isEditable } from "../plan.js";
-import type { Copy, Shape } from "../shape.js";
+import { type Copy, type Flag, isAtEndOf, type Shape } from "../shape.js";
 import type { Subject } from "../subject.js";
 import { type Edit, hasOwnBraces, type Style, spanOf, startsLine } from "../text.js";
 import { ConditionPrinter } from "./conditions.js";
@@ -42,6 +42,7 @@ export interface Printing {
   readonly subject: Subject;
   readonly style: Style;
   readonly marker: Marker;
+  nameOf(flag: Flag): string;
   printShape(shape: Shape, statement: Statement, around: CopyPrinter): Replacement;
 }
 
@@ -61,6 +62,8 @@ export class CopyPrinter {
   constructor(
     private readonly printing: Printing,
     private readonly copy: Copy,
+    /** The loop that it is a copy of, which its marks and its flag refer to. */
+    private readonly loop?: Statement,
   ) {
     const { subject } = printing;
     const pointOf = (test: Expression): Point | undefined =>
@@ -127,15 +130,39 @@ export class CopyPrinter {
       case "while":
       case "do":
       case "for":
-        return this.loop(statement);
+        return this.innerLoop(statement);
       case "break":
       case "continue":
-        return ends.includes(present(enclosingTarget(statement)))
-          ? this.goneJump(statement)
-          : this.unchanged(statement);
+        return this.jump(statement, ends);
       default:
-        return this.plain(statement);
+        return this.marked(statement, this.plain(statement));
     }
+  }
+
+  private jump(statement: Statement, ends: Ends): Rewrite {
+    const target = present(enclosingTarget(statement));
+    const flag = statement.kind === "break" && target === this.loop ? this.copy.ending : undefined;
+    if (!flag) return ends.includes(target) ? this.goneJump(statement) : this.unchanged(statement);
+    const own = ends.includes(target) ? NOTHING : this.textOf(statement, this.unchanged(statement));
+    return this.replacing(statement, inARow([this.raising(flag), own]), true);
+  }
+
+  /** With what makes the round the last of its loop, if the statement is marked. */
+  private marked(statement: Statement, edits: readonly Edit[]): Rewrite {
+    const marks = this.copy.marks?.find(({ points }) => [...points].some(({ owner }) => owner === statement));
+    if (!marks || marks.branch) return edits;
+    const leaving = isAtEndOf(statement, present(this.loop)) ? single("break;") : NOTHING;
+    const raising = marks.flag ? this.raising(marks.flag) : NOTHING;
+    return this.replacing(statement, inARow([this.textOf(statement, edits), raising, leaving]), true);
+  }
+
+  private raising(flag: Flag): Statements {
+    return single(`${this.printing.nameOf(flag)} = 1;`, "simple");
+  }
+
+  private textOf(statement: Statement, edits: readonly Edit[]): Statements {
+    const { unit } = this.printing.subject;
+    return single(textIn(unit, reachOf(unit, statement), edits));
   }
 
   private placed(body: Statement, rewrite: Rewrite): readonly Edit[] {
@@ -320,7 +347,7 @@ export class CopyPrinter {
   }
 
   /** With the comments between its `if` or `else` and itself. */
-  private branchOf(branch: Statement, ends: Ends): Statements {
+  branchOf(branch: Statement, ends: Ends): Statements {
     const { unit } = this.printing.subject;
     const statements = this.statementsOf(branch, ends);
     const hasElse = unit.tokens[branch.first - 1]?.text === "else";
@@ -389,7 +416,7 @@ export class CopyPrinter {
     }
   }
 
-  private loop(loop: LoopStatement): Rewrite {
+  private innerLoop(loop: LoopStatement): Rewrite {
     const { condition, body } = loop;
     const clauses = loop.kind === "for" ? [loop.initialiser, loop.update] : [];
     const neverRuns = loop.kind !== "do" && condition && this.conditions.outcomeOf(condition) === false;
@@ -429,9 +456,9 @@ export class CopyPrinter {
   /** A "do { … } while (0)" never goes round. */
   private marksOfLoop(statement: Statement): Edit[] {
     const isNever = "condition" in statement && statement.condition?.kind === "constant" && !statement.condition.value;
-    return isLoop(statement) && !isNever
-      ? this.around(statement, this.printing.marker.delimiter({ kind: "loop" }))
-      : [];
+    if (!isLoop(statement) || isNever) return [];
+    const { subject, marker } = this.printing;
+    return this.around(statement, marker.delimiter({ kind: "loop", source: spanOf(subject.unit, statement).start }));
   }
 
   private around(extent: Extent, text: string): Edit[] {

@@ -20,8 +20,11 @@ export class Survivors {
     private readonly copy: Copy,
     private readonly conditions: ConditionPrinter,
   ) {
-    const { outcomes, labels, chosen, inner } = copy;
-    this.touched = [...outcomes.keys(), ...labels.keys(), ...chosen.keys(), ...inner.keys()];
+    const { outcomes, labels, chosen, inner, marks = [], ending } = copy;
+    const marked = marks.flatMap(({ points }) => [...points]);
+    const breaks = ending ? [...copy.versions.keys()].filter(({ owner }) => owner.kind === "break") : [];
+    const exits = [...marked, ...breaks].map(({ owner }) => owner);
+    this.touched = [...outcomes.keys(), ...labels.keys(), ...chosen.keys(), ...inner.keys(), ...exits];
   }
 
   isTouched(extent: Extent): boolean {

@@ -11,7 +11,7 @@ import {
   statementsIn,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import { isLarge, isUnbounded, type Type } from "../../syntax/types.js";
+import { commonType, isLarge, isSameInteger, isUnbounded, type Type } from "../../syntax/types.js";
 import {
   ALWAYS,
   assign,
@@ -168,6 +168,11 @@ class Translation {
     if (expression.kind === "constant" && isLarge(expression.value)) throw new BeyondTheGrammar();
     if (expression.kind === "constant") return within(expression.value < 0n ? SUM : ATOM, `${expression.value}`);
     if (expression.kind === "variable") return this.name(expression.variable);
+    if (
+      expression.kind === "cast" &&
+      isSameInteger(commonType(expression.type, expression.operand.type), expression.type)
+    )
+      return this.term(expression.operand, context);
     if (expression.kind === "call" && expression.role === "nondet" && expression.operands.length === 0) return NONDET;
     if (expression.kind === "unary" && expression.operator === "+") return this.term(expression.operand, context);
     if (expression.kind === "unary" && expression.operator === "-")

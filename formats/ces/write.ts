@@ -8,6 +8,7 @@ import { withInvariantGuards } from "../transition-system/invariant-guards.js";
 import { isProduct, polynomialSides, printPolynomial } from "../transition-system/polynomial.js";
 import type { IsRelevant } from "../transition-system/relevance.js";
 import { relevance } from "../transition-system/relevance.js";
+import { stuckCases } from "../transition-system/stuck.js";
 import type { Transition } from "../transition-system/system.js";
 import {
   type Approximated,
@@ -20,7 +21,6 @@ import {
 import { type CalledLoop, calledLoopsOf } from "./called-loops.js";
 import type { EquationNames } from "./names.js";
 import { namesFor } from "./names.js";
-import { stuckCases } from "./stuck.js";
 
 /** The right side of an equation, without its cost. */
 interface RightSide {

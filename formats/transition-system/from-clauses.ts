@@ -87,7 +87,8 @@ function transitionsOf(refined: Clause, known: Formula, context: Context): Trans
   const { program, variables, stop, solver, approximated } = context;
   // Folding has put all that is known in the constraint, but each format chooses what it needs of that.
   const [source, other] = refined.unfolded ?? [];
-  const clause = source && !other ? { ...refined, constraint: source.constraint } : refined;
+  const clause =
+    source && !other ? { ...refined, constraint: and([source.constraint, refined.when ?? TRUE]) } : refined;
   if (!clause.exact) approximated("a value that is not modelled may be any integer", clause);
   const isParameter = isParameterOf(program, clause.head);
   const mentioned = mentionedIn(program, clause);

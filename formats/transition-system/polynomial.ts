@@ -1,6 +1,6 @@
 import type { Comparison } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
-import { addScaled, constant, scale, type Term, type Variable, variable } from "../../logic/term.js";
+import { addScaled, constant, type Substitution, scale, type Term, type Variable, variable } from "../../logic/term.js";
 
 /**
  * A polynomial is a linear term in which a variable may stand for a product, and is then named by its factors.
@@ -26,6 +26,14 @@ export function multiply(left: Term, right: Term): Term {
     }
   }
   return product;
+}
+
+/** Replaces all variables at once, also those in products. */
+export function substitutePolynomial(term: Term, values: Substitution): Term {
+  return term.monomials.reduce((sum, { variable: name, coefficient }) => {
+    const factors = factorsOf(name).map((factor) => values.get(factor) ?? variable(factor));
+    return addScaled(sum, coefficient, factors.reduce(multiply));
+  }, constant(term.constant));
 }
 
 /** A coefficient's size, unless it is 1, and the variables that it multiplies. */

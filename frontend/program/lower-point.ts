@@ -3,6 +3,7 @@ import type { Call, Clause, Predicate } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
 import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
+import type { Span } from "../../syntax/diagnostic.js";
 import { locate } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
@@ -206,11 +207,17 @@ class PointLowering {
     while (loop && !isLoop(loop)) loop = loop.parent;
     this.lowering.places.predicates.set(name, {
       ...this.placeOf(point.at),
-      loop: loop && this.placeOf(loop.first),
+      loop: loop && { ...this.placeOf(loop.first), condition: this.spanOfCondition(loop) },
       isFunctionStart: point.action.kind === "start",
       isSummary: instance.seeks === "return",
     });
     return predicate;
+  }
+
+  private spanOfCondition(loop: Statement): Span | undefined {
+    const { tokens } = this.lowering.unit;
+    const condition = "condition" in loop ? loop.condition : undefined;
+    return condition && { start: present(tokens[condition.first]).start, end: present(tokens[condition.last]).end };
   }
 
   /** The start and the end of a function lie outside its tokens, and count as its first and last. */

@@ -1,4 +1,5 @@
 import { type Comparison, comparison, type Formula } from "../formula.js";
+import type { Variable } from "../term.js";
 import { combine, dot, primitive, termFrom, unitVectors, type Vector, vectorOf } from "./vectors.js";
 
 /** A cone by its generators, or equally by its equations (`lines`) and inequalities (`rays`). */
@@ -10,24 +11,39 @@ interface Cone {
 /** A box in n dimensions has 2^n corners, so the conversion must be able to give up. */
 const MAX_RAYS = 160;
 
+/** The first coordinate scales the constant. A ray is a point where it is positive, and else a direction. */
+export interface Generators extends Cone {
+  /** Those of the other coordinates. */
+  readonly names: readonly Variable[];
+}
+
+/** Those of the closure of a conjunction, unless they are too many. */
+export function generatorsOf(atoms: readonly Comparison[], names = namesIn(atoms)): Generators | undefined {
+  const size = names.length + 1;
+  const scaleIsNotNegative = unitVectors(size).slice(0, 1);
+  const vectors = (isEquation: boolean): Vector[] =>
+    atoms.filter((atom) => (atom.kind === "=") === isEquation).map((atom) => vectorOf(atom.term, names));
+  const cone = dual({ lines: vectors(true), rays: [...scaleIsNotNegative, ...vectors(false)] }, size);
+  return cone && { ...cone, names };
+}
+
+function namesIn(atoms: readonly Comparison[]): Variable[] {
+  return [...new Set(atoms.flatMap((atom) => atom.variables))].sort();
+}
+
 /** The closed convex hull of some conjunctions, unless it is too costly. */
 export function convexHull(polyhedra: readonly (readonly Comparison[])[]): Formula[] | undefined {
-  const names = [...new Set(polyhedra.flat().flatMap((atom) => atom.variables))].sort();
-  const size = names.length + 1;
-  // The first coordinate scales the constant. A generator is a point where it is positive, and else a direction.
-  const scaleIsNotNegative = unitVectors(size).slice(0, 1);
+  const names = namesIn(polyhedra.flat());
   const generators: Cone[] = [];
   for (const atoms of polyhedra) {
-    const vectors = (isEquation: boolean): Vector[] =>
-      atoms.filter((atom) => (atom.kind === "=") === isEquation).map((atom) => vectorOf(atom.term, names));
-    const cone = dual({ lines: vectors(true), rays: [...scaleIsNotNegative, ...vectors(false)] }, size);
+    const cone = generatorsOf(atoms, names);
     if (!cone) return undefined;
     const hasPoint = cone.rays.some(([scale = 0n]) => scale > 0n);
     if (hasPoint) generators.push(cone);
   }
   const hull = dual(
     { lines: generators.flatMap((cone) => cone.lines), rays: generators.flatMap((cone) => cone.rays) },
-    size,
+    names.length + 1,
   );
   return (
     hull && [

@@ -47,6 +47,17 @@ export interface Run extends Exits {
   readonly isRound: boolean;
   /** It can reach a `break` of the loop. */
   readonly breaks: boolean;
+  /** If it can reach a marked point: what holds at the head after any round, and at each point before a mark. */
+  readonly interrupted: readonly Formula[];
+  readonly unmarked?: Known;
+}
+
+/** What else ends a copy. */
+export interface Limit {
+  /** Its first round does. */
+  readonly isOnce?: boolean;
+  /** A round that passes one of these does. */
+  readonly marked?: ReadonlySet<Point>;
 }
 
 /** Rounds in which the invariant may still gain conjuncts: one finds `0 <= flag <= 1`. */
@@ -56,7 +67,13 @@ const MAX_FACTS = 8;
 /** Our solver may fail to see that a round added nothing, so the rounds are counted. */
 const MAX_ROUNDS = 12;
 
-export function runOf(setting: Setting, loop: SourceLoop, arrival: Arrival, guards: readonly Formula[]): Run {
+export function runOf(
+  setting: Setting,
+  loop: SourceLoop,
+  arrival: Arrival,
+  guards: readonly Formula[],
+  { isOnce, marked }: Limit = {},
+): Run {
   const { solver } = setting;
   const startsInBody = arrival.isStart && loop.statement.kind === "do";
   const before = startsInBody ? [] : arrival.isStart ? pastInitialiser(setting, loop, arrival.facts) : arrival.facts;
@@ -71,14 +88,16 @@ export function runOf(setting: Setting, loop: SourceLoop, arrival: Arrival, guar
   let atTop = join(starts, solver);
   for (let round = 0; ; round++) {
     const body = knownInBody(setting, loop, atTop);
-    const isEmpty = loop.top === loop.head && atTop !== FALSE;
-    const after = isEmpty
-      ? [atTop]
-      : few(
-          factsInto(setting, body, loop.head, (from) => loop.body.has(from)),
-          solver,
-        );
-    const again = ask(after);
+    const isMarked = [...(marked ?? [])].some((point) => body.has(point));
+    const others = isMarked ? new Set([...loop.body].filter((point) => !marked?.has(point))) : undefined;
+    const unmarked = others && knownInBody(setting, { ...loop, body: others }, atTop);
+    const atEnd = (known: Known): Formula[] =>
+      few(
+        factsInto(setting, known, loop.head, (from) => loop.body.has(from)),
+        solver,
+      );
+    const after = loop.top === loop.head && atTop !== FALSE ? [atTop] : atEnd(unmarked ?? body);
+    const again = ask(isOnce ? [] : after);
     if (!again.entering.every((fact) => solver.entails(fact, atTop))) {
       const cases = [atTop, ...again.entering];
       const kept = round >= ROUNDS_BEFORE_WIDENING ? [atTop] : cases;
@@ -86,7 +105,7 @@ export function runOf(setting: Setting, loop: SourceLoop, arrival: Arrival, guar
       atTop = entailedAmong(candidates, cases, solver);
       continue;
     }
-    const known = new Map([...ask([...before, ...after]).known, ...body]);
+    const known = new Map([...ask(isOnce ? before : [...before, ...after]).known, ...body]);
     const refused = (facts: readonly Formula[], asked: Asked): Formula[] => [
       ...guards.flatMap((guard, index) => where(facts, and([...guards.slice(0, index), not(guard)]), solver)),
       ...(loop.isRepeatable ? asked.leaving : []),
@@ -97,7 +116,8 @@ export function runOf(setting: Setting, loop: SourceLoop, arrival: Arrival, guar
     const failed = loop.isRepeatable ? [] : [...first.leaving, ...again.leaving];
     const broken = atBreaks(loop, known);
     const [ended, breaks] = [[...failed, ...broken], broken.length > 0];
-    return { known, copy: copyUnder(setting, known), atTop, before, after, passing, handedOn, ended, isRound, breaks };
+    const [copy, interrupted] = [copyUnder(setting, known), isMarked ? atEnd(body) : []];
+    return { known, copy, atTop, before, after, passing, handedOn, ended, isRound, breaks, interrupted, unmarked };
   }
 }
 

@@ -124,7 +124,7 @@ export class ConditionWriter {
     const either = or(halves.map(({ holds }) => holds));
     if (halves.length < 2 || !solver.entails(differs, either) || !solver.entails(either, differs)) return conjunct;
     const [half, other] = halves.filter(({ holds }) => where(cases, holds, solver).length > 0);
-    return half && !other ? { ...conjunct, text: half.text, holds: half.holds } : conjunct;
+    return half && !other ? { ...conjunct, text: half.text, opposite: half.opposite, holds: half.holds } : conjunct;
   }
 
   private given(parts: readonly Part[]): Formula[] {

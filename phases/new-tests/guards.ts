@@ -115,31 +115,31 @@ export class Guards {
     return [...distinct.values()];
   }
 
-  guardFor(holds: Formula, question: Question): Guard {
+  guardFor(holds: Formula, question?: Question): Guard {
     const { solver } = this.setting;
     const fails = solver.negate(holds);
     const related = this.loop.questions.filter(
       (other) => other !== question && this.setting.truths.get(other.test)?.variables.join() === holds.variables.join(),
     );
-    const own = [question, ...related]
+    const own = [...(question ? [question] : []), ...related]
       .flatMap((one) => this.variantsOf(one))
       .flatMap((one) =>
         one.holds.key === fails.key ? [{ ...one, ...opposite(one), holds }] : one.holds.key === holds.key ? [one] : [],
       );
     const atom = [holds, fails].find(isComparison);
     const isTracked = holds.variables.every((name) => this.visible.get(name)?.type.kind === "integer");
-    const [first] = effectsOf([question.test]).mentions;
+    const [first] = effectsOf(question ? [question.test] : []).mentions;
     const leading = first && this.setting.names.get(first);
-    const written = (atom && isTracked && !this.hasLocalNames ? linearTests(atom, this.visible, leading) : []).map(
-      (test) => {
-        const spelling = {
-          ...test,
-          holds: atom as Formula,
-          reads: holds.variables.map((name) => present(this.visible.get(name))),
-        };
-        return atom === holds ? spelling : { ...spelling, ...opposite(spelling) };
-      },
-    );
+    const written = (
+      atom && isTracked && !this.hasLocalNames ? linearTests(atom, this.visible, leading, this.setting.wideType) : []
+    ).map((test) => {
+      const spelling = {
+        ...test,
+        holds: atom as Formula,
+        reads: holds.variables.map((name) => present(this.visible.get(name))),
+      };
+      return atom === holds ? spelling : { ...spelling, ...opposite(spelling) };
+    });
     return { holds, spellings: [...own, ...written] };
   }
 

@@ -1,5 +1,5 @@
 import { trackedType } from "../../frontend/lower/evaluate.js";
-import { and, type Comparison, type Formula, TRUE } from "../../logic/formula.js";
+import { and, type Comparison, type Formula } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
 import { C_NOTATION, printTerm, sidesOf } from "../../logic/print.js";
 import {
@@ -16,7 +16,16 @@ import {
 import { MIRRORED, OPPOSITE } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, Relation } from "../../syntax/tree.js";
-import { commonType, fits, INT, type IntegerType, isUnbounded, maximumOf, promote } from "../../syntax/types.js";
+import {
+  commonType,
+  fits,
+  INT,
+  type IntegerType,
+  integer,
+  isUnbounded,
+  maximumOf,
+  promote,
+} from "../../syntax/types.js";
 
 /** A comparison as C, with what it takes not to overflow. */
 export interface LinearTest {
@@ -25,11 +34,14 @@ export interface LinearTest {
   readonly needs: Formula;
 }
 
+const WIDE = integer(64, true);
+
 /** The ways to write a comparison that no test of the source has: "y - 1 >= 0" => "y > 0". `leading` goes on the left. */
 export function linearTests(
   atom: Comparison,
   variables: ReadonlyMap<Variable, CVariable>,
   leading: Variable | undefined,
+  wideType?: string,
 ): LinearTest[] {
   const typeOf = (name: Variable): IntegerType =>
     promote(present(trackedType(present(variables.get(name))))) as IntegerType;
@@ -50,13 +62,29 @@ export function linearTests(
     only ? !other && only.coefficient === 1n && value === 0n : value >= 0n;
   const numbers = [atom.term.constant, ...atom.term.monomials.map(({ coefficient }) => coefficient)];
   if (numbers.some((number) => abs(number) >= maximumOf(INT))) return [];
-  if (unsigned.length > 0 && (unsigned.length < atom.variables.length || ![left, right].every(isPlain))) return [];
-  const print = (term: Term): string => printTerm(term, C_NOTATION, (name) => present(variables.get(name)).name);
-  return forms.map(([first, second]) => ({
-    text: `${print(first)} ${relation} ${print(second)}`,
-    opposite: `${print(first)} ${OPPOSITE[relation]} ${print(second)}`,
-    needs: unsigned.length > 0 ? TRUE : and([first, second].map((side) => computes(side, typeOf))),
-  }));
+  const spell = (sides: readonly [Term, Term], widened: readonly Variable[]): LinearTest => {
+    const nameOf = (name: Variable): string =>
+      `${widened.includes(name) ? `(${wideType})` : ""}${present(variables.get(name)).name}`;
+    const [first, second] = sides.map((side) => printTerm(side, C_NOTATION, nameOf));
+    const wideTypeOf = (name: Variable): IntegerType => (widened.includes(name) ? WIDE : typeOf(name));
+    return {
+      text: `${first} ${relation} ${second}`,
+      opposite: `${first} ${OPPOSITE[relation]} ${second}`,
+      needs: and(sides.filter((side) => !isPlain(side)).map((side) => computes(side, wideTypeOf))),
+    };
+  };
+  const isFaithful =
+    unsigned.length === 0 || (unsigned.length === atom.variables.length && [left, right].every(isPlain));
+  const asWritten = isFaithful ? forms.map((sides) => spell(sides, [])) : [];
+  if (!wideType || unsigned.some((name) => typeOf(name).bits >= WIDE.bits)) return asWritten;
+  // The first summand of a sum makes all of it wide, but for its products.
+  const computing = [left, right].flatMap((side) =>
+    side.monomials.filter(({ coefficient }, index) => coefficient !== 1n || (index === 0 && !isPlain(side))),
+  );
+  const widened = [...unsigned, ...computing.map((one) => one.variable)].filter(
+    (name) => typeOf(name).bits < WIDE.bits,
+  );
+  return widened.length > 0 ? [...asWritten, spell([left, right], widened)] : asWritten;
 }
 
 /** That each product and each sum so far fits its type. All coefficients of a side are positive. */

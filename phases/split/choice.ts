@@ -104,7 +104,7 @@ function among(
 }
 
 /** Before the whole statement, unless the initialiser of a `for` sets what is asked. */
-function whereAsked({ setting, loop }: Search, arrival: Arrival, ways: readonly Way[]): Arrival {
+export function whereAsked({ setting, loop }: Search, arrival: Arrival, ways: readonly Demands[]): Arrival {
   const { statement } = loop;
   const initialiser =
     statement.kind === "for" && statement.initialiser ? pointsIn(setting.flow, statement.initialiser) : [];

@@ -9,7 +9,7 @@ import { covers, type Extent } from "../../syntax/token.js";
 import { copyUnder } from "../knowledge/copy.js";
 import { type Question, type SourceLoop, waysAt } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
-import { type Arrival, askCondition, type Exits, type Run, runOf, where } from "../knowledge/run.js";
+import { type Arrival, askCondition, type Exits, type Limit, type Run, runOf, where } from "../knowledge/run.js";
 import { ConditionWriter, remarkFor } from "../new-tests/condition.js";
 import { type Guard, Guards } from "../new-tests/guards.js";
 import { checkBulk, checkProportion } from "../proportion.js";
@@ -25,7 +25,7 @@ export interface Split<Kind extends Shape = Shape> extends Exits {
 }
 
 /** Some of a loop's rounds, which are to get a shape. */
-export interface Stretch {
+export interface Stretch extends Limit {
   readonly arrival: Arrival;
   /** It lasts while these hold. */
   readonly guards: readonly Guard[];
@@ -33,6 +33,8 @@ export interface Stretch {
   readonly earlier: readonly Guard[];
   /** Its body may be empty, as for the values that a `switch` has no case for. */
   readonly mayIdle?: boolean;
+  /** It is a round that stands in a new loop, with no `if` of its own. Its condition may be empty. */
+  readonly isBare?: boolean;
 }
 
 /** A way to split a stretch on one question. It throws `Declined` for a split that it finds and does not make. */
@@ -64,11 +66,12 @@ export class Search {
     return this.runs.size > MAX_RUNS || this.splits > MAX_SPLITS;
   }
 
-  run({ arrival, guards }: Pick<Stretch, "arrival" | "guards">): Run {
+  run({ arrival, guards, isOnce, marked }: Pick<Stretch, "arrival" | "guards" | keyof Limit>): Run {
     const holding = guards.map(({ holds }) => holds);
     const keysOf = (formulas: readonly Formula[]): string => formulas.map((formula) => formula.key).join(" | ");
-    const key = `${arrival.isStart} ${keysOf(arrival.facts)} while ${keysOf(holding)}`;
-    const run = this.runs.get(key) ?? runOf(this.setting, this.loop, arrival, holding);
+    const limit = [isOnce ?? false, ...[...(marked ?? [])].map(({ name }) => name)];
+    const key = `${arrival.isStart} ${limit} ${keysOf(arrival.facts)} while ${keysOf(holding)}`;
+    const run = this.runs.get(key) ?? runOf(this.setting, this.loop, arrival, holding, { isOnce, marked });
     this.runs.set(key, run);
     return run;
   }
@@ -104,7 +107,7 @@ export class Search {
     const facts = heads ?? (isRound ? run.before : [...run.before, ...run.after]);
     const isUnasked = isRound && stretch.arrival.isStart && loop.statement.kind === "do";
     const asked = isUnasked ? [] : new ConditionWriter(setting, loop, this.words, facts).conditionFor(stretch.guards);
-    const condition = asked.length === 0 && !isRound ? this.ownCondition() : asked;
+    const condition = asked.length === 0 && !isRound && !stretch.isBare ? this.ownCondition() : asked;
     const guards = stretch.guards.map(({ holds }) => holds);
     const copy = this.withOwnCondition(run.copy, loop.isRepeatable ? facts : where(facts, and(guards), setting.solver));
     const hasUpdate = loop.statement.kind === "for" && loop.statement.update && run.after.length > 0;

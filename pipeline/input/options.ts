@@ -20,7 +20,6 @@ export function lastMomentAfter(deadline: Deadline): Deadline {
   return new Deadline(deadline.secondsLeft + SECONDS_TO_FINISH);
 }
 
-export const DEFAULT_MAX_GROWTH = 8;
 /** In seconds. A prover needs some limit, as its search need not end. */
 export const DEFAULT_PROVER_TIMEOUT = 60;
 
@@ -30,6 +29,9 @@ export const CHOICES = {
   generate: GENERATOR_NAMES,
   unfold: ["branch", "step", "determinate"],
   abstract: ["recursive", "joins", "all"],
+  for: ["reading", "termination"],
+  annotate: ["acsl"],
+  steps: ["statements", "blocks"],
   splits: ["paying", "all"],
   ranking: ["linear", "lexicographic", "multiphase"],
   solver: ["builtin", "z3"],

@@ -1,6 +1,7 @@
-import { type Clause, hasUnitCost, type Program } from "../../chc/program.js";
+import { type Clause, hasUnitCost, isIdle, type Program } from "../../chc/program.js";
 import { callsIn } from "../../chc/step.js";
 import { hasQuery } from "../../formats/smtlib/one-query.js";
+import { inBlocks } from "../../formats/transition-system/blocks.js";
 import type { Dialect, Writing } from "../../formats/transition-system/dialect.js";
 import { toTransitionSystem } from "../../formats/transition-system/from-clauses.js";
 import { type Approximated, Unwritable } from "../../formats/transition-system/system.js";
@@ -8,13 +9,19 @@ import { isAssertion, isFailure } from "../../frontend/program/call-graph.js";
 import { Solver } from "../../logic/solver/solver.js";
 import { diagnose, refusal } from "../../syntax/diagnostic.js";
 import type { Input } from "../input/input.js";
-import type { Written } from "./written.js";
+import type { Steps, Written } from "./written.js";
 
 /** A program with arrays has the same cause on most of its lines. */
 const MAX_PLACES = 3;
 
 /** A program for a termination or cost prover, with a note for each way in which it differs from the clauses. */
-export function writeForProver(format: string, dialect: Dialect, program: Program, input: Input): Written {
+export function writeForProver(
+  format: string,
+  dialect: Dialect,
+  program: Program,
+  input: Input,
+  steps?: Steps,
+): Written {
   const places = new Map<string, Set<number | undefined>>();
   const note = (message: string, offset?: number): void => {
     places.set(message, (places.get(message) ?? new Set<number | undefined>()).add(offset));
@@ -28,9 +35,12 @@ export function writeForProver(format: string, dialect: Dialect, program: Progra
     input.c ? callsIn(program).some((call) => isAssertion(call) || isFailure(call)) : hasQuery(program);
   const writing = { solver: new Solver("int"), approximated, note, hasAssertions };
   try {
-    const system = toTransitionSystem(program, writing.solver, approximated);
+    const single = toTransitionSystem(program, writing.solver, approximated);
+    const hasCosts = dialect.costsPerStep > 0;
+    const isInBlocks = (steps ?? (hasCosts ? "statements" : "blocks")) === "blocks";
+    const system = isInBlocks ? inBlocks(single, hasCosts, writing.solver) : single;
     noteLostCalls(dialect, program, writing);
-    if (dialect.costsPerStep === 0 && !system.transitions.every(hasUnitCost))
+    if (!hasCosts && !program.clauses.every((clause) => hasUnitCost(clause) || isIdle(clause)))
       note(`${format} has no costs, so they are left out`);
     if (dialect.costsPerStep === 1 && system.transitions.some(({ firstCost }) => firstCost))
       note(`${format} has one cost to a step, so of two it gets the greater; no lower bound carries over`);

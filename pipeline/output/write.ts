@@ -2,13 +2,13 @@ import type { Program } from "../../chc/program.js";
 import type { Dialect } from "../../formats/transition-system/dialect.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import type { Input, View } from "../input/input.js";
-import type { Written } from "./written.js";
+import type { Steps, Written } from "./written.js";
 
 interface Writer {
   readonly extension: string;
   /** How a C program becomes clauses for it. */
   readonly view: View;
-  write(program: Program, input: Input, format: string): Promise<string | Written>;
+  write(program: Program, input: Input, format: string, steps?: Steps): Promise<string | Written>;
 }
 
 /** Each is loaded only when it is asked for. */
@@ -48,8 +48,8 @@ function forProver(extension: string, load: () => Promise<Dialect>): Writer {
   return {
     extension,
     view: "termination",
-    write: async (program, input, format) =>
-      (await import("./for-prover.js")).writeForProver(format, await load(), program, input),
+    write: async (program, input, format, steps) =>
+      (await import("./for-prover.js")).writeForProver(format, await load(), program, input, steps),
   };
 }
 
@@ -69,9 +69,26 @@ export function clauseFormat(to: OutputFormat): ClauseFormat | ProverFormat {
   return to;
 }
 
+export interface OutputOptions {
+  /** For the formats of provers. By default `blocks` in those without costs, and otherwise `statements`. */
+  readonly steps?: Steps;
+  /** For C: write each loop's invariant, assigned variables and variant. */
+  readonly annotate?: "acsl";
+}
+
+export function checkOutputOptions(to: OutputFormat, { steps, annotate }: OutputOptions): void {
+  if (steps && !isProverFormat(to)) throw new UsageError(`--steps is for ${Object.keys(PROVER_WRITERS).join(", ")}`);
+  if (annotate && to !== "c") throw new UsageError("--annotate is for C output");
+}
+
 /** A program in some format, with the notes of reading and of writing it. */
-export async function writeProgram(to: ClauseFormat | ProverFormat, program: Program, input: Input): Promise<Written> {
-  const written = await WRITERS[to].write(program, input, to);
+export async function writeProgram(
+  to: ClauseFormat | ProverFormat,
+  program: Program,
+  input: Input,
+  steps?: Steps,
+): Promise<Written> {
+  const written = await WRITERS[to].write(program, input, to, steps);
   const { output, diagnostics } = typeof written === "string" ? { output: written, diagnostics: [] } : written;
   return { output, diagnostics: [...input.diagnostics, ...diagnostics] };
 }

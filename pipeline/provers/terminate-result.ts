@@ -23,7 +23,7 @@ export interface TerminateResult {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-type Answer = Omit<TerminateResult, "diagnostics">;
+export type Answer = Omit<TerminateResult, "diagnostics">;
 
 export function terminationAnswer(
   verdict: Termination["verdict"],

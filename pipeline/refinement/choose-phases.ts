@@ -5,6 +5,7 @@ import { writeProlog } from "../../formats/prolog/write.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { planFunction } from "../../phases/plan.js";
+import type { Setting } from "../../phases/setting.js";
 import type { KeptTest } from "../../phases/shape-loop.js";
 import { type PlanVersions, runsBehind, versionsOf } from "../../phases/versions.js";
 import type { SpecialiserRun } from "../../report/histories.js";
@@ -36,25 +37,43 @@ export async function choosePhases(job: RefineJob, clauses: FunctionClauses): Pr
   const { options } = job;
   const { definition } = clauses.flow;
   const settings = await settingsFor(job, clauses);
-  const choose = splitsAll(options) ? everySplit : phaseSplits;
-  const chosen = strictlyInTime(job.lastMoment, () => choose(job, clauses, settings));
+  const aim = options.for === "termination" ? await terminationAim(job, settings.solver) : {};
+  const chosen = strictlyInTime(job.lastMoment, () =>
+    splitsAll(options) ? everySplit(clauses, settings) : phaseSplits(job, clauses, settings, aim),
+  );
   if (!chosen) throw new LeftAsWritten(outOfTimeIn(job, definition));
   if (!chosen.versions || !(options.trace || options.check)) return chosen;
   const { split, entries, runs } = chosen.versions;
   const refined = fold(split.program, entries, settings.solver);
   for (const run of runs) options.trace?.(describeIterations(split.program, run.properties, run));
   options.trace?.(`% ${definition.name}: refined clauses\n${writeProlog(refined)}`);
-  if (options.check) await checkAgainst(split.program, refined);
+  if (options.check) await checkAgainst(split.program, refined, options.checkBy);
   return chosen;
 }
 
-function phaseSplits({ options }: RefineJob, clauses: FunctionClauses, settings: RefinementSettings): FunctionPhases {
+/** What the planner needs to aim at ranking functions. C89 has no `long long`. */
+async function terminationAim({ options }: RefineJob, solver: Solver): Promise<Aim> {
+  const { rankingJudge } = await import("../../analysis/termination/judge.js");
+  const isC89 = /89|90|ansi|199409/.test(options.std ?? "");
+  const wideType = !isC89 ? "long long" : options.dataModel === "ilp32" ? undefined : "long";
+  return { judge: rankingJudge(solver), wideType };
+}
+
+type Aim = Pick<Setting, "judge" | "wideType">;
+
+function phaseSplits(
+  { options }: RefineJob,
+  clauses: FunctionClauses,
+  settings: RefinementSettings,
+  aim: Aim,
+): FunctionPhases {
   const tried: SpecialiserRun[] = [];
   const isShown = options.check || options.trace !== undefined || options.keepsWorkings;
   const setting = {
     ...clauses,
     ...settings,
     dropsDeadTests: dropsDeadTests(options),
+    ...aim,
     observe: isShown ? recordingIn(tried) : undefined,
   };
   const plan = planFunction(setting);
@@ -67,7 +86,7 @@ function phaseSplits({ options }: RefineJob, clauses: FunctionClauses, settings:
   };
 }
 
-function everySplit(_: RefineJob, clauses: FunctionClauses, settings: RefinementSettings): FunctionPhases {
+function everySplit(clauses: FunctionClauses, settings: RefinementSettings): FunctionPhases {
   const { solver, maxGrowth } = settings;
   const runs: SpecialiserRun[] = [];
   const { entries, finished, obstacles } = refinePrintably(clauses, { ...settings, observe: recordingIn(runs) });

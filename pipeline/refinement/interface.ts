@@ -2,11 +2,13 @@ import type { Splits } from "../../specialiser/refine/choose.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import type { AlgorithmOptions } from "../algorithm/options.js";
 import type { InputOptions } from "../input/input.js";
-import type { OutputFormat } from "../output/write.js";
+import type { OutputFormat, OutputOptions } from "../output/write.js";
 
-export interface RefineOptions extends InputOptions, AlgorithmOptions {
+export interface RefineOptions extends InputOptions, AlgorithmOptions, OutputOptions {
   /** By default the format of the input. */
   readonly to?: OutputFormat;
+  /** Code that a person would write, which is the default, or a linear ranking function for each loop. */
+  readonly for?: "reading" | "termination";
   readonly splits?: Splits;
   /** The size budget, as a multiple of the input's size. */
   readonly maxGrowth?: number;
@@ -30,6 +32,14 @@ export interface FunctionReport {
   readonly loops?: { readonly before: number; readonly after: number };
   /** For C output: the phase tests that stay in their loops, if any do. */
   readonly unsplit?: readonly UnsplitTest[];
+  /** With the aim of termination, or with annotations: the loops for which no linear ranking function was found. */
+  readonly open?: readonly OpenLoop[];
+}
+
+/** A loop of C has its line in the input, unless `--simplify` has rewritten it. One of clauses has its head. */
+export interface OpenLoop {
+  readonly line?: number;
+  readonly predicate?: string;
 }
 
 export interface UnsplitTest {

@@ -20,6 +20,8 @@ export interface JobOptions extends RefineOptions, Pick<Subject, "avoidsJumps"> 
   readonly takesAll?: boolean;
   /** Keep the clauses and the runs of Algorithm 1 behind each outcome, for the report. */
   readonly keepsWorkings?: boolean;
+  /** After it, the check throws `OutOfTime`. */
+  readonly checkBy?: Deadline;
 }
 
 /** A C file whose functions are to be refined, each on its own. */

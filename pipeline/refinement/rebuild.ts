@@ -45,7 +45,7 @@ export async function rebuildC(
     diagnostics: [...late, ...notes, ...(remarks?.diagnostics ?? [])],
     edits: [...(remarks?.edits ?? []), ...edits],
     workings: options.keepsWorkings && versions ? { ...clauses, ...versions, solver } : undefined,
-    checkPrinted: checker && refined && ((printed) => checker.checkPrinted(clauses, refined, printed)),
+    checkPrinted: checker && refined && ((printed) => checker.checkPrinted(clauses, refined, printed, options.checkBy)),
   };
 }
 

@@ -2,12 +2,12 @@ import type { Program } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { loadSolver } from "../../logic/solver/solver.js";
 import type { SpecialiserRun } from "../../report/histories.js";
+import { DEFAULT_MAX_GROWTH } from "../../specialiser/budget.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import { generatorOf, givenProperties, withGenerated } from "../algorithm/properties.js";
 import { describeIterations } from "../algorithm/trace.js";
 import type { CInput } from "../input/input.js";
-import { DEFAULT_MAX_GROWTH } from "../input/options.js";
 import type { RefineOptions } from "./interface.js";
 
 /** What the options of `refine` mean for one program. */
@@ -44,4 +44,11 @@ export async function refinementSettings(
 
 export function recordingIn(runs: SpecialiserRun[]): RefinementSettings["observe"] {
   return (properties, run) => runs.push({ ...run, properties });
+}
+
+export function checkAim({ for: aim, splits, minimise, unfold = "step" }: RefineOptions): void {
+  if (aim === "termination" && (splits === "all" || minimise === false || unfold !== "step"))
+    throw new UsageError(
+      "--for termination chooses its own splits, so it takes no --splits all, --no-minimise or --unfold",
+    );
 }

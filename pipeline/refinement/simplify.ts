@@ -29,6 +29,8 @@ export async function simplify(job: RefineJob, refined: RefineResult, refineC: R
   const onlyRefining = {
     ...options,
     simplify: false,
+    for: undefined,
+    annotate: undefined,
     dropsDeadTests: true,
     props: undefined,
     property: undefined,

@@ -7,11 +7,10 @@ import { studyFunction } from "../../report/study-function.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import { formatOf } from "../input/formats.js";
-import { nameOfInput } from "../input/input.js";
 import { readProgram } from "../input/read.js";
 import { clauseFormat, WRITERS } from "../output/write.js";
-import { restructure } from "../refine.js";
-import { clauseReport, refineInput } from "../refinement/clauses.js";
+import { ranked, restructure } from "../refine.js";
+import { refineInput } from "../refinement/clauses.js";
 import type { FunctionReport, RefineOptions } from "../refinement/interface.js";
 import type { RefineJob } from "../refinement/job.js";
 import { parseJob } from "../refinement/job.js";
@@ -34,17 +33,16 @@ export async function studyC(text: string, options: RefineOptions, deadline: Dea
   const job =
     withLoops.functions.length === 1 && "isLoopFree" in present(withLoops.functions[0]) ? jobFor(true) : withLoops;
   const outcomes = await restructure(job);
-  const { output, functions, diagnostics } = assemble(job, outcomes);
+  const { output, functions, diagnostics } = await ranked(job, assemble(job, outcomes), outcomes);
   const edited = { file: job.unit.source.file, text: output, edits: outcomes.flatMap(({ edits }) => edits) };
   const assuming = options.assume === undefined ? "" : `, assuming ${options.assume}`;
-  const studies = outcomes.map(
-    ({ unit, found, report: { name, status, summary, unsplit }, diagnostics: notes, workings }) => {
-      const shown = workings
-        ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
-        : { code: { before: listOriginal(unit, found, undefined) } };
-      return { name, status, summary: summary + assuming, unsplit, notes, ...shown };
-    },
-  );
+  const studies = outcomes.map(({ unit, found, diagnostics: notes, workings }, index) => {
+    const { name, status, summary, unsplit } = present(functions[index]);
+    const shown = workings
+      ? studyFunction(workings, status === "refined" ? edited : undefined, workings.solver)
+      : { code: { before: listOriginal(unit, found, undefined) } };
+    return { name, status, summary: summary + assuming, unsplit, notes, ...shown };
+  });
   return { studies, refinedC: output, functions, diagnostics };
 }
 
@@ -52,9 +50,9 @@ export async function studyClauses(text: string, options: RefineOptions, deadlin
   const format = clauseFormat(formatOf(text, options));
   const input = await readProgram(text, options, WRITERS[format].view);
   const runs: SpecialiserRun[] = [];
-  const { entries, solver, notes } = await refineInput(input, format, options, deadline, recordingIn(runs));
+  const { entries, solver, notes, reportOn } = await refineInput(input, format, options, deadline, recordingIn(runs));
   const analysis = analyse({ program: input.program, entries, runs }, solver);
-  const outline = clauseReport(nameOfInput(input), input.program, analysis.refined);
+  const outline = reportOn(analysis.refined);
   return {
     studies: [{ ...outline, notes, analysis }],
     functions: [outline],

@@ -4,7 +4,7 @@ import { combineBounds, isExactOverIntegers, occurrencesIn } from "../../logic/s
 import { solveEquations } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import type { Variable } from "../../logic/term.js";
-import type { Transition } from "../transition-system/system.js";
+import type { Transition } from "./system.js";
 
 /** With more cases than this, it is cheaper for a prover to assume that a run can always stop. */
 const MAX_STUCK_CASES = 4;
