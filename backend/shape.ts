@@ -85,6 +85,8 @@ export interface Phase {
   readonly isRound: boolean;
   /** It takes one round only, even if its guards still hold then. */
   readonly isOnce?: boolean;
+  /** It is a round with a jump, and so stands in a `do { … } while (0)`. */
+  readonly isWrapped?: boolean;
   /** What sets it apart, where the code around it does not say. */
   readonly remark: readonly NewTest[];
 }

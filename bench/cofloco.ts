@@ -1,5 +1,5 @@
 // Has CoFloCo bound each system of a folder within 10 s: through its own converter, from our `ces`, and from our
-// refined `ces`. Each bound from ours is held against random runs of the input.
+// refined `ces`, for reading and for termination. Each bound from ours is held against random runs of the input.
 //   node dist/bench/cofloco.js TPDB/Complexity_ITS/Flores-Montoya_16 COFLOCO [EVERY]
 // PPL names the folder of libppl_swiprolog.so, if that is not where Debian puts it on x86-64.
 import { spawnSync } from "node:child_process";
@@ -30,8 +30,8 @@ interface Answer {
   readonly isRefuted?: boolean;
 }
 
-/** Through its converter, unrefined, and refined. */
-type Answers = readonly [Answer, Answer, Answer];
+/** Through its converter, unrefined, refined, and refined for termination. */
+type Answers = readonly [Answer, Answer, Answer, Answer];
 
 const [folder = "", cofloco = "", every = 1] = process.argv.slice(2);
 if (!cofloco) throw new Error("give a folder of .koat files, and the path of a checkout of aeflores/CoFloCo");
@@ -106,7 +106,7 @@ function isRefuted(program: Program, { inputs, bound }: Answer): boolean {
 }
 
 const rows: Answers[] = [];
-console.log("file\tits converter\tunrefined\trefined");
+console.log("file\tits converter\tunrefined\trefined\tfor termination");
 for (const file of filesBelow(folder, /\.koat$/, Number(every))) {
   const text = readFileSync(join(folder, file), "utf8");
   const options = { file, to: "ces", timeout: 10 } as const;
@@ -115,14 +115,15 @@ for (const file of filesBelow(folder, /\.koat$/, Number(every))) {
     return { ...answer, isRefuted: answer.isBounded && isRefuted(readKoat({ file, text }), answer) };
   };
   const [unrefined, refined] = [checked(await convert(text, options)), checked(await refine(text, options))];
-  const row: Answers = [solve(throughItsConverter(join(folder, file))), unrefined, refined];
+  const ranked = checked(await refine(text, { ...options, for: "termination" }));
+  const row: Answers = [solve(throughItsConverter(join(folder, file))), unrefined, refined, ranked];
   rows.push(row);
   console.log([file, ...row.map(({ order, isRefuted }) => (isRefuted ? `${order} REFUTED` : order))].join("\t"));
 }
 rmSync(scratch, { recursive: true });
 
 function printTotals(name: string, test: (answer: Answer, row: Answers) => boolean): void {
-  const totals = ([0, 1, 2] as const).map((column) => rows.filter((row) => test(row[column], row)).length);
+  const totals = ([0, 1, 2, 3] as const).map((column) => rows.filter((row) => test(row[column], row)).length);
   console.log([name, ...totals].join("\t"));
 }
 

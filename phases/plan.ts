@@ -28,6 +28,8 @@ export interface FunctionPlan {
   readonly kept: readonly KeptTest[];
   /** The loops with a phase test that cannot be written anew, and why. */
   readonly obstacles: ReadonlyMap<Region, string>;
+  /** The loops that were split for termination. */
+  readonly scheduled: readonly Statement[];
   /** False if time ran out. */
   readonly finished: boolean;
 }
@@ -60,11 +62,13 @@ export function planFunction(setting: Setting): FunctionPlan {
     if (deadline.hasPassed || !strictlyInTime(deadline, work)) break;
     for (const [statement, shape] of shapes) copy.inner.set(statement, shape);
   }
-  return { copy, kept: planner.keptTests(), obstacles: planner.obstacles, finished: !deadline.hasPassed };
+  const { obstacles, scheduled } = planner;
+  return { copy, kept: planner.keptTests(), obstacles, scheduled, finished: !deadline.hasPassed };
 }
 
 class Planner {
   readonly obstacles = new Map<Region, string>();
+  readonly scheduled: Statement[] = [];
   private readonly open = new Map<Expression, KeptTest>();
   private readonly lost = new Set<Expression>();
 
@@ -110,8 +114,11 @@ class Planner {
     if (facts.length === 0 || loop.top === loop.head || isJumpedInto) return undefined;
     if (ranker && arrivals) {
       if (ranker.hasFunction(statement.kind === "do" ? loop.top : loop.head, loop.cycle, arrivals)) return undefined;
-      const ranked = ranker.split(setting, loop, facts, arrivals);
-      if (typeof ranked === "object") return this.planInside(loop, ranked, around, ranked.arrivalsIn);
+      const ranked = setting.givenUp?.includes(statement) ? undefined : ranker.split(setting, loop, facts, arrivals);
+      if (typeof ranked === "object") {
+        this.scheduled.push(statement);
+        return this.planInside(loop, ranked, around, ranked.arrivalsIn);
+      }
       if (ranked) this.obstacles.set(region, ranked);
       if (!mayReadBetter) return undefined;
     }

@@ -3,7 +3,7 @@ import type { Truths } from "../frontend/lower/remember-tests.js";
 import type { Variable } from "../logic/term.js";
 import type { RefinementSettings } from "../specialiser/refine/segment.js";
 import type { Judge } from "../specialiser/schedule/stretch.js";
-import type { CVariable } from "../syntax/tree.js";
+import type { CVariable, Statement } from "../syntax/tree.js";
 
 /** A function whose loops are to be split, with the options for that. */
 export interface Setting extends Subject, RefinementSettings {
@@ -13,6 +13,8 @@ export interface Setting extends Subject, RefinementSettings {
   readonly dropsDeadTests: boolean;
   /** With one, the aim is a ranking function for each loop. */
   readonly judge?: Judge;
+  /** Loops that are to be split as for reading all the same. */
+  readonly givenUp?: readonly Statement[];
   /** A new test may be computed in this type of 64 bits, where it would overflow otherwise. */
   readonly wideType?: string;
 }

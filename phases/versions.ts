@@ -175,7 +175,8 @@ class Linker {
     if (place.kind === "header") {
       const isInBody = "body" in place.extent && point === this.setting.flow.entryOf.get(place.extent.body);
       if (!isInBody) return this.stepping(place, point, state, (place.phase ?? place.outer).copy.versions.get(point));
-      return place.phase ? this.settle(place.phase, visit) : this.stepping(place, point, FALSE, undefined);
+      // What no phase takes leaves the loop before it does anything.
+      return place.phase ? this.settle(place.phase, visit) : this.stepping(place, point, state, undefined);
     }
     const [statement, shape] =
       [...place.copy.inner].find(([one]) => this.setting.flow.entryOf.get(one) === point) ?? [];

@@ -78,7 +78,11 @@ export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
   return forEveryBuild(job, async (job, found) => {
     const clauses = await lower(job, found);
     const phases = await choosePhases(job, clauses);
-    return rebuildC(job, clauses, phases);
+    const outcome = await rebuildC(job, clauses, phases);
+    if (phases.scheduled.length === 0) return outcome;
+    const { splitInVain } = await import("./refinement/termination/loop-proofs.js");
+    const vain = splitInVain(job, clauses.flow.definition, outcome.edits, phases.scheduled);
+    return vain.length === 0 ? outcome : rebuildC(job, clauses, await choosePhases(job, clauses, vain));
   });
 }
 

@@ -42,18 +42,23 @@ export interface LoopAnnotations {
 
 export function annotateLoops(
   unit: TranslationUnit,
-  { flow, names, program }: LoweredFunction,
-  variants: Variants,
+  { lowered, variants }: { readonly lowered: LoweredFunction; readonly variants: Variants },
   footprints: Footprints,
 ): LoopAnnotations {
+  const { flow, names, program } = lowered;
   const invariants = variants.neededInvariants();
   const variables = new Map([...names].map(([declared, name]) => [name, declared]));
   const declaredOf = (name: Variable): CVariable => present(variables.get(name));
   const nameOf = (name: Variable): string => declaredOf(name).name;
   const [edits, gaps]: [Edit[], LoopAnnotations["gaps"][number][]] = [[], []];
+  const unplaced = new Set(variants.loops);
   for (const loop of statementsIn(flow.definition.body).filter((one): one is LoopStatement => isLoop(one))) {
-    const isNever = loop.kind === "do" && loop.condition.kind === "constant" && loop.condition.value === 0n;
-    if (isNever || isAnnotated(unit, loop.first)) continue;
+    const isNever =
+      loop.kind === "do" &&
+      loop.condition.kind === "constant" &&
+      loop.condition.value === 0n &&
+      !statementsIn(loop).some(({ kind }) => kind === "break" || kind === "continue");
+    if (isNever) continue;
     const { name: head } = loop.kind === "do" ? present(flow.entryOf.get(loop.body)) : headOf(flow, loop);
     const repeated = [loop, ...statementsIn(loop.body), ...(loop.kind === "for" && loop.update ? [loop.update] : [])];
     const written = footprints.of(repeated, loop.body);
@@ -61,6 +66,8 @@ export function annotateLoops(
       !written || written.some(({ variable, isBehind }) => isBehind || mentioned.includes(names.get(variable) ?? ""));
 
     const own = variants.loops.find((one) => one.head === head);
+    if (own) unplaced.delete(own);
+    if (isAnnotated(unit, loop.first)) continue;
     const variant = own ? own.functions?.get(head) : ZERO;
     const known = program.predicates.has(head) ? (invariants.get(head) ?? TRUE) : FALSE;
     const facts = conjuncts(mergeBounds(known)).filter((fact) => fact === FALSE || changes(fact.variables));
@@ -88,6 +95,8 @@ export function annotateLoops(
     ];
     edits.push(annotation(unit, loop.first, clauses));
   }
+  for (const { head } of unplaced)
+    gaps.push({ loop: present(flow.byName.get(head)).owner, message: "ACSL has no place for a loop of gotos" });
   return { edits, gaps };
 }
 

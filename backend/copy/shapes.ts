@@ -205,7 +205,9 @@ export class ShapePrinter {
     const printer = this.printerOf(phase);
     const update = loop.kind === "for" ? loop.update : undefined;
     const goesOn = update && phase.copy.versions.has(present(printing.subject.flow.entryOf.get(update)));
-    const body = this.withoutMoved(printer.roundOf(loop));
+    const body = phase.isWrapped
+      ? single(`${under("do", this.bodyOf(phase).text, printing.style)} while (0);`)
+      : this.withoutMoved(printer.roundOf(loop));
     const { tokens } = printing.subject.unit;
     const names = new Set(update && tokens.slice(update.first, update.last + 1).map(({ text }) => text));
     const sharesBlock =
@@ -214,7 +216,9 @@ export class ShapePrinter {
       !body.needsScope &&
       !body.declared.some(({ name }) => names.has(name));
     const own = declares(body) && !sharesBlock ? scoped(body, printing.style) : body;
-    const all = inARow([own, goesOn ? printer.statementsOf(update) : NOTHING, next]);
+    const later = inARow([goesOn ? printer.statementsOf(update) : NOTHING, next]);
+    const [ended] = later.count > 0 ? this.flagsOf(phase) : [];
+    const all = inARow([own, ended ? single(under(`if (!${ended})`, later.text, printing.style), "if") : later]);
     if (phase.condition.length === 0) return all;
     return single(under(`if (${this.conditionOf(phase, printer)})`, all.text, printing.style), "if");
   }

@@ -1,22 +1,20 @@
 // A schedule as copies of a loop's text. What each copy knows is found anew, so a poor schedule cannot make it wrong.
 
+import { flagsRaisedIn } from "../../backend/copy/flags.js";
 import type { Flag, Marks, Nest, NewTest, Phase, Row } from "../../backend/shape.js";
-import { and, type Formula, TRUE } from "../../logic/formula.js";
+import { piecesOf } from "../../backend/shape.js";
+import type { Point } from "../../chc/step.js";
+import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import { entailedAmong, halves, join } from "../../logic/solver/join.js";
-import {
-  AS_IT_STANDS,
-  type Cycle,
-  type Rounds,
-  type Schedule,
-  type Sequence,
-} from "../../specialiser/schedule/schedule.js";
+import type { Cycle, Rounds, Schedule, Sequence } from "../../specialiser/schedule/schedule.js";
+import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { truthOf } from "../knowledge/choices.js";
-import { type Arrival, askCondition, fewAtHead, pastInitialiser, where } from "../knowledge/run.js";
+import { type Arrival, fewAtHead, pastInitialiser, where } from "../knowledge/run.js";
 import { UNSAFE } from "../new-tests/condition.js";
 import type { Guard } from "../new-tests/guards.js";
 import { isAskedFirst, isSafeAt } from "../new-tests/safety.js";
-import { Declined } from "../setting.js";
+import { attempt, Declined } from "../setting.js";
 import { whereAsked } from "../split/choice.js";
 import type { Search, Split, Stretch } from "../split/search.js";
 import { inPlainestForm, marksOf } from "./marks.js";
@@ -24,6 +22,10 @@ import { inPlainestForm, marksOf } from "./marks.js";
 export interface Cut extends Split {
   /** The part of the schedule that each phase stands for. */
   readonly parts: ReadonlyMap<Phase, Rounds>;
+  /** It ends in one more loop, as we cannot show that the schedule leaves no rounds over. */
+  readonly hasLeftoverLoop: boolean;
+  /** It needs a flag, or a `do { … } while (0)`. */
+  readonly isContrived: boolean;
 }
 
 /** Where a part stands. */
@@ -36,16 +38,27 @@ interface Context {
   readonly isLast: boolean;
 }
 
+const LEFTOVER: Rounds = { kind: "loop", guards: [] };
+const UNASKED: Rounds = { kind: "round", guards: [] };
+
 const ENDED = "the next phase could not tell whether the loop had ended";
 
-/** It throws `Declined` if C cannot say the schedule safely. A flag is the last resort. */
-export function cutBySchedule(search: Search, schedule: Schedule, facts: readonly Formula[]): Cut {
-  try {
-    return new Cutter(search).whole(schedule, facts, undefined);
-  } catch (error) {
-    if (!(error instanceof Declined) || error.message !== ENDED || !search.loop.isRepeatable) throw error;
-    return new Cutter(search).whole(schedule, facts, { stem: "cfr_ended" });
-  }
+/**
+ * It throws `Declined` if C cannot say the schedule safely. Where a `break` is in the way, the loop's `conditions` may
+ * keep each copy from reaching it. A flag is the last resort.
+ */
+export function cutBySchedule(
+  search: Search,
+  schedule: Schedule,
+  facts: readonly Formula[],
+  conditions: readonly Formula[],
+): Cut {
+  const cut = (more: readonly Formula[], ending?: Flag): Cut => new Cutter(search, more).whole(schedule, facts, ending);
+  const plain = attempt(() => cut([]));
+  if (typeof plain === "object") return plain;
+  if (plain !== ENDED || !search.loop.isRepeatable) throw new Declined(plain);
+  const guarded = attempt(() => cut(conditions));
+  return typeof guarded === "object" && !guarded.hasLeftoverLoop ? guarded : cut([], { stem: "cfr_ended" });
 }
 
 /** Those that do not always hold at the head. */
@@ -62,39 +75,63 @@ function guardsAlone({ setting, loop }: Search, guards: readonly Guard[], atHead
 class Cutter {
   private readonly parts = new Map<Phase, Rounds>();
 
-  constructor(private readonly search: Search) {}
+  /** Each part asks the `shared` guards too. */
+  constructor(
+    private readonly search: Search,
+    private readonly shared: readonly Formula[],
+  ) {}
 
   whole(schedule: Schedule, facts: readonly Formula[], ending: Flag | undefined): Cut {
-    const { setting, loop } = this.search;
     const [arrival, context] = [
       { facts, isStart: true },
       { marks: [], ending, isLast: true },
     ];
     const split = this.cut(schedule, arrival, context);
-    const { entering, leaving } = askCondition(setting, loop, split.handedOn);
-    const isAll = entering.length === 0 && (loop.isRepeatable || leaving.length === 0);
-    const all = isAll ? split : this.row({ first: schedule, rest: AS_IT_STANDS }, arrival, context, "apart");
-    return { ...all, parts: this.parts };
+    const isAll = split.handedOn.every((fact) => this.endsSilently(fact));
+    const all = isAll ? split : this.row({ first: schedule, rest: LEFTOVER }, arrival, context, "apart");
+    const isContrived = piecesOf(all.shape).some(
+      (piece) => piece.kind === "phase" && (piece.isWrapped || flagsRaisedIn(piece).length > 0),
+    );
+    return { ...all, parts: this.parts, hasLeftoverLoop: !isAll && !all.runs.at(-1)?.isRound, isContrived };
+  }
+
+  /** Whether the loop ends from some states at its head, before it does anything. */
+  private endsSilently(fact: Formula): boolean {
+    const { known, after } = this.search.run({ arrival: { facts: [fact], isStart: false }, guards: [], isOnce: true });
+    const isSilent = (point: Point): boolean =>
+      point.owner.kind === "break" ||
+      (point === this.search.loop.head && point.action.kind === "run") ||
+      (point.action.kind === "test" && isPure(point.action.condition));
+    return after.length === 0 && [...known.keys()].every(isSilent);
   }
 
   private cut(part: Schedule, arrival: Arrival, context: Context): Split {
-    if (part.kind === "sequence")
-      return (part.isChoice && this.choice(part, arrival, context)) || this.row(part, arrival, context);
-    // The first round of a `do` runs unasked.
-    if (part.kind !== "loop" && arrival.isStart && this.search.loop.statement.kind === "do") {
-      const first = this.phase({ kind: "round", guards: [] }, arrival, { ...context, isLast: false });
+    const choice = part.kind === "sequence" && part.isChoice ? this.choice(part, arrival, context) : undefined;
+    if (choice) return choice;
+    if (arrival.isStart && this.search.loop.statement.kind === "do" && !this.wouldEnter(part, arrival)) {
+      const first = this.phase(UNASKED, arrival, { ...context, isLast: false });
       return this.after(first, { rest: part }, context);
     }
+    if (part.kind === "sequence") return this.row(part, arrival, context);
     return part.kind === "cycle" ? this.nest(part, arrival, context) : this.phase(part, arrival, context);
   }
 
-  private stretch({ kind, guards }: Rounds, arrival: Arrival, { marks }: Context): Stretch {
+  /** Whether the first round of a `do`, which runs unasked, is sure to be one of the first loop's. */
+  private wouldEnter(part: Schedule, { facts }: Arrival): boolean {
+    if (part.kind !== "loop") return part.kind === "sequence" && this.wouldEnter(part.first, { facts, isStart: true });
+    const { setting, loop } = this.search;
+    const own = truthOf(setting, present(loop.statement.condition)) ?? FALSE;
+    return facts.every((fact) => setting.solver.entails(fact, and([own, ...this.shared, ...part.guards])));
+  }
+
+  private stretch(part: Rounds, arrival: Arrival, { marks }: Context): Stretch {
+    const guards = part === LEFTOVER || part === UNASKED ? [] : [...this.shared, ...part.guards];
     return {
       arrival,
       guards: guards.map((holds) => this.search.words.guardFor(holds)),
       earlier: [],
       mayIdle: true,
-      isOnce: kind === "round",
+      isOnce: part.kind === "round",
       marked: new Set(marks.flatMap(({ points }) => [...points])),
     };
   }
@@ -107,11 +144,17 @@ class Cutter {
     if (marks.length > 0 && stretch.isOnce && !isBare) throw new Declined("a single round has no loop to leave");
     const isRound = run.isRound && !isBare && marks.length === 0;
     // A prover joins what reaches a loop's head, so a guard that only holds case by case has to be asked.
-    const heads = stretch.isOnce ? run.before : isRound ? undefined : [this.joined([...run.before, ...run.after])];
-    const split = search.phase(stretch, isRound, heads);
-    const ending = run.breaks && !context.isLast ? context.ending : undefined;
+    const heads = stretch.isOnce ? run.before : [this.joined([...run.before, ...run.after])];
+    const plain = attempt(() => search.phase(stretch, isRound, isRound ? run.before : heads));
+    // "break" and "continue" need a loop, and "do { … } while (0)" is one.
+    const isWrapped = typeof plain === "string" && isRound && stretch.isOnce;
+    const split =
+      typeof plain === "object" ? plain : search.phase({ ...stretch, isBare: isBare || isWrapped }, false, heads);
+    const hasUpdate = isWrapped && search.loop.statement.kind === "for" && search.loop.statement.update !== undefined;
+    if (hasUpdate && run.breaks && !context.ending) throw new Declined(ENDED);
+    const ending = run.breaks && (!context.isLast || hasUpdate) ? context.ending : undefined;
     const copy = { ...split.shape.copy, marks, unmarked: run.unmarked, ending };
-    const shape = { ...split.shape, copy, isOnce: stretch.isOnce };
+    const shape = { ...split.shape, copy, isOnce: stretch.isOnce, ...(isWrapped && { isRound, isWrapped }) };
     this.parts.set(shape, part);
     return { ...split, shape };
   }
@@ -140,7 +183,7 @@ class Cutter {
       };
     };
     const run = present(first.runs[0]);
-    if (first.shape.kind === "phase" && first.shape.isOnce && !test && !isApart && !run.breaks)
+    if (first.shape.kind === "phase" && first.shape.isOnce && !test && !isApart && (!run.breaks || context.ending))
       return goOn({ link: "inside" }, run.after, run.passing);
     if (ended.length === 0 || context.ending) return goOn({ link: "behind" }, handedOn, []);
     const spelling =

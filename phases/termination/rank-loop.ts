@@ -6,6 +6,7 @@ import { headOf } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
 import { withLinearFacts } from "../../chc/transform.js";
 import { type Formula, TRUE } from "../../logic/formula.js";
+import type { Schedule } from "../../specialiser/schedule/schedule.js";
 import { copiesIn, type LoopNodes } from "../../specialiser/schedule/schedule.js";
 import { ScheduleSearch, type ScheduleSettings } from "../../specialiser/schedule/search.js";
 import type { Judge } from "../../specialiser/schedule/stretch.js";
@@ -16,6 +17,7 @@ import { isAskedFirst, isSafeAt } from "../new-tests/safety.js";
 import { whyNotChanged, whyNotCopied } from "../obstacles.js";
 import { attempt, type Setting } from "../setting.js";
 import { Search, type Split } from "../split/search.js";
+import type { Cut } from "./cut.js";
 import { cutBySchedule } from "./cut.js";
 import { canMark } from "./marks.js";
 
@@ -27,7 +29,7 @@ export interface Ranked extends Split {
 }
 
 /** C seldom refuses a schedule and then takes a later one. */
-const MAX_REFUSALS = 12;
+const MAX_ATTEMPTS = 12;
 
 export class LoopRanker {
   private readonly terrain: Terrain;
@@ -76,20 +78,24 @@ export class LoopRanker {
           .spellings.some((one) => isSafeAt(setting, one, point, [known]) || isAskedFirst(setting, loop, one, [known])),
       canMark: (clause) => canMark(setting, loop, clause),
     });
-    const refusals: string[] = [];
-    for (const schedule of search.schedules()) {
-      const cut = attempt(() => cutBySchedule(cutting, schedule, facts));
-      if (typeof cut === "object") {
-        const [survey, copies] = [search.surveyOf(schedule), copiesIn(schedule)];
-        const arrivalsIn = (phase: Phase): Arrivals => {
-          const copy = copies.find((one) => one === cut.parts.get(phase));
-          return copy ? (inner) => survey.arrivalsAt(inner, copy) : arrivals;
-        };
-        return { ...cut, growth: copies.length, arrivalsIn };
-      }
-      if (refusals.push(cut) >= MAX_REFUSALS) break;
+    const tried: { schedule: Schedule; cut: Cut | string }[] = [];
+    const flawOf = ({ cut }: (typeof tried)[number]): number =>
+      typeof cut === "string" ? 3 : cut.hasLeftoverLoop ? 2 : Number(cut.isContrived);
+    // A flag is only worth avoiding by a schedule of the same size.
+    for (const schedule of search.schedules(() => tried.every((one) => flawOf(one) > 1))) {
+      const cut = attempt(() => cutBySchedule(cutting, schedule, facts, search.conditions()));
+      if (tried.push({ schedule, cut }) >= MAX_ATTEMPTS || flawOf({ schedule, cut }) === 0) break;
     }
-    return refusals[0];
+    const [best] = tried.sort((first, second) => flawOf(first) - flawOf(second));
+    if (!best) return undefined;
+    const { schedule, cut } = best;
+    if (typeof cut === "string") return cut;
+    const [survey, copies] = [search.surveyOf(schedule), copiesIn(schedule)];
+    const arrivalsIn = (phase: Phase): Arrivals => {
+      const copy = copies.find((one) => one === cut.parts.get(phase));
+      return copy ? (inner) => survey.arrivalsAt(inner, copy) : arrivals;
+    };
+    return { ...cut, growth: copies.length, arrivalsIn };
   }
 
   private searchAt(

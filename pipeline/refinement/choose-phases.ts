@@ -12,6 +12,7 @@ import type { SpecialiserRun } from "../../report/histories.js";
 import { fold } from "../../specialiser/fold.js";
 import { splitBefore } from "../../specialiser/refine/case-split.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
+import type { Statement } from "../../syntax/tree.js";
 import { checkAgainst } from "../algorithm/check.js";
 import { describeIterations } from "../algorithm/trace.js";
 import { refinePrintably, settingsFor } from "./choose-versions.js";
@@ -25,6 +26,8 @@ export interface FunctionPhases {
   readonly kept: readonly KeptTest[];
   /** What stood in the way of splitting a loop, if anything did. */
   readonly obstacles: ReadonlyMap<Region, string>;
+  /** The loops that were split for termination. */
+  readonly scheduled: readonly Statement[];
   /** False if time ran out. */
   readonly finished: boolean;
   readonly solver: Solver;
@@ -33,11 +36,15 @@ export interface FunctionPhases {
 }
 
 /** Splits the loops of a function on their phase tests, or with `--splits all`, wherever Algorithm 1 does. */
-export async function choosePhases(job: RefineJob, clauses: FunctionClauses): Promise<FunctionPhases> {
+export async function choosePhases(
+  job: RefineJob,
+  clauses: FunctionClauses,
+  givenUp: readonly Statement[] = [],
+): Promise<FunctionPhases> {
   const { options } = job;
   const { definition } = clauses.flow;
   const settings = await settingsFor(job, clauses);
-  const aim = options.for === "termination" ? await terminationAim(job, settings.solver) : {};
+  const aim = options.for === "termination" ? { ...(await terminationAim(job, settings.solver)), givenUp } : {};
   const chosen = strictlyInTime(job.lastMoment, () =>
     splitsAll(options) ? everySplit(clauses, settings) : phaseSplits(job, clauses, settings, aim),
   );
@@ -59,7 +66,7 @@ async function terminationAim({ options }: RefineJob, solver: Solver): Promise<A
   return { judge: rankingJudge(solver), wideType };
 }
 
-type Aim = Pick<Setting, "judge" | "wideType">;
+type Aim = Pick<Setting, "judge" | "wideType" | "givenUp">;
 
 function phaseSplits(
   { options }: RefineJob,
@@ -92,5 +99,5 @@ function everySplit(clauses: FunctionClauses, settings: RefinementSettings): Fun
   const { entries, finished, obstacles } = refinePrintably(clauses, { ...settings, observe: recordingIn(runs) });
   const split = splitBefore(clauses.program, new Map(), solver);
   const versions = { split, entries, runs, standIns: new Map(), copyOf: new Map() };
-  return { copy: rebuild(clauses, entries, maxGrowth), kept: [], obstacles, finished, solver, versions };
+  return { copy: rebuild(clauses, entries, maxGrowth), kept: [], scheduled: [], obstacles, finished, solver, versions };
 }

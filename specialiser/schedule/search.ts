@@ -1,7 +1,7 @@
 // Finds the smallest schedule under which each loop has a linear ranking function, by iterative deepening.
 
 import type { Clause, Fact } from "../../chc/program.js";
-import { and, FALSE, type Formula } from "../../logic/formula.js";
+import { and, atomsOf, FALSE, type Formula } from "../../logic/formula.js";
 import type { PhaseLevel } from "../properties/phases.js";
 import { AS_IT_STANDS, type Cycle, type LoopNodes, type Mark, type Schedule, sequence } from "./schedule.js";
 import { Evidence, type Judge, type Stretch, undivided } from "./stretch.js";
@@ -35,14 +35,14 @@ interface Goal extends Stretch {
   readonly memory: Map<string, unknown>;
 }
 
-/** The clauses that one loop's surveys may have in all. It does not depend on the clock, so neither does the result. */
-const EFFORT = 3000;
+/** The clauses and atoms that one loop's surveys may have in all. It does not depend on the clock, so neither does the result. */
+const EFFORT = 12_000;
 const PACES = [2, 3];
 
 export class ScheduleSearch {
   private readonly goals = new Map<string, Goal>();
   private readonly clauses: readonly Clause[];
-  effort = 0;
+  private effort = 0;
 
   /** `arrivals` are the ways into the loop. */
   constructor(
@@ -62,13 +62,18 @@ export class ScheduleSearch {
     return found !== undefined && found.schedule?.kind !== "round";
   }
 
-  /** The smaller first. */
-  *schedules(): Generator<Schedule> {
+  /** The smaller first, for as long as the caller `wantsLarger` ones. */
+  *schedules(wantsLarger = (): boolean => true): Generator<Schedule> {
     const whole = this.whole();
     if (whole.found?.schedule) yield whole.found.schedule;
-    for (let size = 2; size <= this.settings.maxSize && whole.failsUpTo < Infinity; size++)
+    for (let size = 2; size <= this.settings.maxSize && whole.failsUpTo < Infinity && wantsLarger(); size++)
       for (const found of this.splits(whole, size))
         if (found.schedule && Math.max(2, found.size) === size) yield found.schedule;
+  }
+
+  /** What holds at the start of each round that another may follow. */
+  conditions(): Formula[] {
+    return this.whole().evidence?.conditions().filter(this.settings.canAsk) ?? [];
   }
 
   /** From where control comes to the loop. */
@@ -89,7 +94,7 @@ export class ScheduleSearch {
     const clauses = this.clauses.filter(({ steps }) => !skipped.includes(steps));
     const program = { ...this.settings.program, clauses, entries };
     const survey = new Survey({ ...this.settings, program }, [{ loop: this.loop, schedule }]);
-    this.effort += survey.program.clauses.length;
+    for (const { constraint } of survey.program.clauses) this.effort += 1 + atomsOf(constraint).length;
     return survey;
   }
 
