@@ -97,11 +97,11 @@ function toMatch(input: Program, result: Program, cases: readonly Clause[], sour
   const first = present(cases[0]);
   const missed = not(or(cases.map(({ constraint }) => constraint)));
   return [
-    ...cases.flatMap((kept) => toBeCaseOf(input, result, kept, source)),
     {
       formulas: [versionOf(result, first.head).constraint, source.constraint, missed],
       otherwise: `${placeOf(result, first)} allows less than its source`,
     },
+    ...cases.flatMap((kept) => toBeCaseOf(input, result, kept, source)),
   ];
 }
 

@@ -58,7 +58,8 @@ export class TerminationSearch {
   }
 
   asItStands(): Termination | undefined {
-    return this.run([this.prove({ ranking: this.ranking, levels: ["none"], maxPhases: 2 })]);
+    const kinds = [...new Set<RankingKind>(["linear", this.ranking])];
+    return this.run(kinds.map((ranking) => this.prove({ ranking, levels: ["none"], maxPhases: 2 })));
   }
 
   /** With `refine`, it keeps every split of Algorithm 1, which no reader would want. */

@@ -35,6 +35,7 @@ const PRELUDE = `(define-fun cfg_init ((pc Loc) (src Loc) (rel Bool)) Bool
 export const ITS: Dialect = {
   holdsCalls: false,
   costsPerStep: 0,
+  hidesLastStep: true,
   soundAnswer: "a YES",
   write: (system, { solver }) => writeIts(withInvariantGuards(system, solver)),
 };

@@ -24,8 +24,8 @@ import {
 const MAX_DEGREE = 6;
 const MAX_PRODUCTS = 24;
 
-/** A transition for each straight run. With `keepsCosts`, a run that gets stuck keeps its last step too. */
-export function inBlocks(system: TransitionSystem, keepsCosts: boolean, solver: Solver): TransitionSystem {
+/** A transition for each straight run. With `keepsLastStep`, none goes past a place where a run may get stuck. */
+export function inBlocks(system: TransitionSystem, keepsLastStep: boolean, solver: Solver): TransitionSystem {
   const { order, backEdgeTargets } = traverse([system.start], successorsIn(system.transitions));
   const state = new Set(system.variables);
   const leaving = new Map(order.map((location) => [location, new Set<Transition>()]));
@@ -41,7 +41,7 @@ export function inBlocks(system: TransitionSystem, keepsCosts: boolean, solver: 
     const isStraight = Math.min(before.length, after.length) === 1 && !backEdgeTargets.has(location);
     if (!isStraight || before.some(({ targets }) => targets.length > 1)) continue;
     const known = system.invariants.get(location) ?? TRUE;
-    if (keepsCosts && stuckCases(after, known, (name) => state.has(name), solver).length > 0) continue;
+    if (keepsLastStep && stuckCases(after, known, (name) => state.has(name), solver).length > 0) continue;
     const joined = before.flatMap((first) => after.flatMap((second) => composed(first, second, state, solver) ?? []));
     if (!joined.every(isModest)) continue;
     for (const transition of [...before, ...after]) for (const set of setsOf(transition)) set.delete(transition);

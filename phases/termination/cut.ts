@@ -237,7 +237,7 @@ class Cutter {
   }
 
   private nestUnder(
-    { guards, body, marks: steps }: Cycle,
+    { guards: given, body, marks: steps }: Cycle,
     before: readonly Formula[],
     atHead: Formula,
     context: Context,
@@ -246,11 +246,12 @@ class Cutter {
     const { setting, loop } = search;
     const at = (facts: readonly Formula[]): Arrival => ({ facts, isStart: false });
     const { condition } = loop.statement;
+    const own = (loop.isRepeatable && condition && truthOf(setting, condition)) || TRUE;
+    const guards = given.filter((guard) => !setting.solver.entails(own, guard));
     const asking = { ...this.stretch({ kind: "round", guards }, at([atHead]), context), isBare: true };
     const whole = search.phase(asking, false).shape;
     // A condition with a side effect is asked once a round, by the phases.
     const frame = loop.isRepeatable ? whole : { ...whole, condition: guardsAlone(search, asking.guards, atHead) };
-    const own = (loop.isRepeatable && condition && truthOf(setting, condition)) || TRUE;
     const entering = at(where([atHead], and([...guards, own]), setting.solver));
     const refused = (returning: readonly Formula[]): readonly Formula[] =>
       search.run({ ...asking, arrival: at([...before, ...returning]) }).passing;

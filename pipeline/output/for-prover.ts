@@ -38,7 +38,7 @@ export function writeForProver(
     const single = toTransitionSystem(program, writing.solver, approximated);
     const hasCosts = dialect.costsPerStep > 0;
     const isInBlocks = (steps ?? (hasCosts ? "statements" : "blocks")) === "blocks";
-    const system = isInBlocks ? inBlocks(single, hasCosts, writing.solver) : single;
+    const system = isInBlocks ? inBlocks(single, !dialect.hidesLastStep, writing.solver) : single;
     noteLostCalls(dialect, program, writing);
     if (!hasCosts && !program.clauses.every((clause) => hasUnitCost(clause) || isIdle(clause)))
       note(`${format} has no costs, so they are left out`);

@@ -120,10 +120,14 @@ export class ScheduleSearch {
     const evidence = head === undefined ? undefined : new Evidence(survey, head, solver);
     const goal = { ...stretch, evidence, failsUpTo: stretch.pace, memory: new Map() };
     if (!evidence?.hasRounds) return { ...goal, found: stretch.pace > 1 ? { schedule, size: 1 } : { size: 0 } };
-    if (judge.ranks(evidence, this.goals.size === 0 ? "full" : undefined))
+    const isWhole = this.goals.size === 0;
+    const round =
+      stretch.pace === 1 && evidence.isOneRound ? { kind: "round" as const, guards: stretch.guards } : undefined;
+    // C finds out by itself which of its loops never go round twice, and then need not show that none is left over.
+    const prefersRound = round && !isWhole && !this.settings.asksAtHead;
+    if (!prefersRound && judge.ranks(evidence, isWhole ? "full" : undefined))
       return { ...goal, found: { schedule, size: stretch.pace } };
-    if (evidence.isOneRound && stretch.pace === 1)
-      return { ...goal, found: { schedule: { kind: "round", guards: stretch.guards }, size: 1 } };
+    if (round) return { ...goal, found: { schedule: round, size: 1 } };
     return evidence.mayNeverEnd(stretch.facts) ? { ...goal, failsUpTo: Infinity } : goal;
   }
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { terminate } from "../../../pipeline/index.js";
+import { refine, terminate } from "../../../pipeline/index.js";
 
 const twoPhases = readFileSync("examples/two-phases.c", "utf8");
 const verdictOf = async (text, options = {}) => (await terminate(text, { timeout: 30, ...options })).verdict;
@@ -14,6 +14,31 @@ test("the paper's loop has m - y and x once it is refined, and no linear ranking
   expect(await verdictOf(twoPhases, { ranking: "linear", refine: false })).toBe("MAYBE");
   expect((await terminate(twoPhases, { refine: false })).loops).toMatchObject([{ kind: "lexicographic" }]);
   expect(await verdictOf(readFileSync("examples/paper/two-phases.pl", "utf8"))).toBe("YES");
+});
+
+test.each([
+  "while (x > 0) { x += y; y--; }",
+  "while (x > 0 && y > 0) { if (__VERIFIER_nondet_int()) { x--; y = __VERIFIER_nondet_int(); } else y--; }",
+  "for (int i = 0; i < 9; i++) {\nx = i;\nwhile (x > 0) { x += y; y--; } }",
+])("the lines for %s are the loops that refine prints, with their variants", async (body) => {
+  const { output } = await refine(inFunction(body), { for: "termination", annotate: "acsl" });
+  const printed = [...output.matchAll(/loop variant (.*?);\s*\*\/\s*(?:while \((.*)\) \{)?/g)];
+  const { loops } = await terminate(inFunction(body));
+  expect(loops.map(({ ranking, condition }) => [ranking, condition])).toEqual(printed.map((match) => match.slice(1)));
+  expect(loops.at(-1).line).toBe(3 + body.split("\n").length);
+});
+
+test("a function that falls in every second round only is not given as the loop's", async () => {
+  const turns = (step) => inFunction(`y = 0; while (x > 0) { if (y) ${step}; y = !y; }`);
+  expect((await terminate(turns("x--"))).loops).toMatchObject([{ ranking: "2 * x - y" }]);
+  const search = "p(X,T) :- X > 0, T = 0, p(X,1).\np(X,T) :- X > 0, T = 1, A = X - 1, p(A,0).";
+  const { loops } = await terminate(search, { from: "chc", entry: ["p(X,T) :- T = 0"] });
+  expect(loops.map(({ ranking }) => ranking)).toEqual(["2 * X - T"]);
+});
+
+test("an inner loop has its own function, not that of the outer one", async () => {
+  const { loops } = await terminate(inFunction("for (int i = 0; i < x; i++)\nfor (int j = 0; j < y; j++) ;"));
+  expect(loops.map(({ kind, ranking }) => `${kind} ${ranking}`)).toEqual(["linear x - i", "linear y - j"]);
 });
 
 test("a multiphase ranking function", async () => {

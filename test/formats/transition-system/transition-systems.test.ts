@@ -7,11 +7,12 @@ import { readProgram } from "../../../pipeline/input/read.js";
 import { koat, randomSystem } from "../random-system.js";
 import { stepsFrom, worstCost } from "../runs.mjs";
 
+const steps = "statements";
 const FORMATS = ["koat", "ari", "its"] as const;
 const INPUTS = [-2, 0, 1, 3].flatMap((x) => [-1, 0, 2].map((y) => [x, y]));
 
 const read = async (text) => (await readProgram(text, {}, "termination")).program;
-const written = async (text, to, options = {}) => (await convert(text, { to, ...options })).output;
+const written = async (text, to, options = {}) => (await convert(text, { to, steps, ...options })).output;
 const notesOf = async (text, to) => (await convert(text, { to })).diagnostics.map(({ message }) => message);
 const costsOf = (program) => INPUTS.map((inputs) => worstCost(program, inputs));
 const main = (body) => `extern int __VERIFIER_nondet_int(void);\nint main() {\n${body}\n}\n`;
@@ -37,9 +38,13 @@ describe("random systems", () => {
         const input = await read(text);
         if (!isReducible(input)) irreducible++;
         for (const { output } of [
-          await convert(text, { to }),
-          await refine(text, { to }),
-          await refine(text, { to, splits: "all" }),
+          await convert(text, { to, steps }),
+          await refine(text, { to, steps }),
+          await refine(text, { to, steps, splits: "all" }),
+          ...(to === "koat" ? [await refine(text, { to, steps: "blocks" })] : []),
+          ...(to === "koat" && seed % 8 === 0
+            ? [await refine(text, { to, for: "termination", maxGrowth: 3, check: true })]
+            : []),
         ]) {
           const result = await read(output);
           expect(formatOf(output, {})).toBe(to);
