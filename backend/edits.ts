@@ -2,7 +2,7 @@ import { loopsOf } from "../chc/graph.js";
 import { pointsIn } from "../chc/regions.js";
 import { successorsOf } from "../chc/step.js";
 import type { Solver } from "../logic/solver/solver.js";
-import type { LoopStatement, Statement } from "../syntax/tree.js";
+import type { LoopStatement, Statement, TranslationUnit } from "../syntax/tree.js";
 import { isLoopCode } from "./code.js";
 import { withDirectivesPlaced, withHints } from "./copy/directives.js";
 import { flagDeclaration, flagsRaisedIn } from "./copy/flags.js";
@@ -61,9 +61,10 @@ export function editsFor(subject: Subject, copy: Copy, solver: Solver): Function
 export function printingFor(subject: Subject, solver: Solver): Printing {
   const { unit, flow } = subject;
   const [style, marker, names] = [styleOf(unit, flow.definition), new Marker(), new Names(subject)];
+  // With "_2", a flag would pass for a renamed variable.
   const flagNames = new Map<Flag, string>();
   const nameOf = (flag: Flag): string => {
-    const name = flagNames.get(flag) ?? names.fresh(flag.stem);
+    const name = flagNames.get(flag) ?? names.fresh(flag.stem, "");
     flagNames.set(flag, name);
     return name;
   };
@@ -86,11 +87,18 @@ export function printingFor(subject: Subject, solver: Solver): Printing {
     if (shape.kind === "rebuilt") return { ...printRebuilt(shape), span: spanOf(unit, shape.region) };
     const printer = new ShapePrinter(printing, statement as LoopStatement, around, printRebuilt);
     const flags = flagsRaisedIn(shape).map((flag) => flagDeclaration(nameOf(flag)));
-    return {
-      ...inARow([...flags, printer.print(shape, true)]),
-      span: withHints(unit, statement, reachOf(unit, statement)),
-    };
+    const statements = withClosingComment(unit, statement, inARow([...flags, printer.print(shape, true)]));
+    return { ...statements, span: withHints(unit, statement, reachOf(unit, statement)) };
   };
   const printing = { subject, style, marker, nameOf, printShape };
   return printing;
+}
+
+/** A comment behind a loop's last `}` or `while (…);` stays, though no copy may have kept the end of its text. */
+function withClosingComment(unit: TranslationUnit, loop: Statement, statements: Statements): Statements {
+  const { text, count } = statements;
+  const comment = unit.source.text.slice(spanOf(unit, loop).end, reachOf(unit, loop).end);
+  const isClosing = /^[ \t]*\/[*/].*$/.test(comment) && (unit.tokens[loop.last]?.text === "}" || loop.kind === "do");
+  const isLost = isClosing && count > 0 && !text.includes(comment.trim()) && !/\/\/.*$/.test(text);
+  return isLost ? { ...statements, text: text + comment } : statements;
 }

@@ -3,6 +3,7 @@ import type { Point } from "../chc/step.js";
 import type { Version } from "../chc/versions.js";
 import { type Formula, normalise, not } from "../logic/formula.js";
 import type { Expression, Statement, StatementOf } from "../syntax/tree.js";
+import { enclosingTarget } from "../syntax/tree.js";
 import type { Plan } from "./plan.js";
 
 /** A test that is asked where the source does not ask it. */
@@ -65,6 +66,8 @@ export interface Marks {
 /** Whether a round of the loop ends with the statement. */
 export function isAtEndOf(statement: Statement, loop: Statement): boolean {
   const { parent } = statement;
+  // As a `break` in its place would not leave a `switch` instead.
+  if (statement.kind === "continue") return enclosingTarget({ ...statement, kind: "break" }) === loop;
   if (!parent || parent === loop) return parent === loop;
   return (
     (parent.kind === "if" || (parent.kind === "block" && parent.items.at(-1) === statement)) && isAtEndOf(parent, loop)

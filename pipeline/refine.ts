@@ -80,8 +80,8 @@ export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
     const phases = await choosePhases(job, clauses);
     const outcome = await rebuildC(job, clauses, phases);
     if (phases.scheduled.length === 0) return outcome;
-    const { splitInVain } = await import("./refinement/termination/loop-proofs.js");
-    const vain = splitInVain(job, clauses.flow.definition, outcome.edits, phases.scheduled);
+    const { schedulesToDrop } = await import("./refinement/termination/second-look.js");
+    const vain = schedulesToDrop(job, clauses, phases, outcome.edits);
     return vain.length === 0 ? outcome : rebuildC(job, clauses, await choosePhases(job, clauses, vain));
   });
 }

@@ -291,6 +291,11 @@ export function isLoop(statement: Statement): boolean {
   return statement.kind === "while" || statement.kind === "do" || statement.kind === "for";
 }
 
+/** "do { … } while (0)" */
+export function runsOnce(statement: Statement): boolean {
+  return statement.kind === "do" && statement.condition.kind === "constant" && statement.condition.value === 0n;
+}
+
 export function linkParents(root: Statement): void {
   for (const statement of statementsIn(root)) for (const child of childrenOf(statement)) child.parent = statement;
 }

@@ -1,12 +1,40 @@
 import { commentsBetween } from "../../backend/copy/layout.js";
 import { type Edit, indentationAt, startsLine } from "../../backend/text.js";
+import { C_NOTATION } from "../../logic/print.js";
 import { present } from "../../syntax/present.js";
-import type { TranslationUnit } from "../../syntax/tree.js";
+import type { CVariable, FunctionDefinition, LoopStatement, Statement, TranslationUnit } from "../../syntax/tree.js";
 
-/** Whether the user has written ACSL before a token. A second annotation there would be an error. */
-export function isAnnotated(unit: TranslationUnit, token: number): boolean {
+const KEYWORDS = new Set(["integer", "real", "boolean"]);
+
+export const ACSL_NOTATION = { ...C_NOTATION, isReadable: true, truth: ["\\false", "\\true"] } as const;
+
+/** The ACSL that the user has written before a token. */
+export function annotationsBefore(unit: TranslationUnit, token: number): string {
   const comments = commentsBetween(unit, unit.tokens[token - 1]?.end ?? 0, present(unit.tokens[token]).start);
-  return comments.some(({ start }) => unit.source.text[start + 2] === "@");
+  return comments
+    .flatMap(({ start, end }) => (unit.source.text[start + 2] === "@" ? unit.source.text.slice(start, end) : []))
+    .join();
+}
+
+/** A second contract would be an error. */
+export function isAnnotated(unit: TranslationUnit, token: number): boolean {
+  return annotationsBefore(unit, token) !== "";
+}
+
+/** Whether its name means that variable in a function's contract, or at the head of one of its loops. */
+export function isInReach(wanted: CVariable, { first, parameters }: FunctionDefinition, loop?: LoopStatement): boolean {
+  let nearest: CVariable | undefined;
+  for (let outer: Statement | undefined = loop; outer && !nearest; outer = outer.parent) {
+    const items = outer.kind === "for" ? [outer.initialiser] : "items" in outer ? outer.items : [];
+    nearest = items
+      .flatMap((item) => (item?.kind === "declaration" ? item.declarators : []))
+      .findLast(
+        ({ variable }) => variable.name === wanted.name && variable.declaredAt < present(loop).body.first,
+      )?.variable;
+  }
+  nearest ??= parameters.find(({ name }) => name === wanted.name);
+  const isMeant = nearest ? nearest === wanted : wanted.storage === "global" && wanted.declaredAt < first;
+  return isMeant && !KEYWORDS.has(wanted.name);
 }
 
 /** Some clauses before a token, each on a line of its own if the token starts one and lines may move. */

@@ -2,36 +2,45 @@
 
 import type { Edit } from "../../backend/text.js";
 import { present } from "../../syntax/present.js";
-import {
-  type ExpressionOf,
-  expressionsOf,
-  type FunctionDefinition,
-  statementsOf,
-  subexpressions,
-  type TranslationUnit,
-} from "../../syntax/tree.js";
-import { annotation, isAnnotated } from "./comment.js";
-import { type Footprints, spellLocations } from "./footprint.js";
+import type { ExpressionOf, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { annotation } from "./comment.js";
+import { callsIn, type Footprints, spellLocations } from "./footprint.js";
+import { promiseOf } from "./prototypes.js";
 
 export interface Proved {
   readonly definition: FunctionDefinition;
   /** Each of its loops has a variant. */
   readonly isRanked: boolean;
-  /** What the proof takes for granted, in C. */
+  /** What the proof takes for granted, in ACSL. */
   readonly assumption?: string;
 }
 
-export function contractsOf(unit: TranslationUnit, functions: readonly Proved[], footprints: Footprints): Edit[] {
+export interface Contracts {
+  readonly edits: readonly Edit[];
+  /** The functions whose loops all have a variant, with the call that may not return all the same. */
+  readonly doubts: ReadonlyMap<FunctionDefinition, ExpressionOf<"call">>;
+}
+
+export function contractsOf(unit: TranslationUnit, proved: readonly Proved[], footprints: Footprints): Contracts {
+  const functions = proved.filter(({ definition }) => footprints.definitions.has(definition.name));
   const byName = new Map(functions.map((one) => [one.definition.name, one]));
+  const mayCallBack = unit.tokens.some(
+    ({ text }, at) => unit.definedFunctions.has(text) && unit.tokens[at + 1]?.text !== "(",
+  );
+  const isTakenToReturn = ({ name = "", role }: ExpressionOf<"call">): boolean =>
+    footprints.prototypes.has(name) && (role !== "other" || !mayCallBack) && !unit.unseen.behind.has(name);
   const ending = new Map<Proved, boolean>();
+  const doubts = new Map<FunctionDefinition, ExpressionOf<"call">>();
   const ends = (one: Proved): boolean => {
     if (ending.has(one)) return present(ending.get(one));
+    // A recursive call finds this.
     ending.set(one, false);
-    const returns = ({ name = "" }: ExpressionOf<"call">): boolean => {
-      const callee = byName.get(name);
-      return callee ? ends(callee) : name !== "" && !unit.definedFunctions.has(name);
-    };
-    ending.set(one, one.isRanked && callsIn(one.definition).every(returns));
+    const doubt = callsIn(one.definition).find((call) => {
+      const callee = byName.get(call.name ?? "");
+      return !(callee ? ends(callee) : isTakenToReturn(call));
+    });
+    if (one.isRanked && doubt) doubts.set(one.definition, doubt);
+    ending.set(one, one.isRanked && !doubt);
     return ends(one);
   };
   const calls = functions.flatMap(({ definition }) => callsIn(definition));
@@ -45,61 +54,15 @@ export function contractsOf(unit: TranslationUnit, functions: readonly Proved[],
       ...(ends(one) ? ["terminates \\true"] : []),
       ...(written ? [`assigns ${spellLocations(written)}`] : []),
     ];
-    const hasRoom = !definition.isSnippet && !isAnnotated(unit, definition.first);
-    return hasRoom && clauses.length > 0 ? [annotation(unit, definition.first, clauses)] : [];
+    return !definition.isSnippet && clauses.length > 0 ? [annotation(unit, definition.first, clauses)] : [];
   });
-  const declared = [...prototypesIn(unit)].flatMap(([name, prototype]) => {
+  const declared = [...footprints.prototypes].flatMap(([name, prototype]) => {
     const call = called.get(name);
-    if (!call || unit.definedFunctions.has(name) || isAnnotated(unit, prototype.first)) return [];
+    if (!call || !isTakenToReturn(call)) return [];
     const isInput = calls.every((one) => one.name !== name || footprints.isInput(one));
     const { clauses, edits } = promiseOf(unit, call, prototype);
     const all = ["terminates \\true", ...(isInput ? ["assigns \\nothing"] : []), ...clauses];
     return [annotation(unit, prototype.first, all), ...edits];
   });
-  return [...declared, ...own];
-}
-
-function callsIn(definition: FunctionDefinition): ExpressionOf<"call">[] {
-  return subexpressions(statementsOf(definition).flatMap(expressionsOf)).filter((part) => part.kind === "call");
-}
-
-/** The tokens at which a declaration starts, and at which its parameters end. */
-interface Prototype {
-  readonly first: number;
-  readonly closing: number;
-}
-
-/** That it does not return, or only if its operand holds. That operand may need a name. */
-function promiseOf(
-  { tokens }: TranslationUnit,
-  { role }: ExpressionOf<"call">,
-  { closing }: Prototype,
-): { clauses: string[]; edits: Edit[] } {
-  if (role === "halt") return { clauses: ["ensures \\false"], edits: [] };
-  const [before, last] = [present(tokens[closing - 2]), present(tokens[closing - 1])];
-  if ((role !== "assume" && role !== "assert") || last.kind !== "name") return { clauses: [], edits: [] };
-  const isNamed = before.text !== "(" && last.text !== "int";
-  const edits = isNamed ? [] : [{ start: last.end, end: last.end, text: " condition" }];
-  return { clauses: [`ensures ${isNamed ? last.text : "condition"} != 0`], edits };
-}
-
-/** The first declaration of each function that the file itself declares alone, as in "int f(void);". */
-function prototypesIn({ tokens, functions }: TranslationUnit): Map<string, Prototype> {
-  const found = new Map<string, Prototype>();
-  const definitions = new Map(functions.map(({ first, last }) => [first, last]));
-  let [first, depth, opening, isPlain] = [0, 0, -1, true];
-  for (let at = 0; at < tokens.length; at++) {
-    const { text, spelling } = present(tokens[at]);
-    const end = at === first ? definitions.get(at) : undefined;
-    if (text === "(" && depth === 0) [opening, isPlain] = [at, isPlain && opening < 0];
-    depth += /^[({[]$/.test(text) ? 1 : /^[)}\]]$/.test(text) ? -1 : 0;
-    if (depth === 0 && /^(,|=|typedef)$/.test(text)) isPlain = false;
-    if (end === undefined && (depth > 0 || text !== ";")) continue;
-    const name = tokens[opening - 1]?.text ?? "";
-    if (end === undefined && isPlain && spelling && tokens[at - 1]?.text === ")" && !found.has(name))
-      found.set(name, { first, closing: at - 1 });
-    at = end ?? at;
-    [first, depth, opening, isPlain] = [at + 1, 0, -1, true];
-  }
-  return found;
+  return { edits: [...declared, ...own], doubts };
 }

@@ -11,32 +11,46 @@ import {
   type Statement,
   statementsOf,
   subexpressions,
+  type TranslationUnit,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import type { Type } from "../../syntax/types.js";
+import { maximumOf, minimumOf, type Type } from "../../syntax/types.js";
+import { isAnnotated, isInReach } from "./comment.js";
+import { type Prototype, prototypesIn } from "./prototypes.js";
 
-/** A variable itself, or all that lies behind a pointer. */
 export interface Location {
   readonly variable: CVariable;
+  /** It lies behind that pointer. */
   readonly isBehind: boolean;
+  readonly text: string;
 }
 
 export class Footprints {
+  /** The functions that get a contract from us, with a body or without. Of any other, a verifier knows what we do not. */
+  readonly definitions: ReadonlyMap<string, FunctionDefinition>;
+  readonly prototypes: ReadonlyMap<string, Prototype>;
   private readonly ofFunctions = new Map<string, Location[] | undefined>();
-  /** Another file can name some variable of this one, so a function that is only declared may write it. */
-  private readonly sharesVariables: boolean;
+  /** Code of another file can reach some object of this one. */
+  private readonly isShared: boolean;
 
   constructor(
-    private readonly definitions: ReadonlyMap<string, FunctionDefinition>,
-    private readonly definedNames: ReadonlySet<string>,
+    private readonly unit: TranslationUnit,
+    annotated: readonly FunctionDefinition[],
   ) {
-    const parts = subexpressions([...definitions.values()].flatMap(statementsOf).flatMap(expressionsOf));
-    this.sharesVariables = parts.some(
-      (part) => part.kind === "variable" && part.variable.storage === "global" && !part.variable.type.constant,
+    this.definitions = new Map(
+      annotated.filter(({ first }) => !isAnnotated(unit, first)).map((one) => [one.name, one]),
     );
+    this.prototypes = prototypesIn(unit);
+    const isReachable = ([at, meaning]: readonly [number, CVariable | "other"]): boolean =>
+      typeof meaning === "object" && isExposed(meaning) && !meaning.type.constant && !unit.tokens[at]?.inHeader;
+    const handsOver = ({ name = "", operands }: ExpressionOf<"call">): boolean =>
+      !unit.definedFunctions.has(name) && operands.some((one) => !isNumber(one) && one.kind !== "opaque");
+    this.isShared =
+      [...unit.meanings].some(isReachable) ||
+      unit.functions.some((one) => "body" in one && callsIn(one).some(handsOver));
   }
 
-  /** Those that outlive the extent. Nothing if some cannot be named. */
+  /** Those that outlive the extent. Nothing if some have no fixed place. */
   of(statements: readonly Statement[], extent: Extent): Location[] | undefined {
     const found: Location[] = [];
     for (const part of subexpressions(statements.flatMap(expressionsOf))) {
@@ -61,17 +75,16 @@ export class Footprints {
       this.ofFunctions.set(name, undefined);
       const all = this.of(statementsOf(definition), body);
       const shared = all?.filter(({ variable, isBehind }) => isBehind || !parameters.includes(variable));
-      this.ofFunctions.set(name, shared);
+      this.ofFunctions.set(name, shared?.every(({ variable }) => isInReach(variable, definition)) ? shared : undefined);
     }
     return this.ofFunctions.get(name);
   }
 
   /** Whether a call only gives or checks a value, as far as this file can tell. */
-  isInput({ name, role, operands }: ExpressionOf<"call">): boolean {
-    if (name === undefined || this.definedNames.has(name)) return false;
-    return (
-      role !== "other" || (!this.sharesVariables && operands.every(({ type }) => /integer|floating/.test(type.kind)))
-    );
+  isInput({ name = "", role, operands }: ExpressionOf<"call">): boolean {
+    if (this.unit.definedFunctions.has(name)) return false;
+    if (role !== "other") return role !== "halt" || this.prototypes.has(name);
+    return this.prototypes.has(name) && !this.isShared && operands.every(isNumber);
   }
 
   private ofCall(call: ExpressionOf<"call">): Location[] | undefined {
@@ -82,22 +95,46 @@ export class Footprints {
   }
 }
 
-function locationOf(target: Expression): Location | undefined {
-  const part = withoutParentheses(target);
-  if (part.kind === "variable") return { variable: part.variable, isBehind: false };
-  if (part.kind !== "memory") return undefined;
-  if (part.within) return { variable: part.within, isBehind: false };
-  const base = part.operands.map(withoutParentheses).find(({ type }) => type.kind !== "integer");
-  if (base?.type.kind === "pointer")
-    return base.kind === "variable" ? { variable: base.variable, isBehind: true } : undefined;
-  return base && locationOf(base);
+export function callsIn(definition: FunctionDefinition): ExpressionOf<"call">[] {
+  return subexpressions(statementsOf(definition).flatMap(expressionsOf)).filter((part) => part.kind === "call");
 }
 
-/** "i, a[..]" */
+function isNumber({ type }: Expression): boolean {
+  return type.kind === "integer" || type.kind === "floating";
+}
+
+function locationOf(target: Expression): Location | undefined {
+  const part = withoutParentheses(target);
+  if (part.kind === "variable") {
+    const { variable } = part;
+    const text = withElements(variable.name, variable.type);
+    return text === undefined ? undefined : { variable, isBehind: false, text };
+  }
+  if (part.kind !== "memory") return undefined;
+  const operands = part.operands.map(withoutParentheses);
+  const [base, index] = [operands.find((one) => !isNumber(one)), operands.find(isNumber)];
+  const isFixed = base && (base.type.kind === "array" ? !base.type.variable : base.type.kind !== "pointer");
+  if (isFixed) return locationOf(base);
+  if (base?.kind !== "variable" || !("target" in base.type)) return undefined;
+  // Frama-C takes no range without ends behind a pointer, so the index has those of its type.
+  const type = index?.kind === "variable" && index.type.kind === "integer" ? index.type : undefined;
+  const range = type
+    ? `${minimumOf(type)} .. ${maximumOf(type)}`
+    : !index
+      ? "0"
+      : index.kind === "constant"
+        ? index.value
+        : undefined;
+  const text = range === undefined ? undefined : withElements(`${base.variable.name}[${range}]`, base.type.target);
+  return text === undefined ? undefined : { variable: base.variable, isBehind: base.type.kind === "pointer", text };
+}
+
+/** "a" => "a[..][..]", unless an array has no fixed length. */
+function withElements(text: string, type: Type): string | undefined {
+  if (type.kind !== "array") return text;
+  return type.length === undefined ? undefined : withElements(`${text}[..]`, type.target);
+}
+
 export function spellLocations(locations: readonly Location[]): string {
-  const ranges = (type: Type): string => (type.kind === "array" ? `[..]${ranges(type.target)}` : "");
-  const texts = locations.map(({ variable: { name, type }, isBehind }) =>
-    isBehind && "target" in type ? `${name}[..]${ranges(type.target)}` : name + ranges(type),
-  );
-  return [...new Set(texts)].join(", ") || "\\nothing";
+  return [...new Set(locations.map(({ text }) => text))].join(", ") || "\\nothing";
 }

@@ -5,7 +5,7 @@ import { headOf } from "../../chc/regions.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, conjuncts, FALSE, type Formula, TRUE } from "../../logic/formula.js";
-import { C_NOTATION, printFormula, printTerm } from "../../logic/print.js";
+import { printFormula, printTerm } from "../../logic/print.js";
 import {
   content,
   leadsNegative,
@@ -17,27 +17,26 @@ import {
   ZERO,
 } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
-import { covers } from "../../syntax/token.js";
 import {
   type CVariable,
   isLoop,
   type LoopStatement,
+  runsOnce,
   type Statement,
   statementsIn,
   type TranslationUnit,
 } from "../../syntax/tree.js";
 import { shortest } from "../termination/ranking.js";
 import type { Variants } from "../termination/variants.js";
-import { annotation, isAnnotated } from "./comment.js";
+import { ACSL_NOTATION, annotation, annotationsBefore, isInReach } from "./comment.js";
 import { type Footprints, spellLocations } from "./footprint.js";
-
-const NOTATION = { ...C_NOTATION, isReadable: true, truth: ["\\false", "\\true"] } as const;
-const KEYWORDS = new Set(["integer", "real", "boolean"]);
 
 export interface LoopAnnotations {
   readonly edits: readonly Edit[];
   /** What a loop lacks although it has a function, and why. */
   readonly gaps: readonly { readonly loop: Statement; readonly message: string }[];
+  /** Each loop that has a function has its variant. */
+  readonly isComplete: boolean;
 }
 
 export function annotateLoops(
@@ -51,14 +50,11 @@ export function annotateLoops(
   const declaredOf = (name: Variable): CVariable => present(variables.get(name));
   const nameOf = (name: Variable): string => declaredOf(name).name;
   const [edits, gaps]: [Edit[], LoopAnnotations["gaps"][number][]] = [[], []];
+  let isComplete = true;
   const unplaced = new Set(variants.loops);
   for (const loop of statementsIn(flow.definition.body).filter((one): one is LoopStatement => isLoop(one))) {
-    const isNever =
-      loop.kind === "do" &&
-      loop.condition.kind === "constant" &&
-      loop.condition.value === 0n &&
-      !statementsIn(loop).some(({ kind }) => kind === "break" || kind === "continue");
-    if (isNever) continue;
+    // Frama-C sees a loop in it only if it has a jump.
+    if (runsOnce(loop) && !statementsIn(loop).some(({ kind }) => kind === "break" || kind === "continue")) continue;
     const { name: head } = loop.kind === "do" ? present(flow.entryOf.get(loop.body)) : headOf(flow, loop);
     const repeated = [loop, ...statementsIn(loop.body), ...(loop.kind === "for" && loop.update ? [loop.update] : [])];
     const written = footprints.of(repeated, loop.body);
@@ -67,7 +63,11 @@ export function annotateLoops(
 
     const own = variants.loops.find((one) => one.head === head);
     if (own) unplaced.delete(own);
-    if (isAnnotated(unit, loop.first)) continue;
+    const given = annotationsBefore(unit, loop.first);
+    if (/\bloop\b/.test(given)) {
+      isComplete &&= /\bloop\s+variant\b/.test(given);
+      continue;
+    }
     const variant = own ? own.functions?.get(head) : ZERO;
     const known = program.predicates.has(head) ? (invariants.get(head) ?? TRUE) : FALSE;
     const facts = conjuncts(mergeBounds(known)).filter((fact) => fact === FALSE || changes(fact.variables));
@@ -76,46 +76,36 @@ export function annotateLoops(
       .filter((term) => term.monomials.length > 0 && changes(termVariables(term)));
     const mentioned = [...and(facts).variables, ...[...outer, variant ?? ZERO].flatMap(termVariables)].map(declaredOf);
     const hidden = [...mentioned, ...(written ?? []).map(({ variable }) => variable)].find(
-      (one) => !isInReach(one, loop),
+      (one) => !isInReach(one, flow.definition, loop),
     );
     if (hidden || !unit.tokens[loop.first]?.spelling) {
       const cause = hidden ? `ACSL cannot name ${hidden.name} there` : "a macro builds it";
       gaps.push({ loop, message: `this loop is not annotated: ${cause}` });
+      isComplete = false;
       continue;
     }
-    if (!written) gaps.push({ loop, message: "this loop has no 'loop assigns', as what it writes has no fixed place" });
+    if (!written)
+      gaps.push({ loop, message: "this loop has no 'loop assigns', as what it or its calls write is not known" });
     const claims = [
-      ...facts.map((fact: Formula) => printFormula(fact, NOTATION, nameOf)),
+      ...facts.map((fact: Formula) => printFormula(fact, ACSL_NOTATION, nameOf)),
       ...new Set(outer.map((term) => neverRises(term, nameOf))),
     ];
     const clauses = [
       ...(claims.length > 0 ? claims : ["\\true"]).map((claim) => `loop invariant ${claim}`),
       ...(written ? [`loop assigns ${spellLocations(written)}`] : []),
-      ...(variant ? [`loop variant ${printTerm(shortest(variant), NOTATION, nameOf)}`] : []),
+      ...(variant ? [`loop variant ${printTerm(shortest(variant), ACSL_NOTATION, nameOf)}`] : []),
     ];
     edits.push(annotation(unit, loop.first, clauses));
   }
   for (const { head } of unplaced)
     gaps.push({ loop: present(flow.byName.get(head)).owner, message: "ACSL has no place for a loop of gotos" });
-  return { edits, gaps };
+  return { edits, gaps, isComplete: isComplete && unplaced.size === 0 };
 }
 
 /** "x <= \at(x, LoopEntry)" */
 function neverRises(term: Term, nameOf: (name: Variable) => string): string {
   const sum = mapNumbers({ ...term, constant: 0n }, (value) => value / content(term));
   const isMirrored = leadsNegative(sum) && sum.monomials.every(({ coefficient }) => coefficient < 0n);
-  const text = printTerm(isMirrored ? scale(sum, -1n) : sum, NOTATION, nameOf);
+  const text = printTerm(isMirrored ? scale(sum, -1n) : sum, ACSL_NOTATION, nameOf);
   return `${text} ${isMirrored ? ">=" : "<="} \\at(${text}, LoopEntry)`;
-}
-
-/** Whether its name means that variable at the loop's head. */
-function isInReach(wanted: CVariable, loop: LoopStatement): boolean {
-  let nearest: CVariable | undefined;
-  for (let outer: Statement | undefined = loop; outer && !nearest; outer = outer.parent) {
-    const items = outer.kind === "for" ? [outer.initialiser] : "items" in outer ? outer.items : [];
-    nearest = items
-      .flatMap((item) => (item?.kind === "declaration" ? item.declarators : []))
-      .findLast(({ variable }) => variable.name === wanted.name && variable.declaredAt < loop.body.first)?.variable;
-  }
-  return !KEYWORDS.has(wanted.name) && (nearest ?? wanted) === wanted && !covers(loop.body, wanted.declaredAt);
 }

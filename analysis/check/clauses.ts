@@ -6,7 +6,7 @@ import type { Fact } from "../../chc/program.js";
 import { argumentsOf, type Clause, calleesOf, clausesOf, isIdle, type Program } from "../../chc/program.js";
 import { and, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
 import type { NonLinear } from "../../logic/term.js";
-import type { Question, Smt } from "../../logic/z3/smt.js";
+import type { Checker, Question } from "../../logic/z3/smt.js";
 import { recursivePredicates } from "../../specialiser/unfold.js";
 import { CheckError } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
@@ -23,7 +23,7 @@ const MAX_REFUTATION_STEPS = 400;
  * Has Z3 confirm that specialised clauses simulate their input: each call entails its version's definition (Lemma 1),
  * each clause that is kept matches its source, and each that is dropped is infeasible.
  */
-export function checkClauses(input: Program, result: Program, smt: Smt): void {
+export function checkClauses(input: Program, result: Program, smt: Checker): void {
   const obligations: Obligation[] = [];
   const dropped: { definition: Formula; clause: Clause; otherwise: string }[] = [];
   for (const [index, entry] of input.entries.entries()) {
@@ -139,7 +139,7 @@ function failsFurtherDown(
   recursive: ReadonlySet<string>,
   definition: Formula,
   start: Clause,
-  smt: Smt,
+  smt: Checker,
 ): boolean {
   let clause = start;
   for (let position = 0, steps = 0; position < clause.calls.length && steps < MAX_REFUTATION_STEPS; ) {

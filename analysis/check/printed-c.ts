@@ -8,10 +8,9 @@ import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { buildFlow } from "../../frontend/lower/flow.js";
 import { hideMacros } from "../../frontend/lower/hide-macros.js";
 import type { Truths } from "../../frontend/lower/remember-tests.js";
-import type { Deadline } from "../../logic/deadline.js";
 import { and, equal, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
 import { type Variable, variable } from "../../logic/term.js";
-import { type Question, Smt } from "../../logic/z3/smt.js";
+import type { Checker, Question } from "../../logic/z3/smt.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
@@ -31,8 +30,12 @@ export interface Original {
 
 export interface Refined {
   readonly entries: readonly Version[];
-  /** The `?:`s that an operand is said to stand in for. */
-  choicesIn(version: Version): Choices;
+  /** For the `?:`s that an operand is said to stand in for. */
+  readonly copyOf: ReadonlyMap<Version, { readonly chosen: Choices }>;
+}
+
+function choicesIn({ copyOf }: Refined, version: Version): Choices {
+  return copyOf.get(version)?.chosen ?? new Map();
 }
 
 /** A place between two effects: at a node, after `done` of its effects. */
@@ -57,7 +60,7 @@ const MAX_MOVES = 20_000;
  * Has Z3 confirm that the printed function and the refined versions go in step: from each pair of places that they
  * reach together, and whatever the version's definition allows, the next effect of both is the same.
  */
-export function checkPrinted(original: Original, refined: Refined, provenance: Provenance, deadline?: Deadline): void {
+export function checkPrinted(original: Original, refined: Refined, provenance: Provenance, smt: Checker): void {
   const printed = provenance.after;
   const { name } = original.flow.definition;
   const definition = printed.functions.find((found) => found.name === name);
@@ -84,7 +87,6 @@ export function checkPrinted(original: Original, refined: Refined, provenance: P
     isNew,
   );
 
-  const smt = new Smt("int", deadline);
   checkChoices(original, refined, smt);
   const seen = new Map<Version, Set<string>>();
   let pairs: [Position<Version>, Position<Flagged>][] = [
@@ -189,23 +191,23 @@ function concerning(formulas: readonly Formula[], facts: readonly Formula[]): Fo
 }
 
 /** The condition of each `?:` that a version does without must have the outcome that it is said to have. */
-function checkChoices({ flow }: Original, { entries, choicesIn }: Refined, smt: Smt): void {
-  const questions = versionsFrom(entries).flatMap((version) => {
+function checkChoices({ flow }: Original, refined: Refined, smt: Checker): void {
+  const questions = versionsFrom(refined.entries).flatMap((version) => {
     const point = flow.byName.get(version.predicate);
     const parts = point ? subexpressions(expressionsAt(point)) : [];
-    const reasons = parts.flatMap((part) => choicesIn(version).get(part)?.because ?? []);
+    const reasons = parts.flatMap((part) => choicesIn(refined, version).get(part)?.because ?? []);
     return reasons.map((because) => ({ formulas: [version.definition, not(because)] }));
   });
   if (smt.checkEach(questions).some((answer) => answer !== "unsat"))
     throw new CheckError(`the printed ${flow.definition.name} leaves out an operand of ?: that may be needed`);
 }
 
-function versionSide({ flow }: Original, { choicesIn }: Refined, reader: TraceReader): Side<Version> {
+function versionSide({ flow }: Original, refined: Refined, reader: TraceReader): Side<Version> {
   let renamings = 0;
   return {
     effectsAt(version) {
       const point = flow.byName.get(version.predicate);
-      return point ? reader.with(choicesIn(version)).effectsAt(point) : [];
+      return point ? reader.with(choicesIn(refined, version)).effectsAt(point) : [];
     },
     stepsFrom: (version) =>
       version.rules.map(({ clause, targets: [next] }) => {
@@ -214,7 +216,7 @@ function versionSide({ flow }: Original, { choicesIn }: Refined, reader: TraceRe
         // The clause's own variables are kept apart from those of the other tests on the way.
         const locals = clause.constraint.variables.filter(isClauseLocal);
         const apart = new Map(locals.map((name) => [name, variable(`${name}@${renamings++}`)]));
-        const meaning = step ? reader.with(choicesIn(version)).guardOf(step, new Map()) : TRUE;
+        const meaning = step ? reader.with(choicesIn(refined, version)).guardOf(step, new Map()) : TRUE;
         return { guard: and([substitute(clause.constraint, apart), meaning]), next };
       }),
   };

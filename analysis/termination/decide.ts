@@ -48,7 +48,10 @@ export class TerminationSearch {
 
   /** A linear function for each loop, or an endless run that is plain to see. */
   atAGlance(): Termination | undefined {
-    return this.run([this.prove({ ranking: "linear", levels: ["none"], maxPhases: 1 }), this.repeat(1)], "first");
+    return this.run(
+      [this.prove({ ranking: "linear", levels: ["none"], maxPhases: 1, isModest: true }), this.repeat(1)],
+      "first",
+    );
   }
 
   /** The refinement of `refine --for termination`, for clauses. */

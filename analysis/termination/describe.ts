@@ -1,3 +1,4 @@
+import type { Loop } from "../../chc/graph.js";
 import { loopsOf } from "../../chc/graph.js";
 import { groupBy } from "../../chc/group-by.js";
 import type { Term } from "../../logic/term.js";
@@ -30,13 +31,17 @@ export interface LoopReport {
 export function reportLoops(loops: readonly LoopProof[], describer: Describer): LoopReport[] {
   return loops.flatMap((proof) => {
     const leaving = groupBy(proof.paths, ({ from }) => from);
-    const nested = loopsOf(headsOf(proof.paths).slice(0, 1), (name) =>
+    const order = headsOf(proof.paths);
+    const [outermost] = loopsOf(order.slice(0, 1), (name) =>
       (leaving.get(name) ?? []).map(({ call }) => call.predicate),
     );
-    const order = headsOf(proof.paths);
-    nested.sort((first, second) => order.indexOf(first.head) - order.indexOf(second.head));
+    const withInner = (loop: Loop<string>): Loop<string>[] => [
+      loop,
+      ...loop.inner.toSorted((a, b) => order.indexOf(a.head) - order.indexOf(b.head)).flatMap(withInner),
+    ];
+    const nested = withInner(present(outermost));
     return nested.map(({ head, nodes, inner }, index): LoopReport => {
-      const { origin, invariant, isNew } = present(proof.locations.get(head));
+      const { origin, invariant, isNew, isPhase } = present(proof.locations.get(head));
       const isInside = ({ from, call }: Path): boolean => nodes.has(from) && nodes.has(call.predicate);
       const rankings = proof.rankings.filter(({ phases, ranked }) => phases[0]?.has(head) && ranked.some(isInside));
       const parts = rankings.map((ranking) => {
@@ -51,7 +56,7 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer): 
       const isOwn = (path: Path): boolean =>
         isInside(path) && !inner.some((one) => one.nodes.has(path.from) && one.nodes.has(path.call.predicate));
       return {
-        location: `${isNew ? "new loop around " : ""}${describer.location(origin)}`,
+        location: `${isNew ? "new loop around " : ""}${describer.location(origin)}${isPhase ? ", in one of its phases" : ""}`,
         line: describer.lineOf(origin),
         ...(condition !== undefined && { condition }),
         invariant: describer.formula(origin, describer.visible(origin, invariant)),

@@ -1,3 +1,4 @@
+import { groupBy } from "../../chc/group-by.js";
 import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import type { Clause, Program } from "../../chc/program.js";
 import { pruned } from "../../chc/transform.js";
@@ -23,6 +24,8 @@ interface Source {
 
 interface Location extends Source {
   readonly invariant: Formula;
+  /** Algorithm 1 has made other versions of it, which the invariant need not tell apart. */
+  readonly isPhase: boolean;
 }
 
 /** A cycle of a refined program, with the rankings that are tried in turn on what is left of it. */
@@ -48,6 +51,8 @@ export interface Strategy {
   /** How to refine the whole program, and then each loop that is still without a proof. */
   readonly levels: readonly Level[];
   readonly maxPhases: number;
+  /** Take no function that only counts on the limits of types, as `2^64 * i + j` does. */
+  readonly isModest?: boolean;
   /** Go on after a loop that has no proof, to report on the others. */
   readonly isThorough?: boolean;
 }
@@ -65,6 +70,8 @@ export function attemptProof(
   const invariants = convexCallInvariants(program, solver, { thresholds });
   const { paths, gaps } = pathsOf(program, invariants, solver);
   const origin = (name: string): Source => sourceOf(refined.originOf(name));
+  const versions = groupBy(program.predicates.keys(), refined.originOf);
+  const isPhase = (name: string): boolean => present(versions.get(refined.originOf(name))).length > 1;
   const [loops, below]: [LoopProof[], Attempt[]] = [[], []];
   let isComplete = true;
   for (const cycle of cyclesAmong(paths)) {
@@ -75,7 +82,10 @@ export function attemptProof(
         : undefined;
     if (further?.isComplete) below.push(further);
     const locations = new Map(
-      headsOf(cycle).map((name) => [name, { ...origin(name), invariant: present(invariants.get(name)) }]),
+      headsOf(cycle).map((name) => [
+        name,
+        { ...origin(name), invariant: present(invariants.get(name)), isPhase: isPhase(name) },
+      ]),
     );
     const open = further?.isComplete ? [] : stuck;
     loops.push({ locations, paths: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
@@ -98,7 +108,7 @@ export function attemptProof(
 function rankAll(
   program: Program,
   cycle: readonly Path[],
-  { ranking: kind, maxPhases }: Strategy,
+  { ranking: kind, maxPhases, isModest = false }: Strategy,
   solver: Solver,
 ): { rankings: Ranking[]; stuck: Path[] } {
   const [rankings, stuck]: [Ranking[], Path[]] = [[], []];
@@ -117,7 +127,7 @@ function rankAll(
     if (wouldBeTuple && headsOf(paths).length === 1)
       ranking = synthesise(program, paths, [paths], 1, solver) ?? ranking;
     for (let depth = 1; !ranking && depth <= (kind === "multiphase" ? maxPhases : 1); depth++)
-      ranking = synthesise(program, paths, targets, depth, solver);
+      ranking = synthesise(program, paths, targets, depth, solver, { isModest });
     if (ranking && kind === "linear") ranking = wholeLoopsOnly(ranking, targets);
     if (ranking) {
       rankings.push(ranking);

@@ -3,6 +3,7 @@ import { equal, type Formula } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { variable, ZERO } from "../../logic/term.js";
 import type { Model } from "../../logic/z3/model.js";
+import { isLarge } from "../../syntax/types.js";
 import { type Solution, solveByCorners } from "./corners.js";
 import { solveByFarkas } from "./farkas.js";
 import { headsOf, type Path } from "./paths.js";
@@ -14,6 +15,8 @@ interface Effort {
   readonly isShort?: boolean;
   /** False gives up where it would take Z3. */
   readonly mayBeLarge?: boolean;
+  /** False also takes a function with a coefficient near the limits of `int`, or beyond. */
+  readonly isModest?: boolean;
 }
 
 /** One function: a test of the loop if that will do. */
@@ -34,7 +37,7 @@ export function synthesise(
   targets: Targets,
   depth: number,
   solver: Solver,
-  { isShort = true, mayBeLarge = true }: Effort = {},
+  { isShort = true, mayBeLarge = true, isModest = true }: Effort = {},
 ): Ranking | undefined {
   const shape = { program, locations: headsOf(paths), phases: Array.from({ length: depth }, (_, phase) => phase) };
   const quick = solveByCorners(shape, paths, targets, solver);
@@ -42,6 +45,8 @@ export function synthesise(
   if (!solution) return undefined;
   const { ranked } = solution;
   const phases = functionsIn(shape, isShort ? withFewerVariables(shape, solution) : solution.model);
+  const coefficients = phases.flatMap((phase) => [...phase.values()]).flatMap(({ monomials }) => monomials);
+  if (isModest && coefficients.some(({ coefficient }) => isLarge(coefficient))) return undefined;
   const found = classify(phases, paths, solver);
   return found && ranked.every((path) => found.ranked.includes(path))
     ? found

@@ -94,6 +94,14 @@ export class ConditionPrinter implements Speller {
     return expression.kind === "unary" ? this.print(operand).text : `!(${text})`;
   }
 
+  /** The same as an operand of `&&` or `||`. What is left under a `!` may have lost its brackets. */
+  printNegatedOperand(condition: Expression): string {
+    const text = this.printNegation(condition);
+    let outside = text;
+    while (/\([^()]*\)/.test(outside)) outside = outside.replace(/\([^()]*\)/g, "");
+    return /&&|\|\||[?,]|[^=!<>]=[^=]/.test(outside) ? `(${text})` : text;
+  }
+
   /** Statements that do what a condition does, where its outcome is not needed. */
   effectsOf(condition: Expression): string[] {
     if (isPure(condition)) return [];

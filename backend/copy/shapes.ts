@@ -2,7 +2,6 @@ import { conjunctsOf } from "../../syntax/conditions.js";
 import { present } from "../../syntax/present.js";
 import { covers, isPrintable } from "../../syntax/token.js";
 import type { Expression, LoopStatement, Statement, TranslationUnit } from "../../syntax/tree.js";
-import { withoutParentheses } from "../../syntax/tree.js";
 import type { Choice, Marks, Nest, NewTest, Phase, Rebuilt, Row, Shape } from "../shape.js";
 import { isAtEndOf, opposite } from "../shape.js";
 import { type Edit, indentationAt, spanOf } from "../text.js";
@@ -141,9 +140,9 @@ export class ShapePrinter {
     const printer = this.printerOf(phase);
     const { condition, consequence, alternative } = statement;
     const [yes, no] = [consequence, alternative].map((one) => (one ? printer.branchOf(one, []) : NOTHING));
-    const negation = outcome ? printer.conditions.printNegation(condition) : undefined;
-    const isLoose = negation !== undefined && withoutParentheses(condition).kind === "unary" && /[|?=,]/.test(negation);
-    const test = isLoose ? `(${negation})` : (negation ?? printer.conditions.printConjunct(condition));
+    const test = outcome
+      ? printer.conditions.printNegatedOperand(condition)
+      : printer.conditions.printConjunct(condition);
     const tests = [this.conditionOf(phase, printer, true), test].filter(Boolean).join(" && ");
     return [this.headed(tests, printer, false, present(outcome ? no : yes)), present(outcome ? yes : no)];
   }
@@ -184,8 +183,7 @@ export class ShapePrinter {
     return phase.condition.map((part) => {
       if (!("own" in part)) return this.newTest(opposite(part));
       if (part.opposite !== undefined) return conditions.mark(part.opposite, part.own);
-      const text = conditions.printNegation(part.own);
-      return withoutParentheses(part.own).kind === "unary" && /&&|[?,]/.test(text) ? `(${text})` : text;
+      return conditions.printNegatedOperand(part.own);
     });
   }
 

@@ -134,26 +134,46 @@ export class CopyPrinter {
       case "break":
       case "continue":
         return this.jump(statement, ends);
-      default:
-        return this.marked(statement, this.plain(statement));
+      default: {
+        const edits = this.plain(statement);
+        return this.marked(statement, edits) ?? edits;
+      }
     }
   }
 
   private jump(statement: Statement, ends: Ends): Rewrite {
     const target = present(enclosingTarget(statement));
     const flag = statement.kind === "break" && target === this.loop ? this.copy.ending : undefined;
-    if (!flag) return ends.includes(target) ? this.goneJump(statement) : this.unchanged(statement);
+    if (!flag)
+      return (
+        this.marked(statement, []) ?? (ends.includes(target) ? this.goneJump(statement) : this.unchanged(statement))
+      );
     const own = ends.includes(target) ? NOTHING : this.textOf(statement, this.unchanged(statement));
-    return this.replacing(statement, inARow([this.raising(flag), own]), true);
+    return this.expanded(statement, [this.raising(flag), own]);
   }
 
-  /** With what makes the round the last of its loop, if the statement is marked. */
-  private marked(statement: Statement, edits: readonly Edit[]): Rewrite {
+  /** With what makes the round the last of its loop, if the statement is marked. A `continue` gives way to that. */
+  private marked(statement: Statement, edits: readonly Edit[]): Rewrite | undefined {
     const marks = this.copy.marks?.find(({ points }) => [...points].some(({ owner }) => owner === statement));
-    if (!marks || marks.branch) return edits;
-    const leaving = isAtEndOf(statement, present(this.loop)) ? single("break;") : NOTHING;
-    const raising = marks.flag ? this.raising(marks.flag) : NOTHING;
-    return this.replacing(statement, inARow([this.textOf(statement, edits), raising, leaving]), true);
+    if (!marks || marks.branch) return undefined;
+    return this.expanded(statement, [
+      statement.kind === "continue" ? NOTHING : this.textOf(statement, edits),
+      marks.flag ? this.raising(marks.flag) : NOTHING,
+      isAtEndOf(statement, present(this.loop)) ? single("break;", "simple") : NOTHING,
+    ]);
+  }
+
+  /** Some statements in the place of one, and on its line if it shares that with others of its block. */
+  private expanded(statement: Statement, parts: readonly Statements[]): Replacement {
+    const { unit } = this.printing.subject;
+    const [span, all] = [spanOf(unit, statement), inARow(parts)];
+    const sharesLine = statement.parent?.kind === "block" && !startsLine(unit.source.text, span.start);
+    const texts = parts.filter(({ count }) => count > 0).map(({ text }) => text);
+    // A comment behind it stays behind the first.
+    const { end } = reachOf(unit, statement);
+    const comment = sharesLine ? "" : unit.source.text.slice(span.end, end);
+    const text = sharesLine ? texts.join(" ") : [texts[0] + comment, ...texts.slice(1)].join("\n");
+    return { ...all, text, span: withHints(unit, statement, sharesLine ? span : { start: span.start, end }) };
   }
 
   private raising(flag: Flag): Statements {
@@ -162,7 +182,7 @@ export class CopyPrinter {
 
   private textOf(statement: Statement, edits: readonly Edit[]): Statements {
     const { unit } = this.printing.subject;
-    return single(textIn(unit, reachOf(unit, statement), edits));
+    return single(textIn(unit, spanOf(unit, statement), edits));
   }
 
   private placed(body: Statement, rewrite: Rewrite): readonly Edit[] {

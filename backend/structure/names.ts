@@ -12,11 +12,11 @@ export class Names {
   constructor(private readonly subject: Subject) {}
 
   /** "x" => "x_2", or the first after it that neither the file nor its headers use. */
-  fresh(stem: string): string {
+  fresh(stem: string, separator = "_"): string {
     const { source, tokens } = this.subject.unit;
     this.taken ??= new Set([...(source.text.match(/\w+/g) ?? []), ...tokens.map((token) => token.text)]);
     let name = stem;
-    for (let count = 2; this.taken.has(name); count++) name = `${stem}_${count}`;
+    for (let count = 2; this.taken.has(name); count++) name = `${stem}${separator}${count}`;
     this.taken.add(name);
     return name;
   }

@@ -2,12 +2,13 @@
 
 import { traverse } from "../../chc/graph.js";
 import { Bounds } from "../../logic/bounds.js";
+import type { Formula } from "../../logic/formula.js";
 import { and, comparison, isComparison, normalise, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { add, asVariable, type Term, termVariables, type Variable, variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
-import { factorsOf, substitutePolynomial } from "./polynomial.js";
+import { factorsOf, isProduct, substitutePolynomial } from "./polynomial.js";
 import { solveLocals } from "./solve-locals.js";
 import { stuckCases } from "./stuck.js";
 import {
@@ -41,13 +42,25 @@ export function inBlocks(system: TransitionSystem, keepsLastStep: boolean, solve
     const isStraight = Math.min(before.length, after.length) === 1 && !backEdgeTargets.has(location);
     if (!isStraight || before.some(({ targets }) => targets.length > 1)) continue;
     const known = system.invariants.get(location) ?? TRUE;
-    if (keepsLastStep && stuckCases(after, known, (name) => state.has(name), solver).length > 0) continue;
+    if (keepsLastStep && mayGetStuck(after, known, state, solver)) continue;
     const joined = before.flatMap((first) => after.flatMap((second) => composed(first, second, state, solver) ?? []));
     if (!joined.every(isModest)) continue;
     for (const transition of [...before, ...after]) for (const set of setsOf(transition)) set.delete(transition);
     for (const transition of joined) for (const set of setsOf(transition)) set.add(transition);
   }
   return { ...system, transitions: [...leaving.values()].flatMap((set) => [...set]) };
+}
+
+/** A product is no local variable that could be chosen to fit. */
+function mayGetStuck(
+  leaving: readonly Transition[],
+  known: Formula,
+  state: ReadonlySet<Variable>,
+  solver: Solver,
+): boolean {
+  const isState = (name: Variable): boolean => factorsOf(name).every((factor) => state.has(factor));
+  const products = leaving.flatMap(guardTerms).flatMap(termVariables).filter(isProduct);
+  return !products.every(isState) || stuckCases(leaving, known, isState, solver).length > 0;
 }
 
 function termsOf(transition: Transition): Term[] {

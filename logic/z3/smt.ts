@@ -15,6 +15,9 @@ export interface Question {
   readonly excluded?: readonly { readonly hidden: readonly Variable[]; readonly formulas: readonly Formula[] }[];
 }
 
+/** Whatever can tell which questions have no solution. */
+export type Checker = Pick<Smt, "checkEach">;
+
 /** Z3's own count of work per question, which unlike a time limit gives the same answer on every machine. */
 const RESOURCE_LIMIT = 2_000_000;
 /** Z3 does not count all its work, so a question that takes this long is given up. */

@@ -2,7 +2,7 @@
 
 import { flagsRaisedIn } from "../../backend/copy/flags.js";
 import type { Flag, Marks, Nest, NewTest, Phase, Row } from "../../backend/shape.js";
-import { piecesOf } from "../../backend/shape.js";
+import { isAtEndOf, piecesOf } from "../../backend/shape.js";
 import type { Point } from "../../chc/step.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import { entailedAmong, halves, join } from "../../logic/solver/join.js";
@@ -98,9 +98,10 @@ class Cutter {
   /** Whether the loop ends from some states at its head, before it does anything. */
   private endsSilently(fact: Formula): boolean {
     const { known, after } = this.search.run({ arrival: { facts: [fact], isStart: false }, guards: [], isOnce: true });
+    const { head, statement } = this.search.loop;
     const isSilent = (point: Point): boolean =>
       point.owner.kind === "break" ||
-      (point === this.search.loop.head && point.action.kind === "run") ||
+      (point === head && !statement.condition) ||
       (point.action.kind === "test" && isPure(point.action.condition));
     return after.length === 0 && [...known.keys()].every(isSilent);
   }
@@ -259,7 +260,12 @@ class Cutter {
     if (steps) {
       const marks = marksOf(steps);
       const inner = this.cut(body, entering, { ...context, marks: [...context.marks, marks], isLast: false });
-      if (inner.ended.length > 0 && !context.isLast && !context.ending) throw new Declined(ENDED);
+      // A `break` that follows a mark in its round would pass for that mark's.
+      const isLate = [...context.marks, marks].some(({ points }) =>
+        [...points].some(({ owner }) => !isAtEndOf(owner, loop.statement)),
+      );
+      const mayMislead = isLate && inner.runs.some(({ breaks }) => breaks);
+      if (inner.ended.length > 0 && (!context.isLast || mayMislead) && !context.ending) throw new Declined(ENDED);
       const returning = inner.runs.flatMap(({ interrupted }) => interrupted);
       const nest: Nest = { kind: "nest", frame, first: inner.shape, isRestBare: false, marks };
       const checkAfter = (facts: readonly Formula[], held: readonly Formula[]): Phase =>

@@ -1,6 +1,6 @@
 // Some rounds lower what the outer of two new loops counts. They leave the inner one, by a `break` or with a flag.
 
-import { commentsBetween } from "../../backend/copy/layout.js";
+import { commentsBetween, reachOf } from "../../backend/copy/layout.js";
 import { directivesBetween } from "../../backend/plan.js";
 import { isAtEndOf, type Marks, type Nest, type Phase } from "../../backend/shape.js";
 import { spanOf } from "../../backend/text.js";
@@ -23,7 +23,7 @@ export function canMark({ unit }: Setting, { statement: loop }: SourceLoop, { st
   if (step?.point.action.kind !== "run" || innermostLoop(step.point) !== loop) return false;
   const { statement, arm } = step.point.action;
   const continues = statementsIn(loop).some((one) => one.kind === "continue" && enclosingTarget(one) === loop);
-  const isOwn = statement.kind === "expression" && !arm && !isForClause(statement);
+  const isOwn = statement.kind === "continue" || (statement.kind === "expression" && !arm && !isForClause(statement));
   return isOwn && isPrintable(unit.tokens, statement) && (!continues || isAtEndOf(statement, loop));
 }
 
@@ -70,7 +70,15 @@ function branchOf(
   if (!solver.entails(atTop, checked)) return undefined;
   const [only, other] = loop.body.kind === "block" ? childrenOf(loop.body) : [loop.body];
   const [point, second] = points;
-  if (only?.kind !== "if" || other || !point || second || !isPrintable(unit.tokens, only.condition)) return undefined;
+  if (
+    only?.kind !== "if" ||
+    other ||
+    !point ||
+    point.owner.kind === "continue" ||
+    second ||
+    !isPrintable(unit.tokens, only.condition)
+  )
+    return undefined;
   const { parent } = point.owner;
   const branch = parent?.kind === "block" ? parent : point.owner;
   const outcome = branch === only.consequence;
@@ -83,7 +91,7 @@ function branchOf(
     ...reader.mentions,
     ...[...names].flatMap(([key, name]) => (asked.includes(name) ? key : [])),
   ]);
-  const [{ start, end }, own] = [spanOf(unit, loop.body), spanOf(unit, only)];
+  const [{ start, end }, own] = [reachOf(unit, loop), spanOf(unit, only)];
   const isAround = (span: { start: number }): boolean => span.start < own.start || span.start >= own.end;
   const hasMore = commentsBetween(unit, start, end).some(isAround) || directivesBetween(unit, start, end).length > 0;
   return hasMore || interferes(writer, { ...reader, mentions }) ? undefined : { statement: only, outcome, checked };

@@ -13,6 +13,7 @@ import type { Judge } from "../../specialiser/schedule/stretch.js";
 import { Survey, type Terrain } from "../../specialiser/schedule/survey.js";
 import { isLoop, statementsIn } from "../../syntax/tree.js";
 import type { SourceLoop } from "../knowledge/loop.js";
+import { rangesOf } from "../knowledge/ranges.js";
 import { isAskedFirst, isSafeAt } from "../new-tests/safety.js";
 import { whyNotChanged, whyNotCopied } from "../obstacles.js";
 import { attempt, type Setting } from "../setting.js";
@@ -30,6 +31,13 @@ export interface Ranked extends Split {
 
 /** C seldom refuses a schedule and then takes a later one. */
 const MAX_ATTEMPTS = 12;
+
+/** Compilers warn of "n >= 0" for an unsigned `n`. */
+function isSettledByTypes(setting: Setting, guard: Formula): boolean {
+  const mentioned = [...setting.names].flatMap(([key, name]) => (guard.variables.includes(name) ? [key] : []));
+  const typed = setting.solver.assuming(rangesOf(setting, mentioned));
+  return typed.entails(guard) || !typed.allows(guard);
+}
 
 export class LoopRanker {
   private readonly terrain: Terrain;
@@ -73,6 +81,7 @@ export class LoopRanker {
       given: properties?.get(loop.head.name) ?? [],
       generate,
       canAsk: (guard) =>
+        !isSettledByTypes(setting, guard) &&
         cutting.words
           .guardFor(guard)
           .spellings.some((one) => isSafeAt(setting, one, point, [known]) || isAskedFirst(setting, loop, one, [known])),

@@ -68,7 +68,12 @@ function inTermsOf(source: Source, refined: Input, edits: readonly MarkedEdit[])
     const loop = place.loop && inSource(place.loop);
     predicates.set(name, { ...inSource(place), loop });
     if (loop?.condition && edits.some(({ start, end }) => start <= loop.offset && loop.offset < end))
-      conditions.set(name, refined.source.text.slice(loop.condition.start, loop.condition.end).replace(/\s+/g, " "));
+      conditions.set(
+        name,
+        refined.source.text
+          .slice(loop.condition.start, loop.condition.end)
+          .replace(/(\s|\/\/.*|\/\*[\s\S]*?\*\/)+/g, " "),
+      );
   }
   return { ...refined, c: { ...c, places: { ...places, predicates, conditions } } };
 }

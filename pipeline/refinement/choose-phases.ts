@@ -84,7 +84,7 @@ function phaseSplits(
     observe: isShown ? recordingIn(tried) : undefined,
   };
   const plan = planFunction(setting);
-  if (!isShown) return { ...plan, solver: settings.solver };
+  if (!isShown && plan.scheduled.length === 0) return { ...plan, solver: settings.solver };
   const versions = versionsOf(setting, plan.copy);
   return {
     ...plan,

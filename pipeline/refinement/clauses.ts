@@ -5,6 +5,7 @@ import type { Deadline } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { type Refinement, refineProgram } from "../../specialiser/refine/refine.js";
 import type { RefinementSettings } from "../../specialiser/refine/segment.js";
+import { counted } from "../../syntax/counted.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import type { Input } from "../input/input.js";
 import { nameOfInput, noteOn } from "../input/input.js";
@@ -66,6 +67,6 @@ export function clauseReport(name: string, before: Program, after: Program): Fun
   return {
     name,
     status: isSame ? "unchanged" : "refined",
-    summary: `${before.clauses.length} clauses became ${after.clauses.length}`,
+    summary: `${counted(before.clauses.length, "clause")} became ${after.clauses.length}`,
   };
 }

@@ -1,9 +1,10 @@
+import type { checkPrinted } from "../../analysis/check/printed-c.js";
 import { editsFor, type FunctionEdits } from "../../backend/edits.js";
 import type { MarkedEdit } from "../../backend/marks.js";
 import { asComment, indentationAt, spanOf, styleOf } from "../../backend/text.js";
 import { type Region, regionOf } from "../../chc/regions.js";
-import type { Version } from "../../chc/versions.js";
 import { strictlyInTime } from "../../logic/deadline.js";
+import type { Smt } from "../../logic/z3/smt.js";
 import type { PlanVersions } from "../../phases/versions.js";
 import { type Diagnostic, diagnose } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
@@ -33,20 +34,30 @@ export async function rebuildC(
   const whyNoGain = notes.length > 0 ? "see the note" : "nothing to gain";
   const remarks = options.assume === undefined ? undefined : assumptionRemarks(unit, definition, options.assume);
   const edits = versions ? made.edits.map((edit) => withVersions(edit, versions)) : made.edits;
-  const checker = options.check && edits.length > 0 ? await import("../../analysis/check/printed-c.js") : undefined;
-  const refined = versions && {
-    ...versions,
-    choicesIn: (version: Version) => versions.copyOf.get(version)?.chosen ?? new Map(),
-  };
+  const checker = options.check && edits.length > 0 ? await loadChecker() : undefined;
   return {
     unit,
     found: definition,
-    report: reportOn(unit, definition.name, made, kept, finished ? whyNoGain : "out of time"),
+    report: reportOn(
+      unit,
+      definition.name,
+      made,
+      kept,
+      finished ? whyNoGain : "out of time",
+      phases.scheduled.length > 0,
+    ),
     diagnostics: [...late, ...notes, ...(remarks?.diagnostics ?? [])],
     edits: [...(remarks?.edits ?? []), ...edits],
     workings: options.keepsWorkings && versions ? { ...clauses, ...versions, solver } : undefined,
-    checkPrinted: checker && refined && ((printed) => checker.checkPrinted(clauses, refined, printed, options.checkBy)),
+    checkPrinted:
+      checker &&
+      versions &&
+      ((printed) => checker.checkPrinted(clauses, versions, printed, new checker.Smt("int", options.checkBy))),
   };
+}
+
+async function loadChecker(): Promise<{ checkPrinted: typeof checkPrinted; Smt: typeof Smt }> {
+  return { ...(await import("../../analysis/check/printed-c.js")), ...(await import("../../logic/z3/smt.js")) };
 }
 
 function withVersions(edit: MarkedEdit, { standIns }: PlanVersions): MarkedEdit {

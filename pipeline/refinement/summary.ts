@@ -13,11 +13,16 @@ export function reportOn(
   made: FunctionEdits,
   kept: readonly KeptTest[],
   whyUnchanged: string,
+  isScheduled: boolean,
 ): FunctionReport {
   const loops = { before: made.loopsBefore, after: made.loopsAfter };
   const unsplit = kept.map((test) => describe(unit, test));
   const isChanged = made.edits.length > 0;
-  const outcome = isChanged ? whatChanged(made) : unsplit.length > 0 ? "unchanged" : `unchanged, ${whyUnchanged}`;
+  const outcome = isChanged
+    ? whatChanged(made, isScheduled)
+    : unsplit.length > 0
+      ? "unchanged"
+      : `unchanged, ${whyUnchanged}`;
   const named = unsplit
     .slice(0, MAX_TESTS_IN_A_SUMMARY)
     .map(({ test, line, reason }) => `not split on '${test}' (line ${line}), as ${reason}`);
@@ -32,8 +37,9 @@ export function reportOn(
   };
 }
 
-function whatChanged({ loopsBefore, loopsAfter, touchesLoops }: FunctionEdits): string {
+function whatChanged({ loopsBefore, loopsAfter, touchesLoops }: FunctionEdits, isScheduled: boolean): string {
   if (loopsBefore !== loopsAfter) return `${counted(loopsBefore, "loop")} became ${loopsAfter}`;
+  if (isScheduled) return `${counted(loopsBefore, "loop")} rewritten`;
   return touchesLoops ? `${counted(loopsBefore, "loop")} kept, with fewer tests` : "tests with a known outcome removed";
 }
 

@@ -138,9 +138,12 @@ export class Evidence implements RankingProblem {
     const takers = (mark: Mark): Clause[] => this.ways.filter((way) => marked.get(way)?.includes(mark));
     const lastOwn = (way: Clause): Mark[] =>
       (marked.get(way) ?? []).filter((mark) => takers(mark).every((other) => wanted.includes(other))).slice(-1);
+    const covering: Mark[] = [];
+    for (const way of wanted.toSorted((a, b) => (marked.get(a)?.length ?? 0) - (marked.get(b)?.length ?? 0)))
+      if (!covering.some((mark) => marked.get(way)?.includes(mark))) covering.push(...lastOwn(way));
     const singles = [...marked.values()].flatMap((marks) => marks.toReversed().map((mark) => [mark]));
     const sets = new Map<string, Mark[]>();
-    for (const set of [[...new Set(wanted.flatMap(lastOwn))], ...singles]) {
+    for (const set of [covering, ...singles]) {
       const taken = new Set(set.flatMap(takers));
       const key = this.ways.map((way) => Number(taken.has(way))).join("");
       if (taken.size > 0 && !this.starting.every((way) => taken.has(way)) && !sets.has(key)) sets.set(key, set);

@@ -1,23 +1,25 @@
 // What is said about ranking functions, in a summary or in ACSL, is found on the very text that is printed.
 
+import { ACSL_NOTATION } from "../../../analysis/acsl/comment.js";
 import { findVariants, type Variants } from "../../../analysis/termination/variants.js";
-import { type MarkedEdit, sourceOfLoop } from "../../../backend/marks.js";
-import { applyEdits, spanOf } from "../../../backend/text.js";
 import { withLinearFacts } from "../../../chc/transform.js";
 import type { LoweredFunction } from "../../../frontend/lower/lower.js";
 import { type Deadline, strictlyInTime } from "../../../logic/deadline.js";
+import { TRUE } from "../../../logic/formula.js";
+import { printFormula } from "../../../logic/print.js";
 import { Solver } from "../../../logic/solver/solver.js";
 import { innermostLoop } from "../../../phases/knowledge/loop.js";
 import { present } from "../../../syntax/present.js";
 import type { FunctionDefinition, Statement, TranslationUnit } from "../../../syntax/tree.js";
 import { assumedProgram, assumptionOf } from "../../input/conditions.js";
-import { readUnit, tryLowering } from "../../input/functions.js";
+import { tryLowering } from "../../input/functions.js";
 import type { RefineOptions } from "../interface.js";
-import type { RefineJob } from "../job.js";
 
 export interface LoopProofs {
   readonly lowered: LoweredFunction;
   readonly variants: Variants;
+  /** That of `--assume`, in ACSL. */
+  readonly assumption?: string;
   /** The statement of each loop. For one of `goto`s, that at its head. */
   readonly loops: readonly { readonly statement: Statement; readonly isRanked: boolean }[];
 }
@@ -31,28 +33,17 @@ export function proveLoops(
 ): LoopProofs | undefined {
   const lowered = tryLowering(unit, definition, { purpose: "analysis" }, deadline);
   if ("severity" in lowered) return undefined;
-  const program = assumedProgram(lowered.program, assumptionOf(unit, definition, lowered.names, options));
+  const assumed = assumptionOf(unit, definition, lowered.names, options);
+  const program = assumedProgram(lowered.program, assumed);
   const variants = strictlyInTime(deadline, () =>
     findVariants(withLinearFacts(program), new Solver("int").until(deadline)),
   );
+  const spellings = new Map([...lowered.names].map(([{ name }, key]) => [key, name]));
+  const assumption =
+    assumed === TRUE ? undefined : printFormula(assumed, ACSL_NOTATION, (key) => spellings.get(key) ?? key);
   const loops = variants?.loops.map(({ head, functions }) => {
     const point = present(lowered.flow.byName.get(head));
     return { statement: innermostLoop(point) ?? point.owner, isRanked: functions !== undefined };
   });
-  return variants && { lowered, variants, loops: present(loops) };
-}
-
-/** Those of some split loops whose text still has a loop without a function. C can blur what the clauses had shown. */
-export function splitInVain(
-  { unit, options, lastMoment }: RefineJob,
-  { name }: FunctionDefinition,
-  edits: readonly MarkedEdit[],
-  split: readonly Statement[],
-): Statement[] {
-  const printed = readUnit(applyEdits(unit.source.text, edits), options, { builds: "one", only: new Set([name]) });
-  const definition = printed.functions.find((one) => one.name === name);
-  const proofs = definition && "body" in definition ? proveLoops(printed, definition, options, lastMoment) : undefined;
-  const open = (proofs?.loops ?? []).filter(({ isRanked }) => !isRanked);
-  const sources = open.map(({ statement }) => sourceOfLoop(edits, spanOf(printed, statement).start));
-  return split.filter((loop) => sources.includes(spanOf(unit, loop).start));
+  return variants && { lowered, variants, loops: present(loops), assumption };
 }

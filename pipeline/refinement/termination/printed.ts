@@ -7,7 +7,8 @@ import type { Deadline } from "../../../logic/deadline.js";
 import { inTime } from "../../../logic/deadline.js";
 import { type Diagnostic, diagnose, locate, type Source } from "../../../syntax/diagnostic.js";
 import type { Extent } from "../../../syntax/token.js";
-import { isLoop, statementsIn, type TranslationUnit } from "../../../syntax/tree.js";
+import type { Statement } from "../../../syntax/tree.js";
+import { expressionsIn, isLoop, runsOnce, statementsIn, type TranslationUnit } from "../../../syntax/tree.js";
 import { readUnit } from "../../input/functions.js";
 import type { Written } from "../../output/written.js";
 import type { RefineOptions, RefineResult } from "../interface.js";
@@ -24,31 +25,43 @@ export interface Printed extends RefineResult {
 export function withRankings(printed: Printed, options: RefineOptions, deadline: Deadline): RefineResult {
   const { output, source, edits } = printed;
   const unit = readUnit(output, options, { builds: "one", loopsOnly: options.annotate ? undefined : "unchecked" });
-  const definitions = unit.functions.filter((found) => "body" in found);
-  const footprints = new Footprints(new Map(definitions.map((one) => [one.name, one])), unit.definedFunctions);
+  const names = new Set(printed.functions.map(({ name }) => name));
+  const definitions = unit.functions.filter((found) => "body" in found).filter(({ name }) => names.has(name));
+  const footprints = new Footprints(unit, options.annotate ? definitions : []);
   const inSource = (extent: Extent): number | undefined => edits && sourceOfLoop(edits, spanOf(unit, extent).start);
   const [annotations, notes, proved]: [Edit[], Diagnostic[], Proved[]] = [[], [], []];
 
   const functions = printed.functions.map((report) => {
     const definition = definitions.find(({ name }) => name === report.name);
     if (!definition) return report;
-    const loops = statementsIn(definition.body).filter((one) => isLoop(one) || one.kind === "goto");
-    const proofs = loops.length > 0 ? proveLoops(unit, definition, options, deadline) : undefined;
-    const open = proofs?.loops.flatMap(({ statement, isRanked }) => (isRanked ? [] : [statement])) ?? loops;
+    const isLooping = (one: Statement): boolean => isLoop(one) || one.kind === "goto";
+    const loops = statementsIn(definition.body).filter(isLooping);
+    const proofs = loops.length > 0 || options.assume ? proveLoops(unit, definition, options, deadline) : undefined;
+    const inExpressions = expressionsIn(definition.body).flatMap((part) =>
+      part.kind === "statements" ? statementsIn(part.body) : [],
+    );
+    const open = [
+      ...(proofs?.loops.flatMap(({ statement, isRanked }) => (isRanked ? [] : [statement])) ?? loops),
+      ...inExpressions.filter((one) => isLooping(one) && !runsOnce(one)),
+    ];
     const acsl = proofs && options.annotate ? inTime(() => annotateLoops(unit, proofs, footprints)) : undefined;
     annotations.push(...(acsl?.edits ?? []));
     notes.push(...(acsl?.gaps ?? []).map(({ loop, message }) => diagnose("note", source, inSource(loop), message)));
-    const isRanked = loops.length === 0 || (open.length === 0 && acsl?.gaps.length === 0);
-    proved.push({ definition, isRanked, assumption: options.assume });
+    const isRanked = open.length === 0 && (acsl?.isComplete ?? loops.length === 0);
+    proved.push({ definition, isRanked, assumption: proofs?.assumption });
     const lines = open
       .map(inSource)
       .map((offset) => (offset === undefined ? {} : { line: locate(source, offset).line }));
     const hadLoops = loops.length > 0 || report.loops?.before;
     return report.status === "skipped" || !hadLoops ? report : withOpenLoops(report, lines, options);
   });
-  const contracts = options.annotate ? contractsOf(unit, proved, footprints) : [];
+  const contracts = contractsOf(unit, proved, footprints);
+  for (const [{ name }, call] of contracts.doubts) {
+    const message = `${name} is not said to end, as no contract says so of ${call.name ?? "a call through a pointer"}`;
+    notes.push(diagnose("note", source, inSource(call), message));
+  }
   return {
-    output: applyEdits(output, [...contracts, ...annotations]),
+    output: applyEdits(output, [...contracts.edits, ...annotations]),
     functions,
     diagnostics: [...printed.diagnostics, ...notes],
   };

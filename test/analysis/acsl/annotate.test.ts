@@ -29,7 +29,7 @@ const CASES = [
   [
     "arrays and pointers",
     "void f(int n, int *p) { int a[4][2]; for (int i = 0; i < n; i++) { int t = i; a[i % 4][0] = t; p[i] = 0; } }",
-    ["terminates \\true;", "invariant \\true; assigns a[..][..], p[..], i; variant n - i;"],
+    ["terminates \\true;", "invariant \\true; assigns a[..][..], p[-2147483648 .. 2147483647], i; variant n - i;"],
   ],
   [
     "a function of the file",
@@ -38,7 +38,7 @@ const CASES = [
   ],
   [
     "inputs and assumptions",
-    "int __VERIFIER_nondet_int(void); void __VERIFIER_assume(int); void f(int x) { while (x > 0) { int d = __VERIFIER_nondet_int(); __VERIFIER_assume(d > 0); x -= d; } }",
+    "int __VERIFIER_nondet_int(void); void __VERIFIER_assume(long int); void f(int x) { while (x > 0) { int d = __VERIFIER_nondet_int(); __VERIFIER_assume(d > 0); x -= d; } }",
     [
       "terminates \\true; assigns \\nothing;",
       "terminates \\true; assigns \\nothing; ensures condition != 0;",
@@ -65,7 +65,7 @@ test.each(CASES)("%s", async (_, text, expected) => {
 
 test("an open loop has no variant, and its function is not said to end, nor are its callers", async () => {
   const { output, functions } = await annotated("void f(int x) { while (x != 0) x--; } void g(void) { f(1); }");
-  expect(output).not.toMatch(/variant [^\\]*;\s*\*\/ while|loop variant|terminates/);
+  expect(output).not.toMatch(/loop variant|terminates/);
   expect(functions[0].open).toEqual([{ line: 1 }]);
 });
 
@@ -77,7 +77,23 @@ test.each([
 ])("%s gets a note", async (text, note) => {
   const { output, diagnostics } = await annotated(text);
   expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining(note)]);
-  expect(output).not.toContain("terminates");
+  expect(output.includes("terminates")).toBe(output.includes("loop variant"));
+});
+
+test.each([
+  "void apply(void (*)(void)); void spin(void) { for (;;); } void f(void) { apply(spin); }",
+  "void f(int n) { n = ({ while (1); 0; }); }",
+  "#include <stdlib.h>\nvoid f(int n) { while (n > 0) { rand(); n--; } }",
+  "int a(void), b(void); void f(int n) { while (n > 0) { a(); n--; } }",
+])("nothing is said to end in %s", async (text) => expect((await annotated(text)).output).not.toContain("terminates"));
+
+test.each([
+  "void keep(int *); void poke(void); void f(int n) { int v; keep(&v); while (n-- > 0) poke(); }",
+  "extern int level; void poke(void); void f(int n) { while (n-- > 0) poke(); }",
+  "int c; void up(void) { c++; } void f(int c) { for (int i = 0; i < 3; i++) up(); }",
+  "void up(void); void f(void) { for (int i = 0; i < 3; i++) up(); } int c; void up(void) { c++; }",
+])("no loop is said to write less than it may in %s", async (text) => {
+  expect((await annotated(text)).output).not.toMatch(/loop assigns|\\nothing/);
 });
 
 test("annotations are all that is added, once, and in the file's line ends", async () => {
@@ -89,7 +105,7 @@ test("annotations are all that is added, once, and in the file's line ends", asy
 });
 
 test("an assumption is a precondition", async () => {
-  const { output } = await annotated("void f(int x, int y) { while (x > 0) x -= y; }", { assume: "y > 0" });
+  const { output } = await annotated("void f(int x, int y) { while (x > 0) x -= y; }", { assume: "(y > 0) + 0" });
   expect(clausesIn(output)[0]).toBe("requires y > 0; terminates \\true;");
 });
 

@@ -24,6 +24,11 @@ test.each([
     ["s(x, y) -{y}> Com_1(a(x, y))", "a(x, y) -> Com_1(b(x, y)) :|: x >= 1"],
   ],
   [
+    "so does one that a product holds up",
+    ["s(x,y) -{y}> a(x,y)", "a(x,y) -> b(x,y) :|: x*x <= 4"],
+    ["s(x, y) -{y}> Com_1(a(x, y))", "a(x, y) -> Com_1(b(x, y)) :|: x * x <= 4"],
+  ],
+  [
     "one of two calls is not joined to its step",
     ["s(x,y) -> Com_2(a(x,y), b(x,y))", "a(x,y) -> c(y,y)"],
     ["s(x, y) -> Com_2(a(x, y), b(x, y))", "a(x, y) -> Com_1(c(y, y))"],

@@ -35,6 +35,10 @@ export function randomRankingLoop(seed, name) {
     () => ["a > 0 && b > 0", `if (${coin()}) ${arm("a--;", `b = ${any()};`)} b--;`],
     () => ["a > 0 && b > 0", `if (${coin()}) b--; else a--, b = more();`],
     () => [
+      "a > 0 && b > 0",
+      `if (${coin()}) { a--; b = ${any()}; ${pick(["", "continue;"])} } b--; if (b == 2) ${jump()}`,
+    ],
+    () => [
       "a > 0 && b > 0 && c > 0",
       `if (more()) ${arm("a--;", "b = more();")} else if (more()) ${arm("b--;", "c = more() + 1;")} else ${arm("c--;")}`,
     ],
@@ -45,6 +49,7 @@ export function randomRankingLoop(seed, name) {
     `while (${condition}) { ${body} }`,
     `while (${condition}) { ${plain.includes("{") ? plain.replaceAll("{ ", `{ ${see()} `) : body} }`,
     `while (${condition} && more()) { ${body} }`,
+    `while (on = more(), ${condition}) { ${body} }`,
     `for (; ${condition}; ${see().slice(0, -1)}) { ${plain} }`,
     `for (int i = 0; ${condition}; see(i++, b)) { ${plain} }`,
     `do { ${body} } while (${condition});`,

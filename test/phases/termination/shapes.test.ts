@@ -48,6 +48,31 @@ test.each([
     "while (x > 0 && y > 0) { int cfr_again = 0; while (y > 0) { if (next()) { x--; y = next(); cfr_again = 1; } y--; if (cfr_again) break; } if (!cfr_again) break; }",
   ],
   [
+    "a break behind a reset",
+    "while (x > 0 && y > 0) { if (next()) { x--; y = next(); } y--; if (y == 3) break; }",
+    "int cfr_ended = 0; while (x > 0 && y > 0) { int cfr_again = 0; while (y > 0) { if (next()) { x--; y = next(); cfr_again = 1; } y--; if (y == 3) { cfr_ended = 1; break; } if (cfr_again) break; } if (cfr_ended || !cfr_again) break; }",
+  ],
+  [
+    "a reset that continues",
+    "while (x > 0 && y > 0) { if (next()) { x--; y = next(); continue; } y--; }",
+    "while (x > 0 && y > 0) { while (y > 0) { if (next()) { x--; y = next(); break; } y--; } if (x <= 0 || y <= 0) break; }",
+  ],
+  [
+    "an unsigned counter",
+    "unsigned u = y; while (x > 0) { if (u > 0) u--; else { x--; u = next(); } }",
+    "unsigned u = y; while (x > 0) { while (u > 0) { u--; } x--; u = next(); }",
+  ],
+  [
+    "a name that a flag would take",
+    "int cfr_again = x; while (cfr_again > 0 && y > 0) { if (next()) { cfr_again--; y = next(); } y--; }",
+    "int cfr_again = x; while (cfr_again > 0 && y > 0) { int cfr_again2 = 0; while (y > 0) { if (next()) { cfr_again--; y = next(); cfr_again2 = 1; } y--; if (cfr_again2) break; } if (!cfr_again2) break; }",
+  ],
+  [
+    "a comment behind the loop",
+    "do { x += y; y--; } while (x > 0); /* done */",
+    "x += y; y--; while (x > 0 && y >= 0) { x += y; y--; } while (x > 0 && y < 0) { x += y; y--; } /* done */",
+  ],
+  [
     "two rounds at a time",
     "while (x > 0) { x += y; y = z; z = -z - 1; }",
     "while (x > 0) { x += y; y = z; z = -z - 1; if (x <= 0) break; x += y; y = z; z = -z - 1; }",
@@ -99,6 +124,11 @@ test("a loop without a function is refined for reading, and named", async () => 
   expect(output).toBe((await refine(inFunction(body))).output);
   expect(functions[0]).toMatchObject({ status: "refined", open: [{ line: 4 }] });
   expect(functions[0].summary).toContain("no linear ranking function for the loop at line 4");
+});
+
+test("a condition's last side effect is not lost", async () => {
+  const body = "while (z = next(), x > 0) { if (y > 0) y--; else { x--; y = z; } }";
+  expect((await forTermination(body)).output).not.toContain("while (x > 0) {");
 });
 
 test("a split whose text proves nothing is taken back", async () => {
