@@ -1,5 +1,6 @@
 // The proof of each loop as ACSL. A verifier knows what a loop does not assign, so that needs no invariant.
 
+import { hasWayIn } from "../../backend/copy/survivors.js";
 import type { Edit } from "../../backend/text.js";
 import { headOf } from "../../chc/regions.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
@@ -78,8 +79,8 @@ export function annotateLoops(
     const hidden = [...mentioned, ...(written ?? []).map(({ variable }) => variable)].find(
       (one) => !isInReach(one, flow.definition, loop),
     );
-    if (hidden || !unit.tokens[loop.first]?.spelling) {
-      const cause = hidden ? `ACSL cannot name ${hidden.name} there` : "a macro builds it";
+    const cause = hidden ? `ACSL cannot name ${hidden.name} there` : whyNotAnnotated(unit, loop);
+    if (cause) {
       gaps.push({ loop, message: `this loop is not annotated: ${cause}` });
       isComplete = false;
       continue;
@@ -100,6 +101,11 @@ export function annotateLoops(
   for (const { head } of unplaced)
     gaps.push({ loop: present(flow.byName.get(head)).owner, message: "ACSL has no place for a loop of gotos" });
   return { edits, gaps, isComplete: isComplete && unplaced.size === 0 };
+}
+
+function whyNotAnnotated({ tokens }: TranslationUnit, loop: LoopStatement): string | undefined {
+  if (!tokens[loop.first]?.spelling) return "a macro builds it";
+  return hasWayIn(loop) ? "a jump may lead into it" : undefined;
 }
 
 /** "x <= \at(x, LoopEntry)" */

@@ -143,6 +143,9 @@ class Cutter {
     const run = search.run(stretch);
     const marks = context.marks.filter(({ points }) => [...points].some((point) => run.known.has(point)));
     if (marks.length > 0 && stretch.isOnce && !isBare) throw new Declined("a single round has no loop to leave");
+    // A copy without a round is not printed.
+    if (run.atTop === FALSE && run.ended.length > 0 && !isBare)
+      throw new Declined("the loop's condition would have to stand alone");
     const isRound = run.isRound && !isBare && marks.length === 0;
     // A prover joins what reaches a loop's head, so a guard that only holds case by case has to be asked.
     const heads = stretch.isOnce ? run.before : [this.joined([...run.before, ...run.after])];

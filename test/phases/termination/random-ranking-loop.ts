@@ -47,7 +47,7 @@ export function randomRankingLoop(seed, name) {
   const plain = below(3) ? body : steps;
   const loop = pick([
     `while (${condition}) { ${body} }`,
-    `while (${condition}) { ${plain.includes("{") ? plain.replaceAll("{ ", `{ ${see()} `) : body} }`,
+    `while (${condition}) { ${plain.includes("else {") ? plain.replaceAll("{ ", `{ ${see()} `) : body} }`,
     `while (${condition} && more()) { ${body} }`,
     `while (on = more(), ${condition}) { ${body} }`,
     `for (; ${condition}; ${see().slice(0, -1)}) { ${plain} }`,
