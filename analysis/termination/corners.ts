@@ -34,20 +34,20 @@ export function solveByCorners(
   paths: readonly Path[],
   targets: Targets,
   solver: Solver,
-): Solution | "too large" | undefined {
-  if (paths.length > MAX_PATHS) return "too large";
+): Solution | "for Z3" | undefined {
+  if (paths.length > MAX_PATHS) return "for Z3";
   const conditions = new Map<Path, { weak: Formula; strict: Formula }>();
   for (const path of paths) {
     if (!known.has(path)) known.set(path, generatorsOf(premisesOf(shape.program, path, solver)));
     const generators = known.get(path);
-    if (!generators) return "too large";
+    if (!generators) return "for Z3";
     const hold = (goals: readonly Template[]): Formula => and(goals.flatMap((goal) => holdsOn(generators, goal)));
     const { weak, strict } = goalsOn(shape, path);
     conditions.set(path, { weak: hold(weak), strict: hold(strict) });
   }
   for (const ranked of targets) {
     const all = and(paths.map((path) => present(conditions.get(path))[ranked.includes(path) ? "strict" : "weak"]));
-    if (conjuncts(all).length * all.variables.length > MAX_CELLS) return "too large";
+    if (conjuncts(all).length * all.variables.length > MAX_CELLS) return "for Z3";
     const solveWith = (more: readonly Formula[]): Model | undefined => {
       solver.deadline.check();
       const whole = and([...more, all]);
@@ -56,7 +56,9 @@ export function solveByCorners(
     const model = solveWith([]);
     if (model) return { model, ranked, solveWith };
   }
-  return undefined;
+  // A path may raise a later phase if it is ranked, so several paths may have a function where none alone has one.
+  const hasChoice = shape.phases.length > 1 && targets.some((ranked) => ranked.length < paths.length);
+  return hasChoice ? "for Z3" : undefined;
 }
 
 function holdsOn({ names, lines, rays }: Generators, goal: Template): Formula[] {

@@ -41,7 +41,7 @@ export function synthesise(
 ): Ranking | undefined {
   const shape = { program, locations: headsOf(paths), phases: Array.from({ length: depth }, (_, phase) => phase) };
   const quick = solveByCorners(shape, paths, targets, solver);
-  const solution = quick !== "too large" ? quick : mayBeLarge && solveByFarkas(shape, paths, targets, solver);
+  const solution = quick !== "for Z3" ? quick : mayBeLarge && solveByFarkas(shape, paths, targets, solver);
   if (!solution) return undefined;
   const { ranked } = solution;
   const phases = functionsIn(shape, isShort ? withFewerVariables(shape, solution) : solution.model);
