@@ -8,11 +8,11 @@ import type { Formula } from "../logic/formula.js";
 import { FALSE } from "../logic/formula.js";
 import type { PhaseKind } from "../specialiser/refine/phase-tests.js";
 import { conjunctsOf } from "../syntax/conditions.js";
-import { effectsOf } from "../syntax/effects.js";
 import { present } from "../syntax/present.js";
 import { covers, wordsOf } from "../syntax/token.js";
 import { childrenOf, type Expression } from "../syntax/tree.js";
 import { pointsPrinted } from "./blemishes.js";
+import { dataTestsOf } from "./candidates.js";
 import { copyUnder, type Known } from "./knowledge/copy.js";
 import { phaseTestsAmong } from "./knowledge/kinds.js";
 import { innermostLoop, type Question, type SourceLoop, waysAt } from "./knowledge/loop.js";
@@ -43,16 +43,18 @@ export interface LoopOutcome {
 
 /** In a loop with more points, only the tests that are plainly phase tests are tried. */
 const MAX_POINTS_TO_TRY_ALL = 40;
+/** A `while` without a phase test may never go round twice, but one that is longer was hardly written so. */
+const MAX_POINTS_OF_ONE_ROUND = 12;
 
 /** `facts` hold before the statement, and `known` is from the code around it. */
 export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Formula[], known: Known): LoopOutcome {
   const kinds = phaseTestsAmong(setting, loop, known);
-  const isSmall = loop.body.size <= MAX_POINTS_TO_TRY_ALL;
-  const isTried = (question: Question): boolean =>
-    kinds.has(question) || (isSmall && !effectsOf([question.test]).readsMemory);
+  const isOnData =
+    loop.body.size <= MAX_POINTS_TO_TRY_ALL ? dataTestsOf(setting.unit.tokens, loop.statement) : () => true;
+  const isTried = (question: Question): boolean => kinds.has(question) || !isOnData(question.test);
   const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));
-  // A `while` may still turn out never to go round twice.
-  if (kinds.size + branches.length === 0 && loop.statement.kind !== "while") return { open: [] };
+  const mayRunOnce = loop.statement.kind === "while" && loop.body.size <= MAX_POINTS_OF_ONE_ROUND;
+  if (kinds.size + branches.length === 0 && !mayRunOnce) return { open: [] };
   const search = searchIn(setting, loop, kinds, branches);
   const stretch = { arrival: { facts, isStart: true }, guards: [], earlier: [] };
   const plain = search.run(stretch);

@@ -1,6 +1,8 @@
 import type { Deadline } from "../logic/deadline.js";
+import { hasCandidate } from "../phases/candidates.js";
 import { fold } from "../specialiser/fold.js";
 import { UsageError } from "../syntax/diagnostic.js";
+import type { FunctionDefinition } from "../syntax/tree.js";
 import { checkAgainst } from "./algorithm/check.js";
 import { formatOf } from "./input/formats.js";
 import { checkChoice, checkChoices, deadlineOf, lastMomentAfter } from "./input/options.js";
@@ -22,7 +24,7 @@ import type { JobOptions, RefineJob } from "./refinement/job.js";
 import { parseJob } from "./refinement/job.js";
 import { lower } from "./refinement/lower.js";
 import type { FunctionOutcome } from "./refinement/outcomes.js";
-import { assemble } from "./refinement/outcomes.js";
+import { assemble, withNothingToGain } from "./refinement/outcomes.js";
 import { rebuildC } from "./refinement/rebuild.js";
 import { checkAim } from "./refinement/settings.js";
 import { refineSteps } from "./refinement/steps.js";
@@ -76,6 +78,7 @@ export async function ranked(
 /** C to clauses, clauses to phases, and those to structured C, for each function on its own. */
 export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
   return forEveryBuild(job, async (job, found) => {
+    if (job.onlySplitsLoops && "body" in found && !mayGainIn(job, found)) return withNothingToGain(job.unit, found);
     const clauses = await lower(job, found);
     const phases = await choosePhases(job, clauses);
     const outcome = await rebuildC(job, clauses, phases);
@@ -84,6 +87,10 @@ export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
     const vain = schedulesToDrop(job, clauses, phases, outcome.edits);
     return vain.length === 0 ? outcome : rebuildC(job, clauses, await choosePhases(job, clauses, vain));
   });
+}
+
+function mayGainIn({ unit, options }: RefineJob, definition: FunctionDefinition): boolean {
+  return options.for === "termination" || options.keepsWorkings === true || hasCandidate(unit.tokens, definition);
 }
 
 /** A whole program to clauses, those to specialised clauses, and those to text. */

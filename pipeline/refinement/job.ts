@@ -30,6 +30,8 @@ export interface RefineJob {
   readonly functions: readonly CFunction[];
   /** The user asked for C, and for no function in particular. */
   readonly isWhole: boolean;
+  /** So a function without a loop that could gain needs no analysis. */
+  readonly onlySplitsLoops: boolean;
   readonly to: "c" | "chc";
   readonly options: JobOptions;
   readonly deadline: Deadline;
@@ -54,7 +56,7 @@ export function parseJob(text: string, to: RefineJob["to"], options: JobOptions,
     deadline: lastMoment,
   });
   const functions = isAboutOne ? [selectOneFunction(unit, options.function)] : selectFunctions(unit, options.function);
-  return { unit, functions, isWhole, to, options, deadline, lastMoment };
+  return { unit, functions, isWhole, onlySplitsLoops, to, options, deadline, lastMoment };
 }
 
 export function dropsDeadTests(options: JobOptions): boolean {

@@ -7,6 +7,7 @@ import { Z3Error } from "../../logic/z3/error.js";
 import type { ObservedRefinement } from "../../report/study.js";
 import { asError, bugWarning, CheckError, type Diagnostic, isBug, isBugWarning } from "../../syntax/diagnostic.js";
 import type { TranslationUnit } from "../../syntax/tree.js";
+import { isLoop, runsOnce, statementsIn } from "../../syntax/tree.js";
 import type { CFunction } from "../input/functions.js";
 import type { Rewrite } from "./finish/net.js";
 import { reread } from "./finish/net.js";
@@ -36,7 +37,7 @@ export async function rewriteEach(job: RefineJob, rewrite: Rewriter): Promise<Fu
   const outcomes: FunctionOutcome[] = [];
   for (const found of job.functions) {
     try {
-      outcomes.push("isLoopFree" in found ? withoutLoops(unit, found) : await rewrite(job, found));
+      outcomes.push("isLoopFree" in found ? withNothingToGain(unit, found) : await rewrite(job, found));
     } catch (error) {
       if (!isBug(error) || error instanceof Z3Error) throw error;
       const why =
@@ -97,8 +98,10 @@ function rewritesIn(outcomes: readonly FunctionOutcome[]): Rewrite[] {
   );
 }
 
-function withoutLoops(unit: TranslationUnit, found: CFunction): FunctionOutcome {
-  const loops = { before: 0, after: 0 };
+/** For a function whose text shows that. */
+export function withNothingToGain(unit: TranslationUnit, found: CFunction): FunctionOutcome {
+  const count = "body" in found ? statementsIn(found.body).filter((one) => isLoop(one) && !runsOnce(one)).length : 0;
+  const loops = { before: count, after: count };
   const report = { name: found.name, status: "unchanged", summary: "unchanged, nothing to gain", loops } as const;
   return { unit, found, report, diagnostics: [], edits: [] };
 }
