@@ -15,14 +15,14 @@ import { rankLinearly, synthesise } from "./synthesise.js";
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";
 
-interface Source {
+interface Lineage {
   /** The predicate of the given program that it is a version of. */
   readonly origin: string;
   /** It heads a new loop around copies of that one. */
   readonly isNew?: boolean;
 }
 
-interface Location extends Source {
+interface Location extends Lineage {
   readonly invariant: Formula;
   /** Algorithm 1 has made other versions of it, which the invariant need not tell apart. */
   readonly isPhase: boolean;
@@ -62,14 +62,14 @@ export function attemptProof(
   given: Program,
   strategy: Strategy,
   solver: Solver,
-  sourceOf: (name: string) => Source = (origin) => ({ origin }),
+  lineageOf: (name: string) => Lineage = (origin) => ({ origin }),
 ): Attempt {
   const [level = "none", ...later] = strategy.levels;
   const refined = refineForProof(given, level, solver);
   const { program, source, thresholds } = refined;
   const invariants = convexCallInvariants(program, solver, { thresholds });
   const { paths, gaps } = pathsOf(program, invariants, solver);
-  const origin = (name: string): Source => sourceOf(refined.originOf(name));
+  const origin = (name: string): Lineage => lineageOf(refined.originOf(name));
   const versions = groupBy(program.predicates.keys(), refined.originOf);
   const isPhase = (name: string): boolean => present(versions.get(refined.originOf(name))).length > 1;
   const [loops, below]: [LoopProof[], Attempt[]] = [[], []];

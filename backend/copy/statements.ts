@@ -11,6 +11,7 @@ import {
   expressionsOf,
   isForClause,
   isLoop,
+  runsOnce,
   type Statement,
   type StatementOf,
   statementsIn,
@@ -473,10 +474,8 @@ export class CopyPrinter {
     return points.flatMap((point) => this.around(present(tokensOf(point)), this.delimiterOf(point)));
   }
 
-  /** A "do { … } while (0)" never goes round. */
   private marksOfLoop(statement: Statement): Edit[] {
-    const isNever = "condition" in statement && statement.condition?.kind === "constant" && !statement.condition.value;
-    if (!isLoop(statement) || isNever) return [];
+    if (!isLoop(statement) || runsOnce(statement)) return [];
     const { subject, marker } = this.printing;
     return this.around(statement, marker.delimiter({ kind: "loop", source: spanOf(subject.unit, statement).start }));
   }

@@ -1,5 +1,6 @@
 // For termination, a loop stays if it has a linear ranking function, and otherwise gets the first schedule that C can say.
 
+import { PAST_BUDGET } from "../../backend/code.js";
 import type { Phase } from "../../backend/shape.js";
 import type { Fact } from "../../chc/program.js";
 import { headOf } from "../../chc/regions.js";
@@ -16,7 +17,7 @@ import type { SourceLoop } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
 import { isAskedFirst, isSafeAt } from "../new-tests/safety.js";
 import { whyNotChanged, whyNotCopied } from "../obstacles.js";
-import { attempt, type Setting } from "../setting.js";
+import { attempt, Declined, type Setting } from "../setting.js";
 import { Search, type Split } from "../split/search.js";
 import type { Cut } from "./cut.js";
 import { cutBySchedule } from "./cut.js";
@@ -63,7 +64,7 @@ export class LoopRanker {
     return this.searchAt(head, cycle, arrivals, nothing).isRanked();
   }
 
-  /** The split, or why there is none if that is more than that none was found. */
+  /** The split, or why C cannot say one. Nothing if no schedule was found. */
   split(
     setting: Setting,
     loop: SourceLoop,
@@ -92,7 +93,11 @@ export class LoopRanker {
       typeof cut === "string" ? 3 : cut.hasLeftoverLoop ? 2 : Number(cut.isContrived);
     // A flag is only worth avoiding by a schedule of the same size.
     for (const schedule of search.schedules(() => tried.every((one) => flawOf(one) > 1))) {
-      const cut = attempt(() => cutBySchedule(cutting, schedule, facts, search.conditions()));
+      const cut = attempt(() => {
+        const made = cutBySchedule(cutting, schedule, facts, search.conditions());
+        if (made.runs.length > maxGrowth) throw new Declined(PAST_BUDGET);
+        return made;
+      });
       if (tried.push({ schedule, cut }) >= MAX_ATTEMPTS || flawOf({ schedule, cut }) === 0) break;
     }
     const [best] = tried.sort((first, second) => flawOf(first) - flawOf(second));
@@ -104,7 +109,7 @@ export class LoopRanker {
       const copy = copies.find((one) => one === cut.parts.get(phase));
       return copy ? (inner) => survey.arrivalsAt(inner, copy) : arrivals;
     };
-    return { ...cut, growth: copies.length, arrivalsIn };
+    return { ...cut, growth: cut.runs.length, arrivalsIn };
   }
 
   private searchAt(

@@ -2,7 +2,7 @@
 
 import { traverse } from "../../chc/graph.js";
 import { imageOf } from "../../chc/image.js";
-import type { Fact, Program } from "../../chc/program.js";
+import type { Program } from "../../chc/program.js";
 import { type Rule, targetsOf, type Version } from "../../chc/versions.js";
 import { and, disjuncts, FALSE, type Formula, or, TRUE } from "../../logic/formula.js";
 import { simplest } from "../../logic/solver/cases.js";
@@ -36,9 +36,9 @@ export function withDefinitions(
       isStable &&= !known.has(version);
     };
     [known, isStable] = [new Map(), true];
-    for (const [index, entry] of entries.entries()) arrive(entry, present<Fact>(program.entries[index]).constraint);
+    for (const [index, entry] of entries.entries()) arrive(entry, present(program.entries[index]).constraint);
     for (const version of order) {
-      const definition = atHeads.get(version) ?? few(arrivals.get(version) ?? [], solver);
+      const definition = atHeads.get(version) ?? withFewCases(arrivals.get(version) ?? [], solver);
       known.set(version, definition);
       for (const rule of version.rules)
         for (const body of bodiesOf(definition, rule, solver))
@@ -66,7 +66,7 @@ function bodiesOf(definition: Formula, { clause, when = TRUE }: Rule, solver: So
     .filter((body) => solver.maybeSatisfiable(body));
 }
 
-function few(facts: readonly Formula[], solver: Solver): Formula {
+function withFewCases(facts: readonly Formula[], solver: Solver): Formula {
   const cases = disjuncts(or(facts));
   return cases.length > MAX_CASES ? join(cases, solver) : or(cases);
 }

@@ -35,7 +35,7 @@ interface Goal extends Stretch {
   readonly memory: Map<string, unknown>;
 }
 
-/** The clauses and atoms that one loop's surveys may have in all. It does not depend on the clock, so neither does the result. */
+/** The clauses and atoms of all surveys of one loop. Unlike a time limit, it gives the same result everywhere. */
 const EFFORT = 12_000;
 const PACES = [2, 3];
 

@@ -94,7 +94,7 @@ export class Evidence implements RankingProblem {
     return this.ways.every((way) => way.calls[0]?.predicate !== this.head || !this.goesOnAfter(way, TRUE));
   }
 
-  /** What holds at the start of every round that comes back. */
+  /** What holds at the start of every round that does not leave the loop. */
   conditions(): Formula[] {
     return halves(join(this.enabling, this.solver)).filter(isComparison);
   }

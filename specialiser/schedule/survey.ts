@@ -24,7 +24,6 @@ export class Survey {
   readonly invariants: Interpretation;
   readonly partsOf: Compression["partsOf"];
   private readonly versions = new Map<string, { readonly predicate: string; readonly place: Place }>();
-
   private readonly solver: Solver;
 
   constructor({ program: given, heads, asksAtHead, solver }: Terrain, courses: readonly Course[]) {
@@ -63,7 +62,7 @@ export class Survey {
     return this.factsAt((_, callee) => this.isLeftover(callee)).map(({ constraint }) => constraint);
   }
 
-  /** The states in which a loop of the schedule is entered or goes on. */
+  /** The states in which a loop of the schedule is entered, or comes back from an inner loop. */
   factsInto(head: string): Formula[] {
     return this.factsAt((caller, callee) => callee === head && caller !== head).map(({ constraint }) => constraint);
   }

@@ -274,3 +274,16 @@ test("a property file opens whichever variables its points have", async () => {
     expect((await refine(text, { props })).output).toBe(output);
   expect((await refine(text, { props: "while0(X,Z,Y,M) :- Z > 0." })).output).toBe(text);
 });
+
+test("a loop whose tests are on data is not searched, but one whose condition asks the same is", async () => {
+  const fed = "void f(int *a, int n, int s) { while (n > 0) { s += a[n]; if (s > 9) g(1); else g(2); n--; } }";
+  const direct = "void f(int *a, int n) { for (int i = 0; i < n; i++) if (a[i] > 0) do g(1); while (0); }";
+  for (const text of [fed, direct])
+    expect((await refine(text)).functions).toMatchObject([
+      { summary: "unchanged, nothing to gain", loops: { before: 1 } },
+    ]);
+  const merge = `struct l { struct l *next; int key; }; void g(int); void f(struct l *a, struct l *b) { while (a || b) {
+    int d; if (!a) d = 1; else if (!b) d = -1; else d = a->key - b->key;
+    if (d < 0) { g(1); a = a->next; } else if (d > 0) { g(2); b = b->next; } else { g(3); a = a->next; b = b->next; } } }`;
+  expect((await refine(merge)).functions[0].loops).toEqual({ before: 1, after: 3 });
+});
