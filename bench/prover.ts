@@ -50,13 +50,13 @@ function run(command: string, text: string): Promise<boolean> {
   });
 }
 
-type Written = Row<Pick<RefineResult, "output"> & Partial<RefineResult>>;
+type Written = Row<Pick<RefineResult, "output">>;
 
 /** The same text is not proved twice. */
 function isProved(command: string, row: Written | undefined): Promise<boolean> | false {
   if (!row || !isDone(row)) return false;
-  const lacksVariant = row.output.split("loop invariant").length > 1 && row.functions?.some(({ open }) => open?.length);
-  if (lacksVariant) return false;
+  const annotations = row.output.match(/\/\*@ loop [\s\S]*?\*\//g) ?? [];
+  if (annotations.some((one) => !one.includes("loop variant"))) return false;
   const answer = answers.get(row.output) ?? run(command, row.output);
   answers.set(row.output, answer);
   return answer;
