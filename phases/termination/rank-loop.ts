@@ -59,9 +59,10 @@ export class LoopRanker {
     return this.survey.arrivalsAt(loop);
   };
 
-  hasFunction(head: Point, cycle: ReadonlySet<Point>, arrivals: Arrivals): boolean {
+  /** A round of a `do` starts at its `top`, and so has its condition inside it. */
+  hasFunction(top: Point, cycle: ReadonlySet<Point>, arrivals: Arrivals): boolean {
     const nothing = { maxSize: 1, given: [], generate: false, canAsk: () => false, canMark: () => false };
-    return this.searchAt(head, cycle, arrivals, nothing).isRanked();
+    return this.searchAt(top, cycle, arrivals, { ...nothing, heads: new Set<string>() }).isRanked();
   }
 
   /** The split, or why C cannot say one. Nothing if no schedule was found. */
@@ -116,7 +117,7 @@ export class LoopRanker {
     head: Point,
     cycle: ReadonlySet<Point>,
     arrivals: Arrivals,
-    limits: Omit<ScheduleSettings, keyof Terrain | "judge">,
+    limits: Omit<ScheduleSettings, keyof Terrain | "judge"> & Partial<Terrain>,
   ): ScheduleSearch {
     const loop = { head: head.name, nodes: new Set([...cycle].map(({ name }) => name)) };
     return new ScheduleSearch({ ...this.terrain, ...limits, judge: this.judge }, loop, arrivals(loop));

@@ -112,6 +112,7 @@ test.each([
 test.each([
   "while (x > 0) { if (y > 0) x -= 2; else x--; }",
   "for (x = 0; x < z; x++) for (y = 0; y < x; y++) next();",
+  "do { y++; } while (--x > 0);",
   "y = 0; while (x > 0) { if (y) x--; y = !y; }",
 ])("a loop with a linear function stays: %s", async (body) => {
   const { output, functions } = await forTermination(body);
