@@ -17,6 +17,8 @@ export class Solver {
   private readonly negations = new Map<string, Formula>();
   /** How many questions were asked: a measure of work that does not depend on the clock. */
   questions = 0;
+  /** A finer one: the conjuncts of those that bounds alone did not settle. */
+  conjunctsSeen = 0;
 
   constructor(
     readonly theory: Theory,
@@ -75,6 +77,7 @@ export class Solver {
   }
 
   private checkParts(parts: readonly Formula[]): Answer {
+    this.conjunctsSeen += parts.length;
     const key = parts.map((part) => part.key).join(" , ");
     let answer = this.answers.get(key);
     if (!answer) {

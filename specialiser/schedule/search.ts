@@ -37,12 +37,15 @@ interface Goal extends Stretch {
 
 /** The clauses and atoms of all surveys of one loop. Unlike a time limit, it gives the same result everywhere. */
 const EFFORT = 12_000;
+/** Where values wrap, a few clauses can cost the solver far more. */
+const MAX_CONJUNCTS = 400_000;
 const PACES = [2, 3];
 
 export class ScheduleSearch {
   private readonly goals = new Map<string, Goal>();
   private readonly clauses: readonly Clause[];
   private effort = 0;
+  private readonly lastConjunct: number;
 
   /** `arrivals` are the ways into the loop. */
   constructor(
@@ -50,6 +53,7 @@ export class ScheduleSearch {
     private readonly loop: LoopNodes,
     private readonly arrivals: readonly Fact[],
   ) {
+    this.lastConjunct = settings.solver.conjunctsSeen + MAX_CONJUNCTS;
     const isInside = (name: string): boolean => loop.nodes.has(name);
     this.clauses = settings.program.clauses.filter(
       ({ head, calls: [call] }) => isInside(head) && call !== undefined && isInside(call.predicate),
@@ -79,6 +83,10 @@ export class ScheduleSearch {
   /** From where control comes to the loop. */
   surveyOf(schedule: Schedule): Survey {
     return this.survey(schedule, this.arrivals, []);
+  }
+
+  private get isExhausted(): boolean {
+    return this.effort >= EFFORT || this.settings.solver.conjunctsSeen >= this.lastConjunct;
   }
 
   private whole(): Goal {
@@ -132,7 +140,7 @@ export class ScheduleSearch {
   }
 
   private smallest(goal: Goal, limit: number): Found | undefined {
-    while (!goal.found && goal.failsUpTo < limit && this.effort < EFFORT) {
+    while (!goal.found && goal.failsUpTo < limit && !this.isExhausted) {
       // It counts as failed at once, since a stretch may come up again within itself.
       const [found] = this.splits(goal, ++goal.failsUpTo);
       goal.found ??= found;
@@ -147,7 +155,7 @@ export class ScheduleSearch {
     const attempts = this.attempts(goal, evidence, limit);
     for (const found of attempts) {
       if (found) yield found;
-      if (this.effort >= EFFORT || goal.failsUpTo === Infinity) return;
+      if (this.isExhausted || goal.failsUpTo === Infinity) return;
     }
   }
 
