@@ -1,4 +1,4 @@
-import { SHARE_OF_A_STEP, TerminationSearch } from "../analysis/termination/decide.js";
+import { SHARE_OF_SCHEDULES, TerminationSearch } from "../analysis/termination/decide.js";
 import type { RankingKind } from "../analysis/termination/prove.js";
 import { components } from "../chc/graph.js";
 import { type Limits, withLimits } from "../chc/limits.js";
@@ -23,7 +23,7 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
   const plain = search.atAGlance();
   if (!plain && refine && input.c) {
     const { proveRefinedC } = await import("./provers/refined-c.js");
-    const answer = await proveRefinedC(input, options, ranking, solver.withTimeShare(SHARE_OF_A_STEP));
+    const answer = await proveRefinedC(input, options, ranking, solver.withTimeShare(SHARE_OF_SCHEDULES));
     if (answer) return { ...answer, diagnostics };
   }
   const found = plain ?? (refine && !input.c ? search.bySchedules() : undefined) ?? search.byAllMeans(refine);

@@ -24,7 +24,9 @@ export type Termination =
 type Step = (within: Solver) => Termination | undefined;
 
 /** Each step has this share of the time that is left, so that none can starve the rest. The last ones have more. */
-export const SHARE_OF_A_STEP = 0.3;
+const SHARE_OF_A_STEP = 0.3;
+/** A schedule is mostly found at once or not at all, and Algorithm 1 needs the time where there is none. */
+export const SHARE_OF_SCHEDULES = 0.12;
 
 /**
  * Whether every run from the entries ends, where the calls of a clause happen from left to right or independently.
@@ -50,14 +52,14 @@ export class TerminationSearch {
   atAGlance(): Termination | undefined {
     return this.run(
       [this.prove({ ranking: "linear", levels: ["none"], maxPhases: 1, isModest: true }), this.repeat(1)],
-      "first",
+      SHARE_OF_A_STEP,
     );
   }
 
   /** The refinement of `refine --for termination`, for clauses. */
   bySchedules(): Termination | undefined {
     const step: Step = (within) => this.prepared && certified(attemptBySchedules(this.prepared.steps, within));
-    return this.run([step], "first");
+    return this.run([step], SHARE_OF_SCHEDULES);
   }
 
   asItStands(): Termination | undefined {
@@ -94,11 +96,11 @@ export class TerminationSearch {
     return this.run([this.repeat(1), short, this.repeat(2), this.repeat(3), long, this.repeat(4)]);
   }
 
-  private run(plan: readonly Step[], stage?: "first"): Termination | undefined {
+  private run(plan: readonly Step[], share?: number): Termination | undefined {
     const { solver } = this;
     for (const [index, step] of plan.entries()) {
       if (!this.prepared || solver.deadline.hasPassed || !awaitZ3(solver.deadline.secondsLeft)) break;
-      const within = solver.withTimeShare(Math.max(SHARE_OF_A_STEP, stage ? 0 : 1 / (plan.length - index)));
+      const within = solver.withTimeShare(share ?? Math.max(SHARE_OF_A_STEP, 1 / (plan.length - index)));
       const result = strictlyInTime(within.deadline, () => step(within));
       if (result) return result;
     }
