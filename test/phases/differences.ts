@@ -1,6 +1,8 @@
+import { expect } from "vitest";
+import { refine } from "../../pipeline/index.js";
 import { outputOf } from "../compiler.js";
 
-export const DECLARATIONS = "void see(int, long); int more(void);\n";
+const DECLARATIONS = "void see(int, long); int more(void);\n";
 
 /** Prints each function that, on some input for which the original is defined, traps or does something else. */
 const driverFor = (seeds) => `
@@ -42,4 +44,22 @@ export function differencesIn(pairs) {
   // Without -ftrapv, GCC turns "a >= c + 1" into "a > c" before it looks for overflows.
   const lines = outputOf(program, ["-fsanitize=undefined", "-ftrapv"]).split("\n").filter(Boolean);
   return lines.map((line) => `${line}\n${texts[pairs.findIndex(({ seed }) => seed === Number.parseInt(line, 10))]}`);
+}
+
+/** Refines the function of each seed. More than a third must change, and none may behave differently. */
+export async function expectSameBehaviour(firstSeed, count, functionFor, optionsFor) {
+  const pairs = [];
+  for (let seed = firstSeed; seed < firstSeed + count; seed++) {
+    const before = functionFor(seed, `before${seed}`);
+    const { output, diagnostics } = await refine(DECLARATIONS + before, optionsFor(seed)).catch((error) => {
+      throw new Error(`${error.message}\n${before}`);
+    });
+    expect(
+      diagnostics.filter(({ severity }) => severity !== "note"),
+      before,
+    ).toEqual([]);
+    if (output !== DECLARATIONS + before) pairs.push({ seed, before, after: output.slice(DECLARATIONS.length) });
+  }
+  expect(pairs.length).toBeGreaterThan(count / 3);
+  expect(differencesIn(pairs).sort((a, b) => a.length - b.length)[0]).toBeUndefined();
 }
