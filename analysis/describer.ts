@@ -1,9 +1,10 @@
 import type { Places } from "../chc/places.js";
 import { type Program, parametersOf } from "../chc/program.js";
 import { PROLOG_NOTATION } from "../formats/prolog/write.js";
+import { Words } from "../frontend/memory/words.js";
 import { mergeBounds } from "../logic/bounds.js";
 import { and, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
-import { C_NOTATION, type Notation, printFormula, printTerm } from "../logic/print.js";
+import { C_NOTATION, type Notation } from "../logic/print.js";
 import { withoutRedundancy } from "../logic/solver/join.js";
 import { project } from "../logic/solver/project.js";
 import { Solver } from "../logic/solver/solver.js";
@@ -57,7 +58,7 @@ export class Describer {
   }
 
   term(predicate: string, term: Term): string {
-    return printTerm(term, this.notation, (variable) => this.name(predicate, variable));
+    return this.wordsAt(predicate).term(term);
   }
 
   formula(predicate: string, formula: Formula): string {
@@ -66,8 +67,14 @@ export class Describer {
         conjuncts(one).length > MAX_CONJUNCTS_TO_SHORTEN ? one : withoutRedundancy(mergeBounds(one), this.solver),
       ),
     );
-    return printFormula(shorter, { ...this.notation, truth: ["false", "true"] }, (variable) =>
-      this.name(predicate, variable),
+    return this.wordsAt(predicate).weakened(shorter);
+  }
+
+  private wordsAt(predicate: string): Words {
+    return new Words(
+      { ...this.notation, truth: ["false", "true"] },
+      (variable) => this.places?.variableOf(variable),
+      (variable) => this.name(predicate, variable),
     );
   }
 

@@ -2,8 +2,11 @@ import { type Derivation, holdsOf, type Trace, traceOf } from "../chc/derivation
 import type { Intake } from "../chc/places.js";
 import { type Fact, parametersOf } from "../chc/program.js";
 import { START } from "../chc/step.js";
-import { between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
-import { constant, substituteTerm, type Term, termVariables, variable } from "../logic/term.js";
+import { isCell } from "../frontend/memory/location.js";
+import { ADDRESS } from "../frontend/memory/measure.js";
+import { isBound } from "../frontend/memory/scans.js";
+import { atLeast, between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
+import { constant, substituteTerm, type Term, termVariables, variable, ZERO } from "../logic/term.js";
 import type { Model } from "../logic/z3/model.js";
 import { spellValueIn, valueIn } from "../logic/z3/model.js";
 import type { Question, Smt } from "../logic/z3/smt.js";
@@ -76,7 +79,7 @@ export function witnessOf(
   return {
     inputs: taken
       .filter(({ when }) => substitute(when, values) === TRUE)
-      .map(({ name, kind, line, term }) => ({ name, kind, line, value: show(term) })),
+      .map(({ name, kind, line, term, type }) => ({ name, kind, line, value: type === ADDRESS ? "0" : show(term) })),
     states: [...trace.uses.map((use) => ({ predicate: use.clause.head, terms: use.head })), ...reached].map(
       ({ predicate, terms }) => ({ predicate, values: terms.map(show) }),
     ),
@@ -92,7 +95,10 @@ function solveWithSmallInputs(
   smt: Smt,
 ): { model: Model; fitsTypes: boolean } | undefined {
   const fitting = inputs.map(({ term, type }) => rangeOf(term, type));
-  const small = SMALL_INPUTS.map((size) => [...fitting, ...inputs.map(({ term }) => between(term, -size, size))]);
+  const small = SMALL_INPUTS.map((size) => [
+    ...fitting,
+    ...inputs.map(({ term, type }) => between(term, type === ADDRESS ? 1n : -size, size)),
+  ]);
   for (const within of inputs.length > 0 ? [...small, fitting, []] : [[]]) {
     const model = smt.solve({ ...question, formulas: [...question.formulas, ...within] });
     if (typeof model !== "string") return { model, fitsTypes: within.length >= inputs.length };
@@ -111,7 +117,11 @@ function inputsOf(
     const parameter = present(parametersOf(program, START)[index]);
     const type = places.typeOf(parameter);
     const name = describer.name(START, parameter);
-    return type ? [{ name, kind: "parameter", term, when: TRUE, type } as const] : [];
+    if (type) return [{ name, kind: "parameter", term, when: TRUE, type } as const];
+    // Any pointer but null will do as well as another.
+    const declared = places.variableOf(parameter);
+    const isPointer = declared && !isBound(declared) && !(isCell(declared) && declared.role === "address");
+    return isPointer ? [{ name, kind: "parameter", term, when: atLeast(ZERO, term), type: ADDRESS } as const] : [];
   });
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
     (places.intakes.get(clause.steps) ?? [])
@@ -132,9 +142,12 @@ export function describeState(describer: Describer, { predicate, values }: Witne
   const within = describer.places?.predicates.get(predicate)?.function;
   if (within === undefined) return values.length === 0 ? predicate : `${predicate}(${values.join(",")})`;
   return parametersOf(describer.program, predicate)
-    .flatMap((name, index) =>
-      describer.places?.nameOf(name, within) ? [`${describer.name(predicate, name)} = ${values[index]}`] : [],
-    )
+    .flatMap((name, index) => {
+      if (!describer.places?.nameOf(name, within)) return [];
+      const isPointer = !describer.places.typeOf(name);
+      if (isPointer && BigInt(values[index] ?? 0) > 0n) return [];
+      return [`${describer.name(predicate, name)} = ${isPointer ? "NULL" : values[index]}`];
+    })
     .join(", ");
 }
 

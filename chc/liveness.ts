@@ -41,13 +41,9 @@ export function liveness<Node, Name>(
     return mask;
   };
   maskOf(first);
-  // Many ways forget the same long list.
-  const forgotten = new Map<readonly Name[] | undefined, bigint>();
   const summarise = ({ next, assigns, forgets }: Way<Node, Name>): WaySummary<Node> => {
     const flows = assigns.map(([name, sources]) => ({ into: maskOf([name]), from: maskOf(sources) }));
-    const lost = forgotten.get(forgets) ?? maskOf(forgets ?? []);
-    forgotten.set(forgets, lost);
-    return { next, flows, kept: ~flows.reduce((mask, { into }) => mask | into, lost) };
+    return { next, flows, kept: ~flows.reduce((mask, { into }) => mask | into, maskOf(forgets ?? [])) };
   };
   const summaries = nodes.toReversed().map((node) => {
     const { reads, ways } = dataflowOf(node);

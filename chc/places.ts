@@ -1,6 +1,7 @@
 import type { Formula } from "../logic/formula.js";
 import type { Term, Variable } from "../logic/term.js";
 import type { Span } from "../syntax/diagnostic.js";
+import type { CVariable } from "../syntax/tree.js";
 import type { IntegerType } from "../syntax/types.js";
 import type { Clause } from "./program.js";
 
@@ -13,7 +14,11 @@ export interface Place {
 
 export interface PointPlace extends Place {
   /** The innermost loop statement around it. */
-  readonly loop?: Place & { readonly condition: Span | undefined };
+  readonly loop?: Place & {
+    readonly condition: Span | undefined;
+    /** Why the memory that it walks may have no end. */
+    doubt(): string | undefined;
+  };
   readonly isFunctionStart: boolean;
   /** Its predicate relates a state to the outputs with which the function returns from there. */
   readonly isSummary: boolean;
@@ -39,7 +44,12 @@ export interface Places {
   readonly conditions?: ReadonlyMap<string, string>;
   /** A variable as the user would write it in a function, told apart from namesakes `among` some. Nothing for one of ours. */
   nameOf(variable: Variable, within: string, among?: readonly Variable[]): string | undefined;
+  variableOf(variable: Variable): CVariable | undefined;
   typeOf(variable: Variable): IntegerType | undefined;
+  /** The clauses could say more of memory. */
+  readonly leavesOutDetail: boolean;
+  /** They take it that some unsigned index stays too small to wrap, as it would leave its object first. */
+  readonly capsIndices: boolean;
   readonly intakes: ReadonlyMap<Clause["steps"], readonly Intake[]>;
   /** For each clause that stands for a failure: the assertion. */
   readonly failures: ReadonlyMap<Clause["steps"], Place>;

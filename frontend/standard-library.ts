@@ -117,12 +117,16 @@ function returnTypesOf({ integer, int, long, size }: DataModel): Map<string, Typ
     ...typed(long, "labs atol strtol ftell random read write"),
     ...typed(long.bits === 64 ? long : UNKNOWN, "time"),
     ...typed(integer(64, true), "llabs strtoll"),
-    ...typed(size, "strlen strspn strcspn strtoul fread fwrite offsetof __builtin_offsetof _Alignof __alignof__"),
+    ...typed(
+      size,
+      "strlen strnlen strspn strcspn strtoul fread fwrite offsetof __builtin_offsetof _Alignof __alignof__",
+    ),
     ...typed(integer(64, false), "strtoull"),
     ...typed(FLOATING, "fabs sqrt pow exp log sin cos tan floor ceil round fmod atof strtod"),
     ...typed(
       pointerTo(UNKNOWN),
-      "malloc calloc realloc alloca memcpy memmove memset memchr strcpy strncpy strcat strncat strchr strrchr strstr strdup fopen fgets getenv",
+      `malloc calloc realloc alloca __builtin_alloca memcpy memmove memset memchr strcpy strncpy strcat strncat strchr strrchr strstr
+      strpbrk strdup fopen fgets getenv`,
     ),
     ...typed(VOID, "free exit _Exit abort srand qsort perror assert va_start va_end va_copy"),
     ...typed(UNKNOWN, "va_arg"),

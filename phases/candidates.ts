@@ -1,16 +1,22 @@
 // Most loops of real code ask only about data. Their text shows that, so they need no analysis.
 
+import { dataIn, movingIn } from "../frontend/memory/loops.js";
+import { Memory } from "../frontend/memory/memory.js";
 import { leavesOf } from "../syntax/conditions.js";
 import { effectsOf } from "../syntax/effects.js";
 import type { Token } from "../syntax/token.js";
-import type { CVariable, Expression, FunctionDefinition, LoopStatement } from "../syntax/tree.js";
-import { expressionsIn, isLoop, statementsIn, subexpressions, withoutParentheses } from "../syntax/tree.js";
+import type { CVariable, Expression, FunctionDefinition, LoopStatement, TranslationUnit } from "../syntax/tree.js";
+import { expressionsIn, expressionsOf, isLoop, statementsIn, subexpressions } from "../syntax/tree.js";
+import { surelyUsedIn } from "./new-tests/loads.js";
 
 /** Whether a loop has a test that could be a phase test, or is a `while` that might never go round twice. */
-export function mayGain(tokens: readonly Token[], loop: LoopStatement): boolean {
+export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf: () => Memory): boolean {
+  let steady: ((test: Expression) => boolean) | undefined;
   const isOnVariables = (test: Expression): boolean => {
-    const { mentions, readsMemory } = effectsOf([test]);
-    return mentions.size > 0 && !readsMemory;
+    const { mentions, readsMemory, pure } = effectsOf([test]);
+    if (!readsMemory || !pure) return mentions.size > 0 && !readsMemory;
+    steady ??= steadyTestsOf(memoryOf(), loop);
+    return steady(test);
   };
   const branches = statementsIn(loop).flatMap((one) =>
     one.kind === "if" || one.kind === "switch" ? [one.condition] : [],
@@ -23,35 +29,47 @@ export function mayGain(tokens: readonly Token[], loop: LoopStatement): boolean 
 }
 
 /** The same for any loop of a function. One that is made of `goto`s always may. */
-export function hasCandidate(tokens: readonly Token[], { body }: FunctionDefinition): boolean {
-  return statementsIn(body).some(
-    (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(tokens, one)),
+export function hasCandidate(unit: TranslationUnit, definition: FunctionDefinition): boolean {
+  let memory: Memory | undefined;
+  const memoryOf = (): Memory => {
+    memory ??= new Memory(unit, definition, "stay");
+    return memory;
+  };
+  return statementsIn(definition.body).some(
+    (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(unit.tokens, one, memoryOf)),
   );
+}
+
+/** Tells the tests that only read memory at fixed addresses, and none that each round may overwrite unseen. */
+export function steadyTestsOf(memory: Memory, loop: LoopStatement): (test: Expression) => boolean {
+  const [moves, isSteady] = [movingIn(memory.cells, loop), steadyCellsOf(memory, loop)];
+  return (test) =>
+    subexpressions([test]).every((part) => {
+      if (part.kind !== "memory" || part.type.kind === "record" || part.type.kind === "array") return true;
+      const cell = memory.valueIn(part);
+      return cell !== undefined && !moves(cell) && isSteady(cell);
+    });
+}
+
+function steadyCellsOf(memory: Memory, loop: LoopStatement): (cell: CVariable) => boolean {
+  const body = loop.body.kind === "block" ? loop.body.items : [loop.body];
+  const always = [loop, ...body, ...(loop.kind === "for" && loop.update ? [loop.update] : [])].flatMap(expressionsOf);
+  const lost = new Set(
+    always.flatMap(surelyUsedIn).flatMap((part) => {
+      const own = part.kind === "assignment" ? memory.valueIn(part.target) : undefined;
+      return [...memory.changedBy(part)].filter((one) => one !== own);
+    }),
+  );
+  return (cell) => memory.ifTracked(cell) !== undefined && !lost.has(cell);
 }
 
 /**
  * Tells the tests on what a loop reads from memory or gets from a call, also by way of its variables. One that the loop's
  * own condition asks too is none, as in a merge of two lists.
  */
-export function dataTestsOf(tokens: readonly Token[], loop: LoopStatement): (test: Expression) => boolean {
-  const stores = [
-    ...expressionsIn(loop).flatMap((one) => {
-      const target = one.kind === "assignment" ? withoutParentheses(one.target) : undefined;
-      return one.kind === "assignment" && target?.kind === "variable"
-        ? [{ variable: target.variable, initialiser: one.value }]
-        : [];
-    }),
-    ...statementsIn(loop.body).flatMap((one) => (one.kind === "declaration" ? one.declarators : [])),
-  ];
-  const data = new Set<CVariable>();
-  const isData = (value: Expression): boolean =>
-    subexpressions([value]).some((part) =>
-      part.kind === "variable" ? data.has(part.variable) : /^(memory|call)$/.test(part.kind),
-    );
-  for (let before = -1; before !== data.size; ) {
-    before = data.size;
-    for (const { variable, initialiser } of stores) if (initialiser && isData(initialiser)) data.add(variable);
-  }
+export function dataTestsOf(memory: Memory, loop: LoopStatement): (test: Expression) => boolean {
+  const { tokens } = memory.unit;
+  const isData = dataIn(memory.cells, loop, steadyCellsOf(memory, loop));
   const asked = effectsOf(loop.condition ? [loop.condition] : []).mentions;
   const hasSeveralEnds = loop.condition !== undefined && leavesOf(tokens, loop.condition).length > 1;
   return (test) => {

@@ -49,7 +49,7 @@ export function planFunction(setting: Setting): FunctionPlan {
   const { program, flow, solver, maxGrowth, dropsDeadTests, deadline = new Deadline() } = setting;
   const regions = loopRegions(flow);
   const invariants =
-    dropsDeadTests || setting.judge || hasCandidate(setting.unit.tokens, flow.definition)
+    dropsDeadTests || setting.judge || hasCandidate(setting.unit, flow.definition)
       ? [...invariantsInOrder(program, program.entries, solver)].filter(([, fact]) => fact !== FALSE)
       : [...program.predicates.keys()].map((name) => [name, TRUE] as const);
   const known = new Map(invariants.map(([name, fact]) => [present(flow.byName.get(name)), fact]));
@@ -103,7 +103,7 @@ class Planner {
   private shapeOf(statement: LoopStatement, around: Surroundings): Shape | undefined {
     const { ranker } = this;
     const { arrivals } = around;
-    const mayReadBetter = mayGain(this.setting.unit.tokens, statement);
+    const mayReadBetter = mayGain(this.setting.unit.tokens, statement, () => this.setting.memory);
     if (!mayReadBetter && !ranker) return undefined;
     const setting = { ...this.setting, maxGrowth: around.maxGrowth };
     const loop = sourceLoopOf(setting, statement);

@@ -1,5 +1,7 @@
 import type { Subject } from "../backend/subject.js";
 import type { Truths } from "../frontend/lower/remember-tests.js";
+import type { Naming } from "../frontend/lower/variable-names.js";
+import type { Memory } from "../frontend/memory/memory.js";
 import type { Variable } from "../logic/term.js";
 import type { RefinementSettings } from "../specialiser/refine/segment.js";
 import type { Judge } from "../specialiser/schedule/stretch.js";
@@ -9,6 +11,7 @@ import type { CVariable, Statement } from "../syntax/tree.js";
 export interface Setting extends Subject, RefinementSettings {
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly truths: Truths;
+  readonly memory: Memory;
   /** Decided tests go everywhere, and not only in the loops that gain. */
   readonly dropsDeadTests: boolean;
   /** With one, the aim is a ranking function for each loop. */
@@ -17,6 +20,11 @@ export interface Setting extends Subject, RefinementSettings {
   readonly givenUp?: readonly Statement[];
   /** A new test may be computed in this type of 64 bits, where it would overflow otherwise. */
   readonly wideType?: string;
+}
+
+/** For expressions whose variables and cells are all in the clauses. */
+export function namingOf({ names, memory }: Setting): Naming {
+  return { nameOf: (key) => names.get(key) ?? "", memory };
 }
 
 /** Thrown where a split would be right, but is not made. The message says why. */

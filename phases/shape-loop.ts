@@ -49,8 +49,7 @@ const MAX_POINTS_OF_ONE_ROUND = 12;
 /** `facts` hold before the statement, and `known` is from the code around it. */
 export function shapeLoop(setting: Setting, loop: SourceLoop, facts: readonly Formula[], known: Known): LoopOutcome {
   const kinds = phaseTestsAmong(setting, loop, known);
-  const isOnData =
-    loop.body.size <= MAX_POINTS_TO_TRY_ALL ? dataTestsOf(setting.unit.tokens, loop.statement) : () => true;
+  const isOnData = loop.body.size <= MAX_POINTS_TO_TRY_ALL ? dataTestsOf(setting.memory, loop.statement) : () => true;
   const isTried = (question: Question): boolean => kinds.has(question) || !isOnData(question.test);
   const branches = loop.questions.filter((question) => !question.onlyLeaves && isTried(question));
   const mayRunOnce = loop.statement.kind === "while" && loop.body.size <= MAX_POINTS_OF_ONE_ROUND;

@@ -90,7 +90,7 @@ export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
 }
 
 function mayGainIn({ unit, options }: RefineJob, definition: FunctionDefinition): boolean {
-  return options.for === "termination" || options.keepsWorkings === true || hasCandidate(unit.tokens, definition);
+  return options.for === "termination" || options.keepsWorkings === true || hasCandidate(unit, definition);
 }
 
 /** A whole program to clauses, those to specialised clauses, and those to text. */

@@ -1,6 +1,6 @@
 import type { Flow, Point } from "../chc/step.js";
 import { constantOf } from "../frontend/lower/arithmetic.js";
-import { Evaluation } from "../frontend/lower/evaluate.js";
+import { Evaluation, trackedType } from "../frontend/lower/evaluate.js";
 import { effectsAt, evaluatePoint } from "../frontend/lower/evaluate-point.js";
 import { FALSE } from "../logic/formula.js";
 import { isConstant } from "../logic/term.js";
@@ -29,12 +29,14 @@ export function knownValue(store: Store, expression: Expression): bigint | undef
 function stepFrom(tokens: readonly Token[], point: Point, store: Store): { next: Point[]; store: Store } {
   const evaluation = evaluationIn(store, new Evaluation(nameOf, effectsAt(point)));
   const { guards, effects } = evaluatePoint(tokens, point, evaluation);
-  const known = [...evaluation.store].filter(
-    ([variable, { term }]) => isConstant(term) && !(effects.clobbers && isExposed(variable)),
+  const known = [...evaluation.store].flatMap(([variable, value]) =>
+    value && isConstant(value.term) && trackedType(variable) && !(effects.clobbers && isExposed(variable))
+      ? [[variable, value.term.constant] as const]
+      : [],
   );
   return {
     next: guards.flatMap(({ step, guard }) => (guard === FALSE ? [] : (step.next ?? []))),
-    store: new Map(known.map(([variable, { term }]) => [variable, term.constant])),
+    store: new Map(known),
   };
 }
 

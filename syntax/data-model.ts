@@ -44,8 +44,9 @@ export function spellInteger({ bits, signed }: IntegerType, { pointerBits }: Dat
 }
 
 export function layoutOf(type: Type, model: DataModel): Layout | undefined {
-  if (type.kind === "integer" || type.kind === "pointer") {
-    const bits = type.kind === "integer" ? Math.max(8, type.bits) : model.pointerBits;
+  const width = type.kind === "pointer" ? model.pointerBits : "bits" in type ? type.bits : undefined;
+  if (width !== undefined) {
+    const bits = Math.max(8, width);
     return { size: BigInt(bits / 8), alignment: BigInt(Math.min(bits, model.pointerBits) / 8) };
   }
   if (type.kind === "record") return type.definition.layout;
@@ -59,16 +60,22 @@ function isVolatile(type: Type): boolean {
 }
 
 /** Of a struct or a union with these members, and no bit-field or attribute. */
-export function layoutOfRecord(members: readonly Type[], isUnion: boolean, model: DataModel): Layout | undefined {
+export function layoutOfRecord(
+  members: readonly Type[],
+  isUnion: boolean,
+  model: DataModel,
+): (Layout & { readonly offsets: readonly bigint[] }) | undefined {
   const roundUp = (bytes: bigint, unit: bigint): bigint => ((bytes + unit - 1n) / unit) * unit;
   let [size, alignment] = [0n, 1n];
+  const offsets: bigint[] = [];
   for (const member of members) {
     const layout = layoutOf(member, model);
     // It may be `_Atomic`, and so aligned more strictly.
     if (!layout || isVolatile(member)) return undefined;
-    const end = (isUnion ? 0n : roundUp(size, layout.alignment)) + layout.size;
-    if (end > size) size = end;
+    const offset = isUnion ? 0n : roundUp(size, layout.alignment);
+    offsets.push(offset);
+    if (offset + layout.size > size) size = offset + layout.size;
     if (layout.alignment > alignment) alignment = layout.alignment;
   }
-  return { size: roundUp(size, alignment), alignment };
+  return { size: roundUp(size, alignment), alignment, offsets };
 }

@@ -1,4 +1,4 @@
-import { type CVariable, type Expression, type ExpressionOf, subexpressions, withoutParentheses } from "./tree.js";
+import { type CVariable, type Expression, subexpressions, withoutParentheses } from "./tree.js";
 
 /** What evaluating some expressions may do. */
 export interface Effects {
@@ -21,11 +21,7 @@ export function isExposed(variable: CVariable): boolean {
   return variable.storage !== "automatic" || variable.addressTaken;
 }
 
-/** A call clobbers unless its role, or else `isHarmless`, says otherwise. */
-export function effectsOf(
-  expressions: readonly Expression[],
-  isHarmless: (call: ExpressionOf<"call">) => boolean = () => false,
-): Effects {
+export function effectsOf(expressions: readonly Expression[]): Effects {
   const mentions = new Set<CVariable>();
   const writes = new Set<CVariable>();
   const mayAssign = new Set<CVariable>();
@@ -34,11 +30,7 @@ export function effectsOf(
     if (hasOwnEffect(expression)) pure = false;
     if (expression.kind === "variable") mentions.add(expression.variable);
     if (expression.kind === "memory") readsMemory = true;
-    if (
-      expression.kind === "call" &&
-      (expression.role === "other" || expression.role === "halt") &&
-      !isHarmless(expression)
-    ) {
+    if (expression.kind === "call" && (expression.role === "other" || expression.role === "halt")) {
       clobbers = true;
       for (const variable of expression.mayAssign) {
         writes.add(variable);

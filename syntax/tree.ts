@@ -18,6 +18,8 @@ export interface CVariable {
   isInternal?: boolean;
   /** Some expression in a tree may assign it by name. */
   isAssigned?: boolean;
+  /** A pointer that is declared with `restrict` in every build. */
+  isRestricted?: boolean;
 }
 
 export type BinaryOperator = "+" | "-" | "*" | "/" | "%" | "<<" | ">>" | "&" | "|" | "^";
@@ -72,18 +74,30 @@ export type Expression = Extent & { readonly type: Type } & (
         readonly operands: readonly Expression[];
         /** An undeclared callee could be a macro that assigns to its arguments. A snippet's names could be globals. */
         readonly mayAssign: readonly CVariable[];
+        /** The file has code for that name, in this build or in another. */
+        readonly hasBody?: boolean;
+        /** It is not declared, so it could also assign to an operand such as `a[i]`. */
+        readonly mayBeMacro?: boolean;
         /** An `assert` that NDEBUG may or may not take out, with the effects of its operand. */
         readonly isOptional?: boolean;
         /** GCC warns if its result is dropped, even by a cast to `void`. */
         readonly needsResult?: boolean;
       }
     /** `*p`, `a[i]`, `s.f` or `p->f`. With `within`, it lies in that variable's own storage. */
-    | { readonly kind: "memory"; readonly operands: readonly Expression[]; readonly within: CVariable | undefined }
+    | {
+        readonly kind: "memory";
+        readonly operands: readonly Expression[];
+        readonly within: CVariable | undefined;
+        /** The name is absent if it depends on the build. */
+        readonly member?: { readonly name: string | undefined; readonly isArrow: boolean };
+      }
     /** A value that we do not model. An `unresolved` name need not have the same value twice. */
     | {
         readonly kind: "opaque";
         readonly what: "value" | "unresolved" | "compound literal";
         readonly operands: readonly Expression[];
+        /** For a list in braces, all of whose designators we can read: that of each operand, if it has one. */
+        readonly designators?: readonly (string | bigint | undefined)[];
       }
     /** GNU's `({ … })`. */
     | { readonly kind: "statements"; readonly body: Statement }
@@ -227,6 +241,26 @@ export function operandsOf(expression: Expression): readonly Expression[] {
 
 export function withoutParentheses(expression: Expression): Expression {
   return expression.kind === "parentheses" ? withoutParentheses(expression.operand) : expression;
+}
+
+export function withoutCasts(expression: Expression): Expression {
+  const part = withoutParentheses(expression);
+  return part.kind === "cast" ? withoutCasts(part.operand) : part;
+}
+
+/** The pointer or array of "*p", "p->f", "a[i]" and "i[a]", and the subscript. For "s.f", there is none. */
+export function baseOf({ operands, member }: ExpressionOf<"memory">): { base?: Expression; subscript?: Expression } {
+  const [first, second] = operands;
+  if (member?.isArrow === false) return {};
+  return second && "target" in second.type ? { base: second, subscript: first } : { base: first, subscript: second };
+}
+
+/** `NULL`, or a zero that may be cast to a pointer. */
+export function isNullConstant(expression: Expression): boolean {
+  const part = withoutParentheses(expression);
+  return part.kind === "cast"
+    ? part.type.kind === "pointer" && isNullConstant(part.operand)
+    : part.kind === "constant" && part.value === 0n;
 }
 
 /** The `x` of "(void)x". */

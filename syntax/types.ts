@@ -24,10 +24,20 @@ export interface Layout {
   readonly alignment: bigint;
 }
 
+export interface Member {
+  readonly type: Type;
+  /** Members of one union have the same, and may overlap. */
+  readonly storage: string;
+  /** In bytes, where the layout is known. */
+  offset?: bigint;
+}
+
 /** Shared by all mentions of a struct or a union, as its members may come later. */
 export interface RecordDefinition {
-  readonly fields: Map<string, Type>;
+  readonly members: Map<string, Member>;
   layout?: Layout;
+  /** The members that an initialiser fills in turn, if it is a struct and each has a name in every build. */
+  order?: readonly string[];
 }
 
 /** C's types. An `unknown` type may be anything, and may be volatile. */
@@ -35,7 +45,9 @@ export type Type =
   | IntegerType
   | (Qualifiers &
       (
-        | { readonly kind: "floating" | "void" | "unknown" }
+        | { readonly kind: "void" | "unknown" }
+        /** Only a declared `float` or `double` has its width. */
+        | { readonly kind: "floating"; readonly bits?: number }
         | { readonly kind: "pointer"; readonly target: Type }
         | { readonly kind: "array"; readonly target: Type; readonly length?: bigint; readonly variable?: boolean }
         | { readonly kind: "record"; readonly definition: RecordDefinition }
@@ -62,7 +74,7 @@ export function pointerTo(target: Type): Type {
 
 /** A struct or a union whose members are not known yet. */
 export function emptyRecord(): Type {
-  return { kind: "record", definition: { fields: new Map() } };
+  return { kind: "record", definition: { members: new Map() } };
 }
 
 /** An array as a value is a pointer to its first element. */
@@ -127,6 +139,21 @@ export function isSameInteger(left: Type, right: Type): boolean {
   return (
     left.kind === "integer" && right.kind === "integer" && left.bits === right.bits && left.signed === right.signed
   );
+}
+
+/** Whether objects of the two types are laid out alike, whatever their signs and qualifiers. */
+export function hasSameShape(left: Type, right: Type): boolean {
+  switch (left.kind) {
+    case "integer":
+    case "floating":
+      return right.kind === left.kind && left.bits !== undefined && left.bits === right.bits;
+    case "record":
+      return right.kind === "record" && left.definition === right.definition;
+    case "array":
+      return right.kind === "array" && left.length === right.length && hasSameShape(left.target, right.target);
+    default:
+      return left.kind === "pointer" && right.kind === "pointer";
+  }
 }
 
 /** Whether the type's size or shape is computed when its declaration runs. */

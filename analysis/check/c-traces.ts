@@ -2,10 +2,14 @@ import type { Copy } from "../../backend/shape.js";
 import type { Action, Point, Step } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
 import { Arithmetic, constantOf, type Value } from "../../frontend/lower/arithmetic.js";
-import { Evaluation } from "../../frontend/lower/evaluate.js";
+import { comparedType, Evaluation } from "../../frontend/lower/evaluate.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
+import { inUnitOf } from "../../frontend/lower/pointers.js";
+import { typeKey } from "../../frontend/memory/location.js";
+import { ADDRESS, heldAs } from "../../frontend/memory/measure.js";
 import { and, atLeast, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { ONE, type Variable, variable } from "../../logic/term.js";
+import type { Effects } from "../../syntax/effects.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
 import type { Extent } from "../../syntax/token.js";
 import type { Declarator } from "../../syntax/tree.js";
@@ -18,7 +22,7 @@ import {
   type TranslationUnit,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import { commonType, promote, type Type } from "../../syntax/types.js";
+import { decayed, pointerTo, promote, type Type } from "../../syntax/types.js";
 
 /** The operand that stands in for each of some `?:`s, and the condition for that. */
 export type Choices = Copy["chosen"];
@@ -71,6 +75,17 @@ export class TraceReader {
     }
   }
 
+  /** The variable for what an lvalue of that text holds, or for its address. */
+  nameOf(lvalue: Expression, role: "value" | "address"): Variable {
+    return this.opaque(`${role} ${typeKey(lvalue.type)} ${this.textOf(lvalue)}`);
+  }
+
+  private opaque(key: string): Variable {
+    const name = this.opaqueValues.get(key) ?? `opaque@${this.opaqueValues.size}`;
+    this.opaqueValues.set(key, name);
+    return name;
+  }
+
   /** When a pure test has an outcome. */
   outcomeOf(test: Expression, outcome: boolean): Formula {
     return this.with(new Map()).guardFor({ kind: "test", condition: test }, [], { outcome }, new Map());
@@ -115,9 +130,9 @@ export class TraceReader {
     const test = this.bare(action.condition);
     let holds: Formula;
     if (test.kind !== "comparison") {
-      holds = arithmetic.compare(relation ?? "!=", side(test, promote(test.type)), constantOf(0n));
+      holds = arithmetic.compare(relation ?? "!=", side(test, decayed(promote(test.type))), constantOf(0n));
     } else {
-      const type = commonType(test.left.type, test.right.type);
+      const type = comparedType(test);
       const isOrdered = [test.left, test.right].every((part) => part.type.kind === "integer" || "target" in part.type);
       // With a NaN, `a >= b` is not the negation of `a < b`.
       holds =
@@ -138,17 +153,16 @@ export class TraceReader {
   private meaningOf(expression: Expression, type: Type, inImpureTest: boolean, definitions: Formula[]): Value {
     const effects = effectsOf([expression]);
     const arithmetic = new Arithmetic(`${this.tag}${this.count++}_`);
-    const evaluation = new Evaluation(this.identify, effects, arithmetic);
+    const evaluation = new ReadingEvaluation(this.identify, effects, arithmetic, (part, role) =>
+      this.nameOf(part, role),
+    );
     const value = effects.pure ? evaluation.converted(evaluation.value(expression), type) : undefined;
     if (value && arithmetic.exact && arithmetic.nonLinear.length === 0) {
       definitions.push(...arithmetic.definitions.values());
       return value;
     }
     const spelling = type.kind === "integer" ? `${type.signed} ${type.bits}` : "";
-    const key = `${inImpureTest} ${spelling} ${this.textOf(expression)}`;
-    const name = this.opaqueValues.get(key) ?? `opaque@${this.opaqueValues.size}`;
-    this.opaqueValues.set(key, name);
-    return { term: variable(name), low: 0n, high: 0n };
+    return { term: variable(this.opaque(`${inImpureTest} ${spelling} ${this.textOf(expression)}`)), low: 0n, high: 0n };
   }
 
   /** The parts of an expression that do something, as one text. */
@@ -197,6 +211,29 @@ export class TraceReader {
         return typeof meaning === "object" ? this.identify(meaning) : text;
       })
       .join(" ");
+  }
+}
+
+/** Takes what lies in memory for a variable of its own, without asking where that is. */
+class ReadingEvaluation extends Evaluation {
+  constructor(
+    identify: (variable: CVariable) => Variable,
+    effects: Effects,
+    arithmetic: Arithmetic,
+    private readonly nameOfPart: (lvalue: Expression, role: "value" | "address") => Variable,
+  ) {
+    super(identify, effects, arithmetic);
+  }
+
+  override value(expression: Expression): Value | undefined {
+    const type = expression.kind === "memory" ? heldAs(expression.type) : undefined;
+    if (!type) return super.value(expression);
+    return inUnitOf(expression.type, this.arithmetic.typed(this.nameOfPart(expression, "value"), type));
+  }
+
+  protected override addressOf(lvalue: Expression): Value {
+    const type = lvalue.type.kind === "array" ? lvalue.type : pointerTo(lvalue.type);
+    return inUnitOf(type, this.arithmetic.typed(this.nameOfPart(lvalue, "address"), ADDRESS));
   }
 }
 

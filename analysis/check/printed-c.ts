@@ -8,8 +8,10 @@ import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { buildFlow } from "../../frontend/lower/flow.js";
 import { hideMacros } from "../../frontend/lower/hide-macros.js";
 import type { Truths } from "../../frontend/lower/remember-tests.js";
-import { and, equal, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
-import { type Variable, variable } from "../../logic/term.js";
+import { isCell } from "../../frontend/memory/location.js";
+import type { Memory } from "../../frontend/memory/memory.js";
+import { and, atLeast, equal, type Formula, not, or, substitute, TRUE } from "../../logic/formula.js";
+import { ONE, type Variable, variable, ZERO } from "../../logic/term.js";
 import type { Checker, Question } from "../../logic/z3/smt.js";
 import { CheckError, locate } from "../../syntax/diagnostic.js";
 import { effectsOf } from "../../syntax/effects.js";
@@ -26,6 +28,7 @@ export interface Original {
   readonly flow: Flow;
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly truths: Truths;
+  readonly memory: Memory;
 }
 
 export interface Refined {
@@ -167,11 +170,28 @@ function movesFrom<Node>(side: Side<Node>, start: Position<Node>): Move<Node>[] 
 }
 
 /** What the variables of the clauses stand for. A new test may ask any of them at any time. */
-function meaningsOf({ names, truths }: Original, reader: TraceReader): Formula[] {
+function meaningsOf({ names, truths, memory }: Original, reader: TraceReader): Formula[] {
   const variables = [...names].map(([key, name]) => {
     // A run in which a variable leaves its type is undefined.
     const type = trackedType(key);
-    return and([equal(variable(name), variable(identify(key))), type ? fits(variable(name), type) : TRUE]);
+    const least = isCell(key) && key.role === "address" && !key.location.root?.isPointer ? ONE : ZERO;
+    const range = type
+      ? fits(variable(name), type)
+      : key.type.kind === "pointer"
+        ? atLeast(variable(name), least)
+        : TRUE;
+    return and([isCell(key) ? TRUE : equal(variable(name), variable(identify(key))), range]);
+  });
+  const cells = memory.origins.expressions.flatMap((part) => {
+    if (part.kind !== "memory" && part.kind !== "variable") return [];
+    const held = {
+      value: part.kind === "memory" ? memory.valueIn(part) : undefined,
+      address: memory.cellAt("address", memory.cells.locate(part)),
+    };
+    return (["value", "address"] as const).flatMap((role) => {
+      const name = held[role] && names.get(held[role]);
+      return name ? [equal(variable(name), variable(reader.nameOf(part, role)))] : [];
+    });
   });
   const own = new Set(names.values());
   const remembered = [...truths]
@@ -180,7 +200,7 @@ function meaningsOf({ names, truths }: Original, reader: TraceReader): Formula[]
       const [yes, no] = [true, false].map((outcome) => reader.outcomeOf(test, outcome));
       return or([and([holds, present(yes)]), and([not(holds), present(no)])]);
     });
-  return [...variables, ...remembered];
+  return [...variables, ...new Map(cells.map((one) => [one.key, one])).values(), ...remembered];
 }
 
 /** Those of some facts that share a variable with the formulas, or with another such fact. */

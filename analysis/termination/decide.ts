@@ -40,12 +40,18 @@ export class TerminationSearch {
   constructor(
     given: Program,
     private readonly ranking: RankingKind,
-    private readonly solver: Solver,
+    private solver: Solver,
   ) {
     this.prepared = strictlyInTime(solver.deadline, () => {
       const steps = asLinear(given, solver);
       return { steps, compression: compress(steps, solver) };
     });
+  }
+
+  /** Goes on with a solver that has another deadline. */
+  with(solver: Solver): this {
+    this.solver = solver;
+    return this;
   }
 
   /** A linear function for each loop, or an endless run that is plain to see. */

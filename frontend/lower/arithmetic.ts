@@ -32,12 +32,15 @@ import {
 import type { BinaryOperator, Relation } from "../../syntax/tree.js";
 import { convertConstant, type IntegerType, isUnbounded, maximumOf, minimumOf, rangeOf } from "../../syntax/types.js";
 import { foldOperator } from "../constants.js";
+import type { Unit } from "../memory/measure.js";
 
 /** An integer, with the bounds that it has unless the program's behaviour is undefined. */
 export interface Value {
   readonly term: Term;
   readonly low: bigint;
   readonly high: bigint;
+  /** It is the address that a pointer holds. */
+  readonly unit?: Unit;
   /** Says that it equals a constant without naming its fresh variable, so that the test can be a property. */
   readonly equals?: (value: bigint) => Formula;
 }
@@ -52,7 +55,7 @@ const MAX_REPEATED_ATOMS = 8;
 /** The bounds of a mathematical integer. They are only ever asked for its sign, and never narrowed. */
 const ENDLESS = 1n << 256n;
 
-function boundsOf(type: IntegerType): Pick<Value, "low" | "high"> {
+export function boundsOf(type: IntegerType): Pick<Value, "low" | "high"> {
   return type.mathematical ? { low: -ENDLESS, high: ENDLESS } : { low: minimumOf(type), high: maximumOf(type) };
 }
 
@@ -102,6 +105,11 @@ export class Arithmetic {
   readonly limits = new Map<Variable, Formula>();
   /** False once a value is unknown for want of a model, rather than by being an input. */
   exact = true;
+  /**
+   * Where one fails, the step may be undefined, or need pointers that no program has. One `about` a fresh variable only
+   * matters if that does.
+   */
+  readonly provisos: { readonly holds: Formula; readonly about?: Variable }[] = [];
   private count = 0;
 
   /** The tag keeps the fresh variables of different functions apart. */
@@ -152,6 +160,7 @@ export class Arithmetic {
       term: this.fresh("value", (term) => cases((value) => equal(term, value.term))),
       low: left.low < right.low ? left.low : right.low,
       high: left.high > right.high ? left.high : right.high,
+      unit: left.unit,
       equals:
         atomsOf(condition).length > MAX_REPEATED_ATOMS
           ? undefined
@@ -159,11 +168,29 @@ export class Arithmetic {
     };
   }
 
+  /** The value of the case that holds, and any if none does. They exclude each other. */
+  select(cases: readonly { readonly holds: Formula; readonly value: Value }[], type: IntegerType): Value {
+    const sure = cases.find(({ holds }) => holds === TRUE);
+    if (sure) return sure.value;
+    const term = this.fresh("value", (result) =>
+      or([
+        ...cases.map(({ holds, value }) => and([holds, equal(result, value.term)])),
+        and([not(or(cases.map(({ holds }) => holds))), isUnbounded(type) ? TRUE : rangeOf(result, type)]),
+      ]),
+    );
+    return { term, ...boundsOf(type), unit: cases[0]?.value.unit };
+  }
+
   fromTruth(condition: Formula): Value {
     return this.choose(condition, constantOf(1n), constantOf(0n));
   }
 
   compare(relation: Relation, left: Value, right: Value): Formula {
+    const [pointer, other] = isConstant(left.term) ? [right, left] : [left, right];
+    if (pointer.unit && /^[=!]=$/.test(relation) && isConstant(other.term) && other.term.constant === 0n)
+      return relation === "==" ? atLeast(ZERO, pointer.term) : atLeast(pointer.term, ONE);
+    // Two addresses that we did not tie to each other may be chosen to compare as no two objects do.
+    if (pointer.unit) this.provisos.push({ holds: FALSE });
     switch (relation) {
       case "==":
         if (isConstant(right.term) && left.equals) return left.equals(right.low);

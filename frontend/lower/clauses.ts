@@ -6,7 +6,7 @@ import { and, FALSE, type Formula, normalise, TRUE } from "../../logic/formula.j
 import { type Term, termVariables, type Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
-import { trackedType } from "./evaluate.js";
+import { heldAs } from "../memory/measure.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
 import { dependencies } from "./liveness.js";
 
@@ -26,18 +26,26 @@ export function variablesPassed(calls: readonly Call[]): Variable[] {
 
 /** The new values of the variables that are live after a step. */
 export function liveUpdates(
-  { updates, effects, arithmetic }: EvaluatedPoint,
+  { updates, forgets, arithmetic }: EvaluatedPoint,
   { next }: Step,
   liveAt: Liveness<Point, Variable>,
-  exposed: readonly CVariable[],
-  nameOf: (variable: CVariable) => Variable,
+  names: ReadonlyMap<CVariable, Variable>,
 ): Map<Variable, Term> {
   const isLive = (name: Variable): boolean => next !== undefined && liveAt.has(next, name);
   const live = new Map([...updates].filter(([name]) => isLive(name)));
-  for (const variable of effects.clobbers ? exposed : []) {
-    if (isLive(nameOf(variable))) live.set(nameOf(variable), arithmetic.unknown(present(trackedType(variable))).term);
+  for (const variable of forgets) {
+    const name = names.get(variable);
+    if (name !== undefined && isLive(name)) live.set(name, arithmetic.unknown(present(heldAs(variable.type))).term);
   }
   return live;
+}
+
+/** When a step that passes on some variables is sure to stand for a defined run. */
+export function provisoOf(evaluated: EvaluatedPoint, guard: Formula, calls: readonly Call[]): Formula {
+  const { provisos } = evaluated.arithmetic;
+  if (provisos.length === 0) return TRUE;
+  const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls)]);
+  return and(provisos.filter(({ about }) => about === undefined || needed.has(about)).map(({ holds }) => holds));
 }
 
 /** A clause with the definitions of the values that it uses, unless its guard is plainly false. */
@@ -47,6 +55,7 @@ export function clauseOf(
   guard: Formula,
   calls: readonly Call[],
   steps: readonly Step[],
+  isDefined = provisoOf(evaluated, guard, calls) === TRUE,
 ): Clause | undefined {
   const { arithmetic } = evaluated;
   const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls)]);
@@ -59,7 +68,9 @@ export function clauseOf(
     nonLinear: arithmetic.nonLinear.filter(({ result }) => needed.has(result)),
     calls,
     exact:
-      arithmetic.exact && arithmetic.nonLinear.every(({ result, operator }) => operator === "*" || needed.has(result)),
+      isDefined &&
+      arithmetic.exact &&
+      arithmetic.nonLinear.every(({ result, operator }) => operator === "*" || needed.has(result)),
     steps,
     ...(steps[0]?.relation ? { outcome: "unequal" } : {}),
   };

@@ -1,28 +1,65 @@
 import { atLeast, type Formula, TRUE } from "../../logic/formula.js";
 import { type Variable, variable, ZERO } from "../../logic/term.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { isNullConstant } from "../../syntax/tree.js";
 import { isUnbounded, rangeOf } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
+import { initialiserAt } from "../memory/initialisers.js";
+import type { Cell, Part } from "../memory/location.js";
+import { isCell } from "../memory/location.js";
+import type { Memory } from "../memory/memory.js";
+import { isIndependent } from "../memory/validity.js";
 import { trackedType } from "./evaluate.js";
 
 // What is known when the function that is analysed starts.
 
-/** The value of a global or a static variable. An `unknown` one is some value, but not one that a run may choose. */
-export function startingValue(
+type Start = bigint | "input" | "unknown";
+
+/** The value of a variable or a cell. An `unknown` one is some value, but not one that a run may choose. */
+export function startingValue(memory: Memory, variable: CVariable): Start {
+  const { unit, definition } = memory;
+  if (isCell(variable)) return startOfCell(memory, variable);
+  if (variable.storage !== "automatic") return startOfShared(unit, definition, variable, []);
+  // What `argv` holds is not ours to choose.
+  return definition.name === "main" && variable.type.kind === "pointer" ? "unknown" : "input";
+}
+
+function startOfCell(memory: Memory, cell: Cell): Start {
+  const { role, location, isPlain } = cell;
+  const { variable, isPointer } = present(location.root);
+  if (role === "address") return "input";
+  const isShared = !isPointer && variable.storage !== "automatic";
+  if (isShared && !isPlain) return "unknown";
+  const start = isShared
+    ? startOfShared(memory.unit, memory.definition, variable, location.parts.slice(1))
+    : startingValue(memory, variable);
+  if (start === "input") return isIndependent(memory, cell) ? start : "unknown";
+  return isShared ? start : "unknown";
+}
+
+/** Of a global or a static variable, or of the member or element that some parts lead to. */
+function startOfShared(
   { unseen }: TranslationUnit,
   entry: FunctionDefinition,
   declared: CVariable,
-): bigint | "input" | "unknown" {
+  parts: readonly Part[],
+): Start {
   const { name, type, storage, initialiser, isDefined, isInternal, isAssigned, addressTaken } = declared;
   const isPrivate = storage === "static" || isInternal === true;
-  const isFixed = type.constant
+  const isConstant = [type, ...parts.map((part) => part.type)].some((one) => one.constant);
+  const isFixed = isConstant
     ? isDefined || initialiser !== undefined
-    : isPrivate && !isAssigned && !addressTaken && !unseen.names.has(name);
-  // A static variable is no input, but earlier calls may have changed it.
-  if (!isFixed && !startsAsDeclared(entry, declared)) return storage === "global" ? "input" : "unknown";
-  if (unseen.unsettled.has(name)) return "unknown";
-  if (!initialiser) return isDefined ? 0n : "unknown";
-  return constantValue({ ...initialiser, kind: "cast", operand: initialiser, type }) ?? "unknown";
+    : isPrivate && parts.length === 0 && !isAssigned && !addressTaken && !unseen.names.has(name);
+  // A static variable is no input, but earlier calls may have changed it. Whether they do change an array, we do not know.
+  if (!isFixed && !startsAsDeclared(entry, declared))
+    return storage === "global" && !(isPrivate && (parts.length > 0 || type.kind === "pointer")) ? "input" : "unknown";
+  if (unseen.unsettled.has(name) || (!initialiser && !isDefined)) return "unknown";
+  const given = initialiserAt(initialiser, type, parts);
+  if (given === "zero" || (given && isNullConstant(given))) return 0n;
+  return (
+    (given && constantValue({ ...given, kind: "cast", operand: given, type: parts.at(-1)?.type ?? type })) ?? "unknown"
+  );
 }
 
 /** Outside `main`, globals are inputs, unless a snippet's file gives them a value. */

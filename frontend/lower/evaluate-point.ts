@@ -3,17 +3,12 @@ import { type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Term, Variable } from "../../logic/term.js";
 import { type Effects, effectsOf } from "../../syntax/effects.js";
 import { isPrintable, type Token } from "../../syntax/token.js";
-import {
-  type CVariable,
-  type Expression,
-  type ExpressionOf,
-  expressionsOf,
-  statementsIn,
-  withoutParentheses,
-} from "../../syntax/tree.js";
+import { type CVariable, type Expression, expressionsOf, statementsIn, withoutParentheses } from "../../syntax/tree.js";
 import { promote } from "../../syntax/types.js";
 import type { Arithmetic } from "./arithmetic.js";
-import { Evaluation } from "./evaluate.js";
+import type { Evaluation } from "./evaluate.js";
+import { MemoryEvaluation } from "./evaluate-memory.js";
+import type { Naming } from "./variable-names.js";
 
 export interface GuardedStep {
   readonly step: Step;
@@ -25,19 +20,17 @@ export interface EvaluatedPoint {
   readonly arithmetic: Arithmetic;
   readonly effects: Effects;
   readonly updates: Map<Variable, Term>;
+  /** Those whose new values are not known. */
+  readonly forgets: readonly CVariable[];
   guards: GuardedStep[];
   /** Variables that matter at the point although no guard has them. */
   observed?: readonly Variable[];
 }
 
 /** For a function that is looked at alone, where an assertion or an assumption only filters the runs. */
-export function evaluatePointAlone(
-  tokens: readonly Token[],
-  point: Point,
-  nameOf: (variable: CVariable) => Variable,
-): EvaluatedPoint {
+export function evaluatePointAlone(tokens: readonly Token[], point: Point, { nameOf, memory }: Naming): EvaluatedPoint {
   const { action } = point;
-  const evaluation = new Evaluation(nameOf, effectsAt(point));
+  const evaluation = new MemoryEvaluation(nameOf, effectsAt(point), memory, expressionsAt(point));
   const statement = action.kind === "run" ? action.statement : undefined;
   const call = statement?.kind === "expression" ? withoutParentheses(statement.expression) : undefined;
   const isFilter = call?.kind === "call" && (call.role === "assume" || call.role === "assert") && !call.isOptional;
@@ -61,9 +54,9 @@ export function sameGuard({ steps }: Point, guard: Formula): GuardedStep[] {
 function concluded(evaluation: Evaluation, guards: GuardedStep[]): EvaluatedPoint {
   evaluation.finish();
   const { store, nameOf, effects, arithmetic } = evaluation;
-  const updates = new Map([...store].map(([variable, value]) => [nameOf(variable), value.term]));
-  if (effects.clobbers) arithmetic.exact = false;
-  return { arithmetic, effects, updates, guards };
+  const updates = new Map([...store].flatMap(([variable, value]) => (value ? [[nameOf(variable), value.term]] : [])));
+  const forgets = [...store.keys()].filter((variable) => !store.get(variable));
+  return { arithmetic, effects, updates, forgets, guards };
 }
 
 /** What a point evaluates. */
@@ -76,9 +69,9 @@ export function expressionsAt({ action }: Point): Expression[] {
   return statement.kind === "case" || statement.kind === "for" ? [] : expressionsOf(statement);
 }
 
-export function effectsAt(point: Point, isHarmless?: (call: ExpressionOf<"call">) => boolean): Effects {
+export function effectsAt(point: Point): Effects {
   const { action } = point;
-  const effects = effectsOf(expressionsAt(point), isHarmless);
+  const effects = effectsOf(expressionsAt(point));
   if (action.kind !== "run" || action.statement.kind !== "declaration") return effects;
   return {
     ...effects,
@@ -102,7 +95,12 @@ function testGuards(
       ? [condition.left, condition.right].every((side) => isPrintable(tokens, side))
       : condition.kind === "variable");
   const sides = hasHalves ? evaluation.compared(condition) : undefined;
-  if (!sides || !arithmetic.exact || arithmetic.nonLinear.length > 0 || sides.some((side) => side.equals)) {
+  if (
+    !sides ||
+    !arithmetic.exact ||
+    arithmetic.nonLinear.length > 0 ||
+    sides.some((side) => side.equals || side.unit)
+  ) {
     const truth = evaluation.truth(condition);
     return point.steps.map((step) => ({ step, guard: step.outcome ? truth : not(truth) }));
   }

@@ -1,29 +1,46 @@
-import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
+import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import { type Effects, effectsOf, isExposed } from "../../syntax/effects.js";
 import { isShift } from "../../syntax/operators.js";
+import { present } from "../../syntax/present.js";
+import type { Declarator } from "../../syntax/tree.js";
 import {
   type BinaryOperator,
+  baseOf,
   type CVariable,
   type Expression,
   type ExpressionOf,
   expressionsOf,
+  isNullConstant,
   type Statement,
   statementsIn,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import { commonType, type IntegerType, promote, type Type } from "../../syntax/types.js";
+import { commonType, decayed, type IntegerType, promote, type Type, UNKNOWN } from "../../syntax/types.js";
+import { ADDRESS, heldAs } from "../memory/measure.js";
 import { Arithmetic, constantOf, type Value } from "./arithmetic.js";
+import { asPointerTo, distance, inUnitOf, moved, NULL_POINTER } from "./pointers.js";
 
-/** Integers that nothing changes unseen. The exposed ones are forgotten at each call and each store through a pointer. */
+/** Integers that nothing changes unseen. */
 export function trackedType({ type }: CVariable): IntegerType | undefined {
   return type.kind === "integer" && !type.volatile ? type : undefined;
 }
 
-/** Symbolic evaluation of one step. A value that is no integer is `undefined`. */
+/** A `*`, a `->` or a subscript on the way to an lvalue. */
+export interface Reach {
+  readonly address: Value | undefined;
+  readonly base: Expression;
+  readonly subscript: Expression | undefined;
+  readonly index: Value | undefined;
+}
+
+/**
+ * Symbolic evaluation of one step, on variables alone: the exposed ones are forgotten at each call and each store through a
+ * pointer. A value that is neither an integer nor a pointer is `undefined`.
+ */
 export class Evaluation {
-  /** The variables that the step has assigned so far. */
-  store = new Map<CVariable, Value>();
+  /** The variables that the step has changed so far, with their values if those are known. */
+  store = new Map<CVariable, Value | undefined>();
   /** Under which the expression at hand is evaluated at all. */
   protected when: Formula = TRUE;
 
@@ -39,9 +56,10 @@ export class Evaluation {
     const { type } = expression;
     switch (expression.kind) {
       case "constant":
-        return constantOf(expression.value);
+        return type.kind === "pointer" ? NULL_POINTER : constantOf(expression.value);
       case "variable":
-        return this.read(expression.variable) ?? this.unknown(type);
+      case "memory":
+        return (type.kind === "array" ? this.addressTaken(expression) : this.load(expression)) ?? this.unknown(type);
       case "parentheses":
         return this.value(expression.operand);
       case "cast":
@@ -52,7 +70,7 @@ export class Evaluation {
       case "unary":
         return this.unary(expression);
       case "binary":
-        return this.operate(expression.operator, this.value(expression.left), this.value(expression.right), type);
+        return this.binary(expression, this.value(expression.left), this.value(expression.right));
       case "comma":
         this.value(expression.left);
         return this.value(expression.right);
@@ -68,14 +86,12 @@ export class Evaluation {
       case "assignment":
         return this.assignment(expression);
       case "statements":
-        this.forget(expression.body);
+        this.forget([expression]);
         return this.unknown(type);
       case "call":
         return this.call(expression);
       case "address":
-        if (expression.operand.kind !== "variable") this.value(expression.operand);
-        return this.unknown(type);
-      case "memory":
+        return this.addressTaken(expression.operand) ?? this.unknown(type);
       case "opaque":
         for (const operand of expression.operands) this.value(operand);
         return this.unknown(type);
@@ -108,7 +124,7 @@ export class Evaluation {
       const value = this.value(expression);
       return value && [value, constantOf(0n)];
     }
-    const type = commonType(expression.left.type, expression.right.type);
+    const type = comparedType(expression);
     const [left, right] = [expression.left, expression.right].map((side) => this.converted(this.value(side), type));
     return left && right && [left, right];
   }
@@ -116,18 +132,15 @@ export class Evaluation {
   /** Runs a statement that is one step. `arm` stands in for the `?:` that it is an operand of. */
   run(statement: Statement, arm?: Expression): void {
     if (statement.kind === "declaration") {
-      for (const { variable, lengths, initialiser } of statement.declarators) {
-        // A static variable is initialised before the program starts.
-        if (variable.storage === "static") continue;
-        for (const length of lengths) this.value(length);
-        const type = trackedType(variable);
-        if (type) this.store.set(variable, this.arbitrary(type, initialiser ? undefined : variable));
-        if (initialiser) this.assign(variable, this.value(initialiser));
+      // A static variable is initialised before the program starts.
+      for (const declarator of statement.declarators.filter(({ variable }) => variable.storage !== "static")) {
+        for (const length of declarator.lengths) this.value(length);
+        this.declare(declarator);
       }
     } else if (statement.kind === "expression" && arm) {
       const { expression } = statement;
       this.value(expression.kind === "assignment" ? { ...expression, value: arm } : arm);
-    } else if (statement.kind === "macro") this.forget(statement);
+    } else if (statement.kind === "macro") this.forget(statementsIn(statement).flatMap(expressionsOf));
     else if (statement.kind === "expression" || statement.kind === "return")
       for (const expression of expressionsOf(statement)) this.value(expression);
   }
@@ -135,34 +148,145 @@ export class Evaluation {
   /** Forgets what a call may have assigned, which need not have come first. */
   finish(): void {
     for (const variable of this.effects.mayAssign) this.assign(variable, undefined);
+    if (this.effects.clobbers) this.arithmetic.exact = false;
   }
 
   converted(value: Value | undefined, type: Type): Value | undefined {
-    return value && type.kind === "integer" ? this.arithmetic.convert(value, type) : this.unknown(type);
+    const { arithmetic } = this;
+    if (value && type.kind === "pointer") return asPointerTo(arithmetic, value, type.target) ?? this.unknown(type);
+    if (!value || type.kind !== "integer") return this.unknown(type);
+    if (!value.unit) return arithmetic.convert(value, type);
+    return type.bits === 1 ? arithmetic.fromTruth(arithmetic.compare("!=", value, NULL_POINTER)) : this.unknown(type);
   }
 
   /** A value that the program takes in: that of a `nondet` call, or of a variable without an initialiser. */
-  protected arbitrary(type: IntegerType, _origin: CVariable | Expression | undefined): Value {
-    return this.arithmetic.input(type);
+  protected arbitrary(type: Type, _origin: CVariable | Expression | undefined): Value {
+    return type.kind === "integer" ? this.arithmetic.input(type) : inUnitOf(type, this.arithmetic.arbitrary(ADDRESS));
   }
 
   protected unknown(type: Type): Value | undefined {
     if (type.kind === "integer") return this.arithmetic.unknown(type);
     if (type.kind !== "void") this.arithmetic.exact = false;
-    return undefined;
+    return "target" in type ? inUnitOf(type, this.arithmetic.arbitrary(ADDRESS)) : undefined;
+  }
+
+  protected isSpoiled(variable: CVariable): boolean {
+    return (this.effects.clobbers && isExposed(variable)) || this.effects.mayAssign.has(variable);
   }
 
   protected read(variable: CVariable): Value | undefined {
-    const type = trackedType(variable);
-    if (!type || (this.effects.clobbers && isExposed(variable)) || this.effects.mayAssign.has(variable))
-      return undefined;
-    return this.store.get(variable) ?? this.arithmetic.typed(this.nameOf(variable), type);
+    const type = heldAs(variable.type);
+    if (!type || this.isSpoiled(variable)) return undefined;
+    if (this.store.has(variable)) return this.store.get(variable);
+    return inUnitOf(variable.type, this.arithmetic.typed(this.nameOf(variable), type));
   }
 
-  protected assign(variable: CVariable, value: Value | undefined): Value | undefined {
+  protected assign(variable: CVariable, value: Value | undefined): void {
     const stored = this.converted(value, variable.type);
-    if (stored && trackedType(variable)) this.store.set(variable, stored);
-    return stored;
+    if (stored && heldAs(variable.type)) this.store.set(variable, stored);
+  }
+
+  protected declare({ variable, initialiser }: Declarator): void {
+    if (heldAs(variable.type))
+      this.store.set(variable, this.arbitrary(variable.type, initialiser ? undefined : variable));
+    if (initialiser) this.assign(variable, this.value(initialiser));
+  }
+
+  /** The address of a variable or a member. */
+  protected addressOf(_lvalue: Expression): Value | undefined {
+    return undefined;
+  }
+
+  /** The value in an lvalue, once what leads to it has been evaluated. */
+  protected fetch(lvalue: Expression): Value | undefined {
+    const part = withoutParentheses(lvalue);
+    return part.kind === "variable" ? this.read(part.variable) : undefined;
+  }
+
+  /** The same for a store, of a value that has its type. `source` is the right side of a plain assignment. */
+  protected put(target: Expression, value: Value | undefined, _source: Expression | undefined): void {
+    const part = withoutParentheses(target);
+    if (part.kind === "variable") this.assign(part.variable, value);
+  }
+
+  /** Notes that memory is read or written, and with `reach`, at which addresses and by which subscripts. */
+  protected access(_lvalue: Expression, _reach: readonly Reach[]): void {
+    this.arithmetic.exact = false;
+  }
+
+  protected call(call: ExpressionOf<"call">): Value | undefined {
+    const { operands, isOptional, role, type } = call;
+    for (const operand of operands) this.value(operand);
+    if (isOptional) this.forget([call]);
+    return role === "nondet" && type.kind === "integer" ? this.arbitrary(type, call) : this.unknown(type);
+  }
+
+  /** For code with control flow of its own: whatever it assigns is unknown. */
+  protected forget(expressions: readonly Expression[]): void {
+    this.arithmetic.exact = false;
+    for (const variable of effectsOf(expressions).writes) this.assign(variable, undefined);
+  }
+
+  /** The same as `value`, but a struct that is only copied does not count as unknown. */
+  protected operand(expression: Expression): Value | undefined {
+    const part = withoutParentheses(expression);
+    const isStored = part.kind === "variable" || part.kind === "memory";
+    return isStored && part.type.kind === "record" ? this.load(part) : this.value(expression);
+  }
+
+  private load(lvalue: Expression): Value | undefined {
+    this.approach(lvalue);
+    return this.fetch(lvalue);
+  }
+
+  private approach(lvalue: Expression): void {
+    const part = withoutParentheses(lvalue);
+    if (part.kind === "variable") return;
+    const reach: Reach[] = [];
+    this.place(part, reach);
+    this.access(part, reach);
+  }
+
+  private addressTaken(lvalue: Expression): Value | undefined {
+    const reach: Reach[] = [];
+    const address = this.place(lvalue, reach);
+    // It may lie outside its object.
+    if (reach.some(({ subscript }) => subscript)) this.arithmetic.provisos.push({ holds: FALSE });
+    return address;
+  }
+
+  /** Evaluates what leads to an lvalue, and gives its address if that is known. */
+  private place(lvalue: Expression, reach: Reach[]): Value | undefined {
+    const part = withoutParentheses(lvalue);
+    if (part.kind === "variable") return this.addressOf(part);
+    if (part.kind !== "memory") {
+      this.value(part);
+      return undefined;
+    }
+    const { base, subscript } = baseOf(part);
+    const whole =
+      base && base.type.kind !== "array" ? this.value(base) : this.place(base ?? present(part.operands[0]), reach);
+    const index = subscript && this.value(subscript);
+    const target = base && "target" in base.type ? base.type.target : UNKNOWN;
+    const address = subscript ? moved(whole, 1n, index, target) : whole;
+    if (base) reach.push({ address, base, subscript, index });
+    return part.member ? this.addressOf(part) : address;
+  }
+
+  private binary(
+    { operator, left, right, type }: Pick<ExpressionOf<"binary">, "operator" | "left" | "right" | "type">,
+    first: Value | undefined,
+    second: Value | undefined,
+  ): Value | undefined {
+    const { arithmetic } = this;
+    if (!("target" in left.type || "target" in right.type)) return this.operate(operator, first, second, type);
+    if (type.kind === "integer" && "target" in left.type)
+      return (first && second && distance(arithmetic, first, second, left.type.target, type)) ?? this.unknown(type);
+    // It may lie outside its object.
+    arithmetic.provisos.push({ holds: FALSE });
+    const [pointer, count] = "target" in left.type ? [first, second] : [second, first];
+    const sum = type.kind === "pointer" ? moved(pointer, operator === "-" ? -1n : 1n, count, type.target) : undefined;
+    return sum ?? this.unknown(type);
   }
 
   private unary(expression: ExpressionOf<"unary">): Value | undefined {
@@ -176,25 +300,19 @@ export class Evaluation {
     return this.operate("-", minuend, operand, type);
   }
 
-  private call(call: ExpressionOf<"call">): Value | undefined {
-    const { operands, isOptional, role, type } = call;
-    for (const operand of operands) this.value(operand);
-    if (isOptional) for (const variable of effectsOf([call]).writes) this.assign(variable, undefined);
-    return role === "nondet" && type.kind === "integer" ? this.arbitrary(type, call) : this.unknown(type);
-  }
-
   private assignment({ target, operator, value, postfix }: ExpressionOf<"assignment">): Value | undefined {
-    const before = this.value(target);
-    let result = this.value(value);
+    this.approach(target);
+    const before = operator && (this.fetch(target) ?? this.unknown(target.type));
+    let result = this.operand(value);
     if (operator) {
-      const type = isShift(operator) ? promote(target.type) : commonType(target.type, value.type);
-      result = this.operate(operator, before, result, type);
+      const common = isShift(operator) ? promote(target.type) : commonType(target.type, value.type);
+      const type = target.type.kind === "pointer" ? target.type : common;
+      result = this.binary({ operator, left: target, right: value, type }, before, result);
     }
-    const named = withoutParentheses(target);
-    const stored =
-      named.kind === "variable" ? this.assign(named.variable, result) : this.converted(result, target.type);
-    if (postfix) return before;
-    return target.type.volatile ? this.unknown(target.type) : stored;
+    const stored = target.type.kind === "record" ? undefined : this.converted(result, target.type);
+    this.put(target, stored, operator ? undefined : value);
+    if (target.type.volatile) return this.unknown(target.type);
+    return postfix ? before : stored;
   }
 
   private operate(
@@ -203,7 +321,7 @@ export class Evaluation {
     right: Value | undefined,
     type: Type,
   ): Value | undefined {
-    if (!left || !right || type.kind !== "integer") return this.unknown(type);
+    if (!left || !right || left.unit || right.unit || type.kind !== "integer") return this.unknown(type);
     const { arithmetic } = this;
     return arithmetic.apply(
       operator,
@@ -218,10 +336,7 @@ export class Evaluation {
     const before = this.store;
     const operations = this.arithmetic.nonLinear.length;
     const { when } = this;
-    const evaluateUnder = (
-      guard: Formula,
-      evaluate: () => Result,
-    ): { result: Result; store: Map<CVariable, Value> } => {
+    const evaluateUnder = (guard: Formula, evaluate: () => Result): { result: Result; store: Evaluation["store"] } => {
       this.store = new Map(before);
       this.when = and([when, guard]);
       return { result: evaluate(), store: this.store };
@@ -236,18 +351,17 @@ export class Evaluation {
     this.store = before;
     this.when = when;
     for (const variable of new Set([...left.store.keys(), ...right.store.keys()])) {
-      const [one, other] = [left.store.get(variable), right.store.get(variable)];
-      if (one === other) continue;
-      const [first, second] = [one ?? this.read(variable), other ?? this.read(variable)];
-      this.assign(variable, first && second && this.arithmetic.choose(condition, first, second));
+      const [one, other] = [left.store, right.store].map((own) =>
+        own.has(variable) ? own.get(variable) : this.read(variable),
+      );
+      before.set(variable, one === other ? one : one && other && this.arithmetic.choose(condition, one, other));
     }
     return [left.result, right.result];
   }
+}
 
-  /** For code with control flow of its own: whatever it assigns is unknown. */
-  private forget(statement: Statement): void {
-    this.arithmetic.exact = false;
-    for (const variable of effectsOf(statementsIn(statement).flatMap(expressionsOf)).writes)
-      this.assign(variable, undefined);
-  }
+/** The type to which a comparison converts its sides. */
+export function comparedType({ left, right }: Pick<ExpressionOf<"comparison">, "left" | "right">): Type {
+  const pointer = [left, right].find((side) => "target" in side.type && !isNullConstant(side));
+  return pointer ? decayed(pointer.type) : commonType(left.type, right.type);
 }

@@ -31,17 +31,15 @@ export function liveVariables(
   points: ReadonlyMap<Point, EvaluatedPoint>,
   reads: ReadonlyMap<Point, readonly Variable[]>,
   names: ReadonlyMap<CVariable, Variable>,
-  exposed: readonly CVariable[],
 ): Liveness<Point, Variable> {
-  const exposedNames = exposed.map((variable) => present(names.get(variable)));
   const dataflowOf = (point: Point): Dataflow<Point, Variable> => {
     const evaluated = present(points.get(point));
-    const { guards, observed = [], updates, effects } = evaluated;
+    const { guards, observed = [], updates } = evaluated;
     const behind = (roots: Iterable<Variable>): Variable[] =>
       [...dependencies(evaluated, roots)].filter((name) => !isClauseLocal(name));
     const tested = behind([...guards.flatMap(({ guard }) => guard.variables), ...observed]);
     const assigns = [...updates].map(([name, term]) => [name, behind(termVariables(term))] as const);
-    const forgets = effects.clobbers ? exposedNames : undefined;
+    const forgets = evaluated.forgets.flatMap((variable) => names.get(variable) ?? []);
     return { reads: [...tested, ...(reads.get(point) ?? [])], ways: [{ next: successorsOf(point), assigns, forgets }] };
   };
   return liveness([...points.keys()], dataflowOf, names.values());

@@ -5,9 +5,9 @@ import type { Point } from "../../chc/step.js";
 import { type Flow, successorsOf } from "../../chc/step.js";
 import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { constant, type Variable, variable } from "../../logic/term.js";
-import { isExposed } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { Memory } from "../memory/memory.js";
 import { clauseOf, limitsIn, liveUpdates } from "./clauses.js";
 import { limitsOfInputs, startingGuard, startingValue } from "./entry-state.js";
 import { trackedType } from "./evaluate.js";
@@ -17,6 +17,7 @@ import { hideMacros } from "./hide-macros.js";
 import { dependencies, keptPastLoops, liveVariables } from "./liveness.js";
 import type { Truths } from "./remember-tests.js";
 import { rememberTests } from "./remember-tests.js";
+import type { Naming } from "./variable-names.js";
 import { variableNames } from "./variable-names.js";
 
 export interface LoweringOptions {
@@ -35,6 +36,7 @@ export interface LoweredFunction {
   readonly program: Program;
   /** The name of each C variable in the clauses: its own, or "x#2" for the second `x`. */
   readonly names: ReadonlyMap<CVariable, Variable>;
+  readonly memory: Memory;
   readonly limits: Limits;
   /** Empty unless it is for `rebuilding`. */
   readonly truths: Truths;
@@ -50,9 +52,11 @@ export function lowerFunction(
   if (purpose === "rebuilding") hideMacros(tokens, definition);
   const flow = buildFlow(tokens, definition, prefix);
   const { names, nameOf } = variableNames(definition.parameters);
+  const memory = new Memory(unit, definition, purpose === "rebuilding" ? "stay" : "all");
+  const naming = { nameOf, memory };
   const { order } = traverse([flow.start], successorsOf);
-  const evaluatedPoints = new Map(order.map((point) => [point, evaluatePointAlone(tokens, point, nameOf)]));
-  const truths: Truths = purpose === "rebuilding" ? rememberTests(tokens, evaluatedPoints, nameOf) : new Map();
+  const evaluatedPoints = new Map(order.map((point) => [point, evaluatePointAlone(tokens, point, naming)]));
+  const truths: Truths = purpose === "rebuilding" ? rememberTests(tokens, evaluatedPoints, naming) : new Map();
   const isRead = (variable: CVariable): boolean => purpose === "analysis" && trackedType(variable) !== undefined;
   const reads = new Map(
     [...evaluatedPoints].map(([point, { effects, updates }]) => {
@@ -60,10 +64,9 @@ export function lowerFunction(
       return [point, mentioned.filter((name) => !updates.has(name))];
     }),
   );
-  const exposed = [...names.keys()].filter((variable) => isExposed(variable) && trackedType(variable));
-  const needed = liveVariables(evaluatedPoints, reads, names, exposed);
+  const needed = liveVariables(evaluatedPoints, reads, names);
   const kept = purpose === "rebuilding" ? keptPastLoops(flow, needed) : new Map();
-  const liveAt = kept.size > 0 ? liveVariables(evaluatedPoints, kept, names, exposed) : needed;
+  const liveAt = kept.size > 0 ? liveVariables(evaluatedPoints, kept, names) : needed;
 
   const predicates = new Map<string, Predicate>();
   const clauses: Clause[] = [];
@@ -75,10 +78,10 @@ export function lowerFunction(
     const inputs = isEntry ? definition.parameters.filter(trackedType).map(nameOf) : undefined;
     const parameters = inputs ? [...new Set([...inputs, ...liveAt.list(point)])] : liveAt.list(point);
     predicates.set(point.name, { name: point.name, parameters });
-    const converted = purpose === "rebuilding" ? convertedRanges(point, evaluated, nameOf) : TRUE;
-    const known = isEntry ? entryGuard(unit, definition, parameters, names, evaluated) : converted;
+    const converted = purpose === "rebuilding" ? convertedRanges(point, evaluated, naming) : TRUE;
+    const known = isEntry ? entryGuard(memory, parameters, names, evaluated) : converted;
     for (const { step, guard } of evaluated.guards) {
-      const updates = liveUpdates(evaluated, step, liveAt, exposed, nameOf);
+      const updates = liveUpdates(evaluated, step, liveAt, names);
       const calls = step.next ? [{ predicate: step.next.name, updates }] : [];
       const clause = clauseOf(evaluated, point.name, and([known, guard]), calls, [step]);
       if (!clause) continue;
@@ -87,33 +90,33 @@ export function lowerFunction(
     }
   }
   const entries = [{ predicate: flow.start.name, constraint: TRUE }];
-  return { flow, names, limits, truths, program: { theory: "int", predicates, clauses, entries } };
+  return { flow, names, memory, limits, truths, program: { theory: "int", predicates, clauses, entries } };
 }
 
 /** In `i < (size_t)n`, only the range of `n` says that `i` is below the largest `size_t`. */
-function convertedRanges({ action }: Point, evaluated: EvaluatedPoint, nameOf: (key: CVariable) => Variable): Formula {
+function convertedRanges({ action }: Point, evaluated: EvaluatedPoint, { nameOf, memory }: Naming): Formula {
   const tested = dependencies(
     evaluated,
     evaluated.guards.flatMap(({ guard }) => guard.variables),
   );
   if (action.kind !== "test" || ![...tested].some((name) => name.startsWith("wrapped."))) return TRUE;
-  const names = new Map([...evaluated.effects.mentions].filter(trackedType).map((key) => [key, nameOf(key)]));
+  const names = new Map(
+    [...memory.mentionedIn([action.condition])].filter(trackedType).map((key) => [key, nameOf(key)]),
+  );
   return and(limitsOfInputs([...tested], new Map([...names].filter(([key]) => !trackedType(key)?.mathematical))));
 }
 
 /** Every variable that is read stays a parameter of the start, even one that is no input. */
 function entryGuard(
-  unit: TranslationUnit,
-  definition: FunctionDefinition,
+  memory: Memory,
   parameters: readonly Variable[],
   names: ReadonlyMap<CVariable, Variable>,
   { arithmetic }: EvaluatedPoint,
 ): Formula {
   const known = [...names].flatMap(([declared, name]) => {
-    const isShared = declared.storage !== "automatic" && parameters.includes(name);
-    const value = isShared ? startingValue(unit, definition, declared) : "input";
+    const value = parameters.includes(name) ? startingValue(memory, declared) : "input";
     if (value === "unknown") arithmetic.exact = false;
     return typeof value === "bigint" ? [equal(variable(name), constant(value))] : [];
   });
-  return and([startingGuard(definition, (declared) => present(names.get(declared))), ...known]);
+  return and([startingGuard(memory.definition, (declared) => present(names.get(declared))), ...known]);
 }

@@ -15,6 +15,7 @@ import {
 } from "../../syntax/tree.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
 import { exactTruth, testsWithin } from "./truth.js";
+import type { Naming } from "./variable-names.js";
 
 /** Each costs a look at every step of the function. */
 const MAX_REMEMBERED_TESTS = 64;
@@ -23,21 +24,21 @@ const MAX_REMEMBERED_TESTS = 64;
 export type Truths = ReadonlyMap<Expression, Formula>;
 
 /**
- * Gives each pure test that we cannot model, such as `p` or `x > v[k]`, a variable for how its sides compare. Tests
+ * Gives each pure test that we cannot model, such as `rate > 0.5` or `x > v[k]`, a variable for how its sides compare. Tests
  * of the same sides share it, and a step that could change them forgets it.
  */
 export function rememberTests(
   tokens: readonly Token[],
   evaluatedPoints: ReadonlyMap<Point, EvaluatedPoint>,
-  nameOf: (variable: CVariable) => Variable,
+  naming: Naming,
 ): Truths {
   const truths = new Map<Expression, Formula>();
   const inner = new Map([...evaluatedPoints.keys()].map((point) => [point, testsWithin(tokens, point)]));
   const own = [...evaluatedPoints.keys()].flatMap(({ action }) => (action.kind === "test" ? [action.condition] : []));
   const opaque = [...own, ...[...inner.values()].flat()].filter(isPure).flatMap((test) => {
-    const exact = exactTruth(test, nameOf);
+    const exact = exactTruth(test, naming);
     if (exact) truths.set(test, exact);
-    return exact ? [] : [{ test, ...identify(tokens, test, nameOf) }];
+    return exact ? [] : [{ test, ...identify(tokens, test, naming.nameOf) }];
   });
 
   const remembered = new Set<Expression>();
@@ -108,9 +109,7 @@ function identify(
     return { key: keyOf(test), relation: "!=" };
   // An unsigned zero would convert the other side, which changes its order but not whether it is zero.
   const isZero = (side: Expression): boolean =>
-    side.kind === "constant"
-      ? side.value === 0n && (isEquality || (side.type.kind === "integer" && side.type.signed))
-      : side.kind === "opaque" && side.first === side.last && tokens[side.first]?.text === "NULL";
+    side.kind === "constant" && side.value === 0n && (isEquality || side.type.kind !== "integer" || side.type.signed);
   const [first = "", second = ""] = [left, right].map((side) => (isZero(side) ? "" : keyOf(side)));
   return first <= second
     ? { key: `${first} ? ${second}`, relation: operator }

@@ -2,21 +2,14 @@ import type { Point } from "../../chc/step.js";
 import { isClauseLocal } from "../../chc/step.js";
 import { and, atomsOf, type Formula, normalise, TRUE } from "../../logic/formula.js";
 import { eliminateExactly } from "../../logic/solver/quantifiers.js";
-import type { Variable } from "../../logic/term.js";
 import { leavesOf } from "../../syntax/conditions.js";
 import { effectsOf, interferes, isPure } from "../../syntax/effects.js";
 import { covers, isPrintable, type Token } from "../../syntax/token.js";
-import {
-  type CVariable,
-  type Expression,
-  type ExpressionOf,
-  operandsOf,
-  type Relation,
-  subexpressions,
-} from "../../syntax/tree.js";
-import { Evaluation } from "./evaluate.js";
+import { type Expression, type ExpressionOf, operandsOf, type Relation, subexpressions } from "../../syntax/tree.js";
+import { MemoryEvaluation } from "./evaluate-memory.js";
 import { effectsAt, expressionsAt } from "./evaluate-point.js";
 import { dependencies } from "./liveness.js";
+import type { Naming } from "./variable-names.js";
 
 /** A test that takes more to say, as one on a high bit does, is better known by its outcome alone. */
 const MAX_ATOMS = 8;
@@ -25,14 +18,10 @@ const MAX_ATOMS = 8;
  * Exactly when a test without side effects holds, over the variables of the clauses. With a `relation`, when its two
  * sides compare like that instead. A test that is no comparison has zero for its second side.
  */
-export function exactTruth(
-  test: Expression,
-  nameOf: (variable: CVariable) => Variable,
-  relation?: Relation,
-): Formula | undefined {
+export function exactTruth(test: Expression, { nameOf, memory }: Naming, relation?: Relation): Formula | undefined {
   const effects = effectsOf([test]);
   if (!effects.pure) return undefined;
-  const evaluation = new Evaluation(nameOf, effects);
+  const evaluation = new MemoryEvaluation(nameOf, effects, memory, [test]);
   const { arithmetic } = evaluation;
   const sides = relation && evaluation.compared(test);
   if (relation && !sides) return undefined;

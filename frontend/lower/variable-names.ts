@@ -1,6 +1,15 @@
 import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
+import { isCell } from "../memory/location.js";
+import type { Memory } from "../memory/memory.js";
+import { stemOf } from "../memory/names.js";
+
+/** What it takes to say an expression of one function in the variables of its clauses. */
+export interface Naming {
+  readonly nameOf: (variable: CVariable) => Variable;
+  readonly memory: Memory;
+}
 
 /** Gives each variable its name in the clauses when it is first met: its own, or "x#2" for the second `x`. */
 export function variableNames(parameters: readonly CVariable[]): {
@@ -11,9 +20,10 @@ export function variableNames(parameters: readonly CVariable[]): {
   const counts = new Map<string, number>();
   const nameOf = (variable: CVariable): Variable => {
     if (!names.has(variable)) {
-      const count = (counts.get(variable.name) ?? 0) + 1;
-      counts.set(variable.name, count);
-      names.set(variable, count === 1 ? variable.name : `${variable.name}#${count}`);
+      const stem = isCell(variable) ? stemOf(variable.name) : variable.name;
+      const count = (counts.get(stem) ?? 0) + 1;
+      counts.set(stem, count);
+      names.set(variable, count === 1 ? stem : `${stem}#${count}`);
     }
     return present(names.get(variable));
   };

@@ -13,6 +13,7 @@ import {
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
+import { lengthOfList } from "../memory/initialisers.js";
 import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open/code.js";
 import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";
@@ -57,6 +58,9 @@ export function readDeclaration(reader: Reader, node: Node): StatementOf<"declar
       const value = child(part, "value");
       const initialiser = value && reader.expression(value);
       variable.initialiser ??= initialiser;
+      if (type.kind === "array" && type.length === undefined && !type.variable && initialiser)
+        variable.type = { ...type, length: lengthOfList(initialiser, type.target) };
+      variable.isRestricted = declared.isRestricted;
       if (!words.has("extern")) variable.isDefined = true;
       if (variable.storage !== "global")
         declarators.push({
@@ -186,14 +190,15 @@ function readParameter(reader: Reader, node: Node, lengths: Expression[]): CVari
   // A K&R parameter is a bare name, which the grammar may take for a type.
   const isBare = node.first === node.last && isIdentifier(tokenAt(reader, node.first));
   if (node.first === node.last && /^(void|\.\.\.)$/.test(tokenAt(reader, node.first).text)) return undefined;
-  const declared = isBare
-    ? { type: reader.model.int, name: node.first, lengths: [] }
+  const declared: Declared = isBare
+    ? { type: reader.model.int, name: node.first, lengths: [], parameters: undefined }
     : readDeclarator(reader, declarator, readSpecifiers(reader, node).type);
   lengths.push(...declared.lengths);
   // One without a name still takes an argument.
   if (declared.name === undefined) return localVariable("", UNKNOWN, node.first, false);
   const type = obscuresType(reader.tokens, node.first, node.last + 1) ? UNKNOWN : adjusted(declared.type);
   const variable = localVariable(tokenAt(reader, declared.name).text, type, declared.name, false);
+  variable.isRestricted = declared.isRestricted;
   declareName(reader, declared.name, { kind: "variable", variable });
   return variable;
 }

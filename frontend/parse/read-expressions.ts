@@ -2,12 +2,14 @@ import { type DataModel, layoutOf } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { isRelation, isShift } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
+import { wordsOf } from "../../syntax/token.js";
 import {
   type BinaryOperator,
   type CVariable,
   declaresStatic,
   type Expression,
   type ExpressionOf,
+  isNullConstant,
   linkParents,
   reachesOutside,
   statementsIn,
@@ -17,6 +19,8 @@ import {
   commonType,
   decayed,
   FLOATING,
+  hasSameShape,
+  isSameInteger,
   isVariablyModified,
   pointerTo,
   promote,
@@ -154,8 +158,17 @@ function readConditional(reader: Reader, node: Node): Expression {
   const condition = readPart(reader, node, "condition");
   const [left, right] = [readPart(reader, node, "consequence"), readPart(reader, node, "alternative")];
   const isPointer = "target" in left.type || "target" in right.type;
-  const type = isPointer ? pointerTo(UNKNOWN) : commonType(left.type, right.type);
+  const type = isPointer ? pointerTo(commonTarget(left, right)) : commonType(left.type, right.type);
   return { kind: "conditional", condition, left, right, type, first, last };
+}
+
+/** What the result of a `?:` points to, if that is plain from its operands. */
+function commonTarget(left: Expression, right: Expression): Type {
+  const [first = UNKNOWN, second = first] = [left, right]
+    .filter((one) => !isNullConstant(one))
+    .map(({ type }) => targetOf(type));
+  const isAlike = first.kind === "record" ? hasSameShape(first, second) : isSameInteger(first, second);
+  return isAlike && !first.volatile && !second.volatile ? first : UNKNOWN;
 }
 
 function readAssignment(reader: Reader, node: Node): Expression {
@@ -247,17 +260,42 @@ function readMember(reader: Reader, node: Node): Expression {
   const operand = readPart(reader, node, "argument");
   const isDirect = textAt(reader, last - 1) === ".";
   const record = isDirect ? operand.type : targetOf(operand.type);
-  const fields = record.kind === "record" && !record.volatile ? record.definition.fields : undefined;
-  const type = fields?.get(textAt(reader, last)) ?? UNKNOWN;
+  const { text, doubt, configurable } = tokenAt(reader, last);
+  const name = doubt || configurable ? undefined : text;
+  const members = record.kind === "record" && !record.volatile ? record.definition.members : undefined;
+  const type = members?.get(text)?.type ?? UNKNOWN;
   const within = isDirect ? storageOf(operand) : undefined;
-  return { kind: "memory", operands: [operand], within, type, first, last };
+  return { kind: "memory", operands: [operand], within, member: { name, isArrow: !isDirect }, type, first, last };
 }
 
 function readInitialiserList(reader: Reader, node: Node): Expression {
-  const values = node.children.map((item) =>
+  const { first, last } = node;
+  const operands = node.children.map((item) =>
     readExpression(reader, item.type === "initializer_pair" ? present(child(item, "value")) : item),
   );
-  return opaque(node, "value", UNKNOWN, values);
+  const designators = node.children.map((item, index) =>
+    designatorOf(reader, item.first, present(operands[index]).first),
+  );
+  const isPlain = node.children.every(
+    (item, index) => item.type !== "initializer_pair" || designators[index] !== undefined,
+  );
+  const isSettled = reader.builds === "one" && !reader.tokens.slice(first, last + 1).some(({ doubt }) => doubt);
+  return {
+    kind: "opaque",
+    what: "value",
+    operands,
+    designators: isPlain && isSettled ? designators : undefined,
+    type: UNKNOWN,
+    first,
+    last,
+  };
+}
+
+/** The "x" of ".x =", and the 3 of "[3] =". */
+function designatorOf(reader: Reader, first: number, valueAt: number): string | bigint | undefined {
+  const words = wordsOf(reader.tokens, { first, last: valueAt - 1 });
+  const [, name, index] = /^(?:\. (\w+)|\[ (\d\w*) \]) =$/.exec(words) ?? [];
+  return index === undefined ? name : integerLiteral(index, reader.model)?.value;
 }
 
 function typeOperand(reader: Reader, node: Node): Type {

@@ -3,8 +3,9 @@ import { present } from "../../syntax/present.js";
 import type { Token } from "../../syntax/token.js";
 import { type Extent, isWithinBranch } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
-import { pointerTo, UNKNOWN, VOID } from "../../syntax/types.js";
+import { UNKNOWN, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
+import { guessedType } from "../snippet-types.js";
 import {
   isStandardMacro,
   isUnsupportedFunction,
@@ -43,7 +44,8 @@ export function readName(reader: Reader, index: number): Expression {
   }
   const [constant, standard] = [library.constants.get(text), library.values.get(text)];
   if (constant) return { kind: "constant", ...constant, ...extent };
-  if (standard) return opaque(extent, /^(NULL|nullptr|RAND_MAX)$/.test(text) ? "value" : "unresolved", standard);
+  if (standard && /^(NULL|nullptr)$/.test(text)) return { kind: "constant", value: 0n, type: standard, ...extent };
+  if (standard) return opaque(extent, text === "RAND_MAX" ? "value" : "unresolved", standard);
   if (text !== "errno" && !reader.isTrusting) rejectPossibleMacro(reader, index);
   if (!snippet || text === "errno") return opaque(extent, "unresolved", UNKNOWN);
   declareInSnippet(reader, snippet, text);
@@ -67,8 +69,7 @@ function readVariable(reader: Reader, variable: CVariable, index: number): Expre
 }
 
 function declareInSnippet({ tokens, model }: Reader, snippet: Snippet, name: string): void {
-  const isIndexed = tokens.some((token, at) => token.text === name && /^(\[|->|\.)$/.test(tokens[at + 1]?.text ?? ""));
-  const type = isIndexed ? pointerTo(model.int) : model.int;
+  const type = guessedType(tokens, name, model);
   const variable: CVariable = { name, type, storage: "automatic", declaredAt: -1, addressTaken: false };
   snippet.scope.declare(name, { kind: "variable", variable }, undefined);
   snippet.variables.push(variable);
@@ -113,7 +114,7 @@ export function readCall(reader: Reader, node: Node): Expression {
   const isMarked = reader.functionAttributes.get(name)?.some((one) => one.name === "warn_unused_result");
   const isVoid = declaration?.type.kind === "function" && declaration.type.returns.kind === "void";
   const needsResult = !isVoid && (isMarked || (!hasBody && needsItsResult(name)));
-  const call = { kind: "call", name, role, operands, mayAssign, needsResult, first, last } as const;
+  const call = { kind: "call", name, role, operands, mayAssign, needsResult, hasBody, first, last } as const;
   if (isAssert) return { ...call, type: VOID, isOptional: reader.builds === "any" || isCompiledOut === undefined };
   if (binding) {
     const type = declaration?.type.kind === "function" ? declaration.type.returns : UNKNOWN;
@@ -134,7 +135,7 @@ export function readCall(reader: Reader, node: Node): Expression {
     operand.variable.isAssigned = true;
     mayAssign.push(operand.variable);
   }
-  return { ...call, type: snippet ? reader.model.int : UNKNOWN };
+  return { ...call, mayBeMacro: true, type: snippet ? reader.model.int : UNKNOWN };
 }
 
 function callThroughPointer(

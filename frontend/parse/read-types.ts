@@ -62,7 +62,7 @@ function builtinType(words: readonly string[], model: DataModel): Type {
   if (has("__int128")) return UNKNOWN;
   if (has("void")) return VOID;
   if (has("_Bool")) return BOOL;
-  if (has("float") || has("double")) return FLOATING;
+  if (has("float") || has("double")) return has("long") ? FLOATING : { kind: "floating", bits: has("float") ? 32 : 64 };
   if (has("char") && !has("signed") && !has("unsigned")) return model.char;
   const isLongLong = words.indexOf("long") !== words.lastIndexOf("long");
   return longLongIf(isLongLong, model.integer(isLongLong ? 64 : bitsOf(words, model), !has("unsigned")));
@@ -109,8 +109,9 @@ function readTagged(reader: Reader, node: Node): Type {
 }
 
 function readMembers(reader: Reader, node: Node, definition: RecordDefinition): void {
-  const { text: keyword, branch } = tokenAt(reader, node.first);
-  const members: Type[] = [];
+  const { text: keyword, branch, doubt } = tokenAt(reader, node.first);
+  const mayOverlap = keyword === "union" || doubt !== undefined;
+  const slots: { name?: string; type: Type }[] = [];
   for (const member of child(node, "body")?.children ?? []) {
     const base = readSpecifiers(reader, member).type;
     const declarators = member.children.filter((part) => part.field === "declarator");
@@ -119,19 +120,29 @@ function readMembers(reader: Reader, node: Node, definition: RecordDefinition): 
       member.children.some((part) => part.type === "bitfield_clause") ||
       tokenAt(reader, member.first).branch !== branch ||
       obscuresType(reader.tokens, member.first, member.last);
-    if (declarators.length === 0) members.push(UNKNOWN);
+    if (declarators.length === 0) slots.push({ type: UNKNOWN });
     if (declarators.length === 0 && base.kind === "record")
-      for (const [field, inner] of base.definition.fields)
-        definition.fields.set(field, base.volatile ? UNKNOWN : inner);
+      for (const [name, inner] of base.definition.members) {
+        const storage = mayOverlap ? "" : `${slots.length} ${inner.storage}`;
+        definition.members.set(name, { type: base.volatile || isObscure ? UNKNOWN : inner.type, storage });
+      }
     for (const declarator of declarators) {
-      const { type, name, lengths } = readDeclarator(reader, declarator, base);
-      const length = lengths.find(hasSideEffect);
+      const declared = readDeclarator(reader, declarator, base);
+      const length = declared.lengths.find(hasSideEffect);
       if (length) throw new Unsupported(length.first, "the length of this member may have a side effect");
-      members.push(isObscure ? UNKNOWN : type);
-      if (name !== undefined) definition.fields.set(tokenAt(reader, name).text, isObscure ? UNKNOWN : type);
+      const name = declared.name === undefined ? undefined : tokenAt(reader, declared.name).text;
+      const type = isObscure ? UNKNOWN : declared.type;
+      slots.push({ name: isObscure ? undefined : name, type });
+      if (name !== undefined) definition.members.set(name, { type, storage: mayOverlap ? "" : name });
     }
   }
-  if (reader.hasPlainLayouts) definition.layout = layoutOfRecord(members, keyword === "union", reader.model);
+  const names = slots.flatMap(({ name }) => name ?? []);
+  if (!mayOverlap && names.length === slots.length && reader.builds === "one") definition.order = names;
+  const types = slots.map(({ type }) => type);
+  const layout = reader.hasPlainLayouts ? layoutOfRecord(types, keyword === "union", reader.model) : undefined;
+  definition.layout = layout;
+  for (const [index, name] of layout ? names.entries() : [])
+    present(definition.members.get(name)).offset = layout?.offsets[index];
 }
 
 /** As in GCC and clang, an enum is unsigned unless it has a negative value. */
@@ -162,6 +173,8 @@ export interface Declared {
   /** The index of the name's token. */
   readonly name: number | undefined;
   readonly lengths: readonly Expression[];
+  /** Its last `*` has a `restrict`. */
+  readonly isRestricted?: boolean;
   /** The parameter list nearest the name. */
   readonly parameters: Node | undefined;
 }
@@ -172,7 +185,14 @@ export function readDeclarator(reader: Reader, declarator: Node | undefined, bas
   let type = base;
   let parameters: Node | undefined;
   for (let node = declarator; node; node = innerDeclarator(node)) {
-    if (node.type.endsWith("identifier")) return { type, name: node.first, lengths, parameters };
+    if (node.type.endsWith("identifier"))
+      return {
+        type,
+        name: node.first,
+        lengths,
+        parameters,
+        isRestricted: type.kind === "pointer" && saysRestrict(reader, node.first),
+      };
     if (node.type.endsWith("pointer_declarator")) {
       type = qualified(
         pointerTo(type),
@@ -190,6 +210,19 @@ export function readDeclarator(reader: Reader, declarator: Node | undefined, bas
     }
   }
   return { type, name: undefined, lengths, parameters };
+}
+
+/** Whether `restrict` stands between a name and the `*` before it, in every build. */
+function saysRestrict({ tokens }: Reader, nameAt: number): boolean {
+  const first = tokens[nameAt - 1]?.text === "const" ? nameAt - 1 : nameAt;
+  const isSure = tokens
+    .slice(first, nameAt + 1)
+    .every(({ doubt, branch }) => !doubt && branch === tokens[first - 1]?.branch);
+  return (
+    tokens[first - 1]?.text === "*" &&
+    isSure &&
+    attributesIn(tokens, first, nameAt).some(({ name }) => name === "restrict")
+  );
 }
 
 /** In brackets, the grammar gives it no field name. */

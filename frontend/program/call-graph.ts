@@ -11,7 +11,8 @@ import {
   subexpressions,
   type TranslationUnit,
 } from "../../syntax/tree.js";
-import { trackedType } from "../lower/evaluate.js";
+import { ALLOCATORS, memoryFunctionOf } from "../memory/library.js";
+import { heldAs } from "../memory/measure.js";
 import { isFailureName } from "../standard-library.js";
 
 export type CallExpression = ExpressionOf<"call">;
@@ -19,10 +20,9 @@ export type CallExpression = ExpressionOf<"call">;
 /** What a function, with all that it calls, may do. */
 export interface Summary {
   readonly definition: FunctionDefinition;
-  /** The integer globals and statics that it names, and those of them that it assigns. */
+  /** The globals and statics that it names, if they are integers or pointers, and those of them that it assigns. */
   readonly shared: readonly CVariable[];
   readonly written: readonly CVariable[];
-  readonly clobbers: boolean;
   readonly canFail: boolean;
   /** It may end the program, or block in an assumption. */
   readonly canStop: boolean;
@@ -32,7 +32,6 @@ export interface Summary {
 /** What counts as a failure: every assertion, only a call of `reach_error`, or a call of the entry that breaks a rule. */
 export type Errors = "all" | "reach_error" | "calls of the entry";
 
-const ALLOCATORS = ["malloc", "calloc", "realloc", "free"];
 const ASSERTIONS = /^(assert|__VERIFIER_assert)$/;
 
 export function isFailure({ name }: CallExpression): boolean {
@@ -70,6 +69,8 @@ function findCallback(
 
 /** The functions of a file that can be followed into, and the calls that cannot. */
 export class CallGraph {
+  /** Those that call each other are together, and callees come first. */
+  readonly groups: FunctionDefinition[][] = [];
   private readonly definitions = new Map<string, FunctionDefinition>();
   private readonly summaries = new Map<FunctionDefinition, Summary>();
   private readonly calls = new Map<FunctionDefinition, CallExpression[]>();
@@ -94,6 +95,7 @@ export class CallGraph {
     // Callees come first, and functions that call each other share a summary.
     for (const { nodes, cyclic } of components([entry], calleesOf).reverse()) {
       const members = [...nodes];
+      this.groups.push(members);
       const below = [...new Set(members.flatMap(calleesOf))].flatMap((callee) => this.summaries.get(callee) ?? []);
       const summary = { ...this.summarise(members, below), isRecursive: cyclic };
       for (const definition of members) this.summaries.set(definition, { ...summary, definition });
@@ -129,6 +131,7 @@ export class CallGraph {
     if (ASSERTIONS.test(name) && !isAssertion(call)) return `this ${name} does not have one operand`;
     if (isFailure(call) || name === "abort" || name === "_Exit" || (role !== "other" && role !== "halt"))
       return undefined;
+    if (memoryFunctionOf(this.unit, call)) return undefined;
     if (this.callback) return `${name} could call ${this.callback}`;
     // Whatever does not return may be a way to `exit`.
     return role === "halt" ? unseen.afterMain : undefined;
@@ -146,9 +149,8 @@ export class CallGraph {
     below: readonly Summary[],
   ): Omit<Summary, "definition" | "isRecursive"> {
     const calls = members.flatMap((member) => this.callsOf(member));
-    const isHarmless = (call: CallExpression): boolean => this.definitionOf(call) !== undefined || endsProgram(call);
-    const effects = effectsOf(members.flatMap(rootsOf), isHarmless);
-    const isShared = (variable: CVariable): boolean => variable.storage !== "automatic" && !!trackedType(variable);
+    const effects = effectsOf(members.flatMap(rootsOf));
+    const isShared = (variable: CVariable): boolean => variable.storage !== "automatic" && !!heldAs(variable.type);
     const unite = (own: Iterable<CVariable>, field: "shared" | "written"): CVariable[] => [
       ...new Set([...[...own].filter(isShared), ...below.flatMap((callee) => callee[field])]),
     ];
@@ -162,7 +164,6 @@ export class CallGraph {
     return {
       shared: unite(effects.mentions, "shared"),
       written: unite(effects.writes, "written"),
-      clobbers: effects.clobbers || below.some((callee) => callee.clobbers),
       canFail,
       canStop,
     };

@@ -1,23 +1,28 @@
 import type { Places } from "../../chc/places.js";
 import { locate } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, TranslationUnit } from "../../syntax/tree.js";
 import { trackedType } from "../lower/evaluate.js";
+import { isCell } from "../memory/location.js";
+import { isBound } from "../memory/scans.js";
 import type { Procedures } from "./procedures.js";
 
 /** The variables of the clauses, as the user knows them. All procedures must have been evaluated. */
 export function describeVariables(
   { source, tokens }: TranslationUnit,
   { names, owners }: Procedures,
-): Pick<Places, "nameOf" | "typeOf"> {
+): Pick<Places, "nameOf" | "variableOf" | "typeOf"> {
   const variables = new Map([...names].map(([declared, name]) => [name, declared]));
   const qualified = (declared: CVariable, within: string): string => {
-    const owner = declared.storage === "global" ? within : owners.get(declared);
-    return owner === within ? declared.name : `${owner}::${declared.name}`;
+    const root = rootOf(declared);
+    const owner = root.storage === "global" ? within : owners.get(root.storage === "static" ? root : declared);
+    // "*p" => "*f::p"
+    return owner === within ? declared.name : declared.name.replace(/^[*&]*/, `$&${owner}::`);
   };
   return {
     nameOf(name, within, among = []) {
       const declared = variables.get(name);
-      if (!declared) return undefined;
+      if (!declared || isBound(declared)) return undefined;
       const text = qualified(declared, within);
       const others = among.flatMap((other) => variables.get(other) ?? []);
       const isHidden = others.some((other) => qualified(other, within) === text && isFurtherIn(other, declared));
@@ -25,11 +30,16 @@ export function describeVariables(
       if (declared.storage === "global") return `::${text}`;
       return `${text}@${locate(source, tokens[declared.declaredAt]?.start ?? 0).line}`;
     },
+    variableOf: (name) => variables.get(name),
     typeOf(name) {
       const declared = variables.get(name);
       return declared && trackedType(declared);
     },
   };
+}
+
+function rootOf(variable: CVariable): CVariable {
+  return isCell(variable) ? rootOf(present(variable.location.root).variable) : variable;
 }
 
 /** Of two namesakes that are both live, the first would hide the second. */

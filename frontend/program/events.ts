@@ -1,9 +1,11 @@
 import type { Point } from "../../chc/step.js";
-import { FALSE, type Formula } from "../../logic/formula.js";
-import { type Term, termVariables, type Variable } from "../../logic/term.js";
-import { type Effects, effectsOf, hasSideEffect } from "../../syntax/effects.js";
+import { and, atLeast, FALSE, type Formula, TRUE } from "../../logic/formula.js";
+import { constant, type Term, termVariables, type Variable, variable } from "../../logic/term.js";
+import type { DataModel } from "../../syntax/data-model.js";
+import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
-import { covers, type Extent } from "../../syntax/token.js";
+import type { Extent } from "../../syntax/token.js";
+import type { FunctionDefinition } from "../../syntax/tree.js";
 import {
   type CVariable,
   type Expression,
@@ -11,34 +13,44 @@ import {
   isLoop,
   type Statement,
   statementsIn,
-  subexpressions,
 } from "../../syntax/tree.js";
-import { INT, type IntegerType, isSameInteger, type Type, UNKNOWN } from "../../syntax/types.js";
-import { Arithmetic, constantOf, type Value } from "../lower/arithmetic.js";
-import { Evaluation, trackedType } from "../lower/evaluate.js";
-import { effectsAt, expressionsAt } from "../lower/evaluate-point.js";
 import {
-  type CallExpression,
-  type CallGraph,
-  callsAmong,
-  endsProgram,
-  isAssertion,
-  isFailure,
-  type Summary,
-} from "./call-graph.js";
+  INT,
+  type IntegerType,
+  isSameInteger,
+  isUnbounded,
+  maximumOf,
+  type Type,
+  UNKNOWN,
+} from "../../syntax/types.js";
+import { Arithmetic, constantOf, type Value } from "../lower/arithmetic.js";
+import type { Reach } from "../lower/evaluate.js";
+import { type Evaluation, trackedType } from "../lower/evaluate.js";
+import { MemoryEvaluation } from "../lower/evaluate-memory.js";
+import { effectsAt, expressionsAt } from "../lower/evaluate-point.js";
+import { inUnitOf } from "../lower/pointers.js";
+import { isCell } from "../memory/location.js";
+import { heldAs } from "../memory/measure.js";
+import { MEMORY_END, MEMORY_START } from "../memory/scans.js";
+import { type CallExpression, type CallGraph, callsAmong, isAssertion, isFailure, type Summary } from "./call-graph.js";
+import type { Memories } from "./memories.js";
 
 /** What a step does besides assigning, in order. It happens only `when` its operand is evaluated. */
 export type Event = { readonly when: Formula; readonly at: Extent } & (
   | {
       readonly kind: "call";
       readonly callee: Summary;
-      /** The values of its parameters and shared variables. */
+      /** The values of its parameters, and of the variables and cells that it shares. */
       readonly inputs: ReadonlyMap<CVariable, Term>;
-      /** Variables for its result, if that is an integer, and then for what it writes. */
+      /** Those of the latter that it hands back. */
+      readonly written: readonly CVariable[];
+      /** Variables for its result, if that is an integer or a pointer, and then for what it writes. */
       readonly outputs: readonly Variable[];
     }
   /** A run on which the condition is false fails, or just ends. An `optional` check may be compiled out. */
   | { readonly kind: "assert" | "assume"; readonly condition: Formula; readonly optional?: boolean }
+  /** It only rules out runs that are undefined, and says nothing of when these end. */
+  | { readonly kind: "bound"; readonly condition: Formula; readonly capsIndex: boolean }
   | { readonly kind: "unseen"; readonly reason: string }
   | {
       readonly kind: "input";
@@ -54,6 +66,9 @@ export type EventOf<Kind extends Event["kind"]> = Event & { readonly kind: Kind 
 export interface Setting {
   readonly graph: CallGraph;
   readonly nameOf: (variable: CVariable) => Variable;
+  readonly memories: Memories;
+  /** Whether a pointer or a cell that a function takes can matter to it. */
+  readonly matters: (callee: Summary, input: CVariable) => boolean;
   readonly goal: "termination" | "safety";
   /** What each call of the entry must meet, given the values that it passes. */
   readonly rule?: (inputs: ReadonlyMap<CVariable, Term>) => Formula;
@@ -71,6 +86,7 @@ function ownVariables(event: Event): readonly Variable[] {
       return termVariables(event.term);
     case "assert":
     case "assume":
+    case "bound":
       return event.condition.variables;
     case "unseen":
       return [];
@@ -78,26 +94,25 @@ function ownVariables(event: Event): readonly Variable[] {
 }
 
 /** Evaluation of a step of a whole program, which follows calls and notes assertions. */
-export class EventEvaluation extends Evaluation {
+export class EventEvaluation extends MemoryEvaluation {
   readonly events: Event[] = [];
   returned: Value | undefined;
 
   constructor(
     private readonly setting: Setting,
     point: Point,
-    private readonly returns: Type,
+    private readonly definition: FunctionDefinition,
     tag: string,
   ) {
-    super(setting.nameOf, effectsWithCalls(setting.graph, point), new Arithmetic(tag));
+    super(setting.nameOf, effectsAt(point), setting.memories.of(definition), expressionsAt(point), new Arithmetic(tag));
   }
 
   override run(statement: Statement, arm?: Expression): void {
     if (statement.kind !== "return" || !statement.value) super.run(statement, arm);
-    else this.returned = this.converted(this.value(statement.value), this.returns);
+    else this.returned = this.converted(this.value(statement.value), this.definition.returns);
   }
 
   override value(expression: Expression): Value | undefined {
-    if (expression.kind === "call") return this.followCall(expression);
     if (expression.kind === "statements" && hidesEvents(this.setting.graph, expression.body))
       this.events.push({ kind: "unseen", when: this.when, at: expression, reason: "this ({ … }) is not analysed" });
     return super.value(expression);
@@ -105,23 +120,49 @@ export class EventEvaluation extends Evaluation {
 
   /** The value of a variable after the step. */
   currentValue(variable: CVariable): Term {
-    return this.read(variable)?.term ?? this.unknownValue(variable);
+    return this.read(variable)?.term ?? this.unknownValue(variable.type);
   }
 
-  unknownValue(variable: CVariable): Term {
-    return present(this.unknown(variable.type)).term;
+  unknownValue(type: Type): Term {
+    return present(this.unknown(type)).term;
   }
 
-  protected override arbitrary(type: IntegerType, origin: CVariable | Expression | undefined): Value {
+  /** Gives some variables a value, or takes it from them, at a function's start. */
+  begin(values: ReadonlyMap<CVariable, bigint | undefined>): void {
+    this.lose(values.keys());
+    for (const [key, value] of values) if (value !== undefined) this.store.set(key, constantOf(value));
+  }
+
+  protected override access(lvalue: Expression, reach: readonly Reach[]): void {
+    super.access(lvalue, reach);
+    for (const { address, base, subscript, index } of reach) {
+      if (!address || !this.setting.memories.bounded.has(base)) continue;
+      const cap = subscript && index && capOf(subscript.type, base.type, this.memory.unit.model);
+      this.bound(lvalue, address.term, index && cap ? atLeast(constant(cap), index.term) : TRUE);
+    }
+  }
+
+  protected override scanned(call: CallExpression, address: Term, when: Formula): void {
+    if (this.setting.memories.bounded.has(call)) this.bound(call, address, TRUE, when);
+  }
+
+  private bound(at: Extent, address: Term, cap: Formula, only = TRUE): void {
+    const [start, end] = [MEMORY_START, MEMORY_END].map((one) => variable(this.nameOf(one)));
+    const condition = and([atLeast(address, present(start)), atLeast(present(end), address), cap]);
+    this.events.push({ kind: "bound", when: and([this.when, only]), at, condition, capsIndex: cap !== TRUE });
+    this.arithmetic.provisos.push({ holds: FALSE });
+  }
+
+  protected override arbitrary(type: Type, origin: CVariable | Expression | undefined): Value {
     const value = super.arbitrary(type, origin);
-    if (!origin) return value;
+    if (!origin || type.kind !== "integer") return value;
     const place = "declaredAt" in origin ? { first: origin.declaredAt, last: origin.declaredAt } : origin;
     const variable = "declaredAt" in origin ? origin : undefined;
     this.events.push({ kind: "input", when: this.when, at: place, term: value.term, type, variable });
     return value;
   }
 
-  private followCall(call: CallExpression): Value | undefined {
+  protected override call(call: CallExpression): Value | undefined {
     const { when } = this;
     const { graph, goal } = this.setting;
     const callee = graph.calleeOf(call);
@@ -142,25 +183,22 @@ export class EventEvaluation extends Evaluation {
       if (call.isOptional) this.forgetChangesSince(before);
       return undefined;
     }
-    const value = super.value(call);
+    const value = super.call(call);
     if (reason) this.events.push({ kind: "unseen", when, at: call, reason });
     if (call.role === "halt") this.events.push({ kind: "assume", when, at: call, condition: FALSE });
     return value;
   }
 
-  private forgetChangesSince(before: ReadonlyMap<CVariable, Value>): void {
+  private forgetChangesSince(before: Evaluation["store"]): void {
     this.arithmetic.exact = false;
-    for (const [variable, value] of this.store) if (before.get(variable) !== value) this.assign(variable, undefined);
+    this.lose([...this.store.keys()].filter((variable) => before.get(variable) !== this.store.get(variable)));
   }
 
   private invoke(call: CallExpression, callee: Summary): Value | undefined {
     const { when, arithmetic } = this;
     const { parameters, returns } = callee.definition;
-    const values = call.operands.map((operand) => this.value(operand));
-    const inputs = new Map<CVariable, Term>();
-    for (const [index, parameter] of parameters.entries())
-      if (trackedType(parameter)) inputs.set(parameter, present(this.converted(values[index], parameter.type)).term);
-    for (const variable of callee.shared) inputs.set(variable, this.currentValue(variable));
+    const values = call.operands.map((operand) => this.operand(operand));
+    const inputs = this.inputsOf(call, callee, values);
     const { graph, goal, rule } = this.setting;
     if (goal === "safety" && graph.isError(call)) {
       const operand = this.converted(values[0], parameters[0]?.type ?? UNKNOWN);
@@ -169,15 +207,66 @@ export class EventEvaluation extends Evaluation {
       this.events.push({ kind: "assert", when, at: call, condition: rule?.(inputs) ?? isTrue() });
     }
 
-    const result = returns.kind === "integer" ? arithmetic.arbitrary(returns) : undefined;
-    const written = callee.written.map((variable) => arithmetic.arbitrary(present(trackedType(variable))));
-    for (const [index, variable] of callee.written.entries()) this.assign(variable, written[index]);
-    const outputs = [...(result ? [result] : []), ...written].flatMap((value) => termVariables(value.term));
-    this.events.push({ kind: "call", when, at: call, callee, inputs, outputs });
+    const anyOf = (type: Type): Value =>
+      inUnitOf(type, arithmetic.arbitrary(present(heldAs({ ...type, volatile: false }))));
+    const result = hasResult(callee.definition) ? anyOf(returns) : undefined;
+    const written = this.setting.memories.outputsOf(callee.definition);
+    const after = written.map(({ type }) => anyOf(type));
+    this.takeBack(call, new Map(written.map((variable, index) => [variable, present(after[index])])));
+    const outputs = [...(result ? [result] : []), ...after].flatMap((value) => termVariables(value.term));
+    this.events.push({ kind: "call", when, at: call, callee, inputs, written, outputs });
     // Called before its declaration, a function is taken to return `int`.
-    if (result && (call.type.kind === "integer" || isSameInteger(returns, INT))) return result;
+    if (result && (call.type.kind === returns.kind || isSameInteger(returns, INT))) return result;
     return returns.kind === "void" ? undefined : this.unknown(call.type);
   }
+
+  private inputsOf(
+    call: CallExpression,
+    callee: Summary,
+    values: readonly (Value | undefined)[],
+  ): Map<CVariable, Term> {
+    const { memory, setting } = this;
+    const site = memory.sites.get(call);
+    const isTaken = (input: CVariable): boolean =>
+      (trackedType(input) !== undefined && !isCell(input)) ||
+      (heldAs(input.type) !== undefined && setting.matters(callee, input));
+    const inputs = new Map<CVariable, Term>();
+    for (const [index, parameter] of callee.definition.parameters.entries())
+      if (isTaken(parameter)) inputs.set(parameter, present(this.converted(values[index], parameter.type)).term);
+    const bounds = setting.memories.bounded.size > 0 ? [MEMORY_START, MEMORY_END] : [];
+    for (const input of [...callee.shared, ...(site?.callee.inputs ?? []), ...bounds].filter(isTaken)) {
+      const own = site ? memory.ifTracked(site.counterpartOf(input)) : input;
+      const value = own && this.read(own);
+      inputs.set(input, present(own === input && value ? value : this.converted(value, input.type)).term);
+    }
+    return inputs;
+  }
+
+  /** All that the callee hands back is true at its end, so one such value does not overwrite another. */
+  private takeBack(call: CallExpression, outputs: ReadonlyMap<CVariable, Value>): void {
+    const { memory } = this;
+    const site = memory.sites.get(call);
+    const changed = memory.changedBy(call);
+    const moved = memory.movedBy(changed);
+    this.lose(changed);
+    for (const [output, value] of outputs) {
+      const own = site ? memory.ifTracked(site.counterpartOf(output)) : output;
+      if (own && !moved.has(own)) this.store.set(own, value);
+    }
+  }
+}
+
+export function hasResult({ returns }: FunctionDefinition): boolean {
+  return returns.kind === "integer" || returns.kind === "pointer";
+}
+
+/** An unsigned index could wrap before it leaves its object, unless the object is known to be too small for that. */
+function capOf(index: Type, base: Type, { pointerBits }: DataModel): bigint | undefined {
+  if (index.kind !== "integer" || isUnbounded(index) || index.bits < INT.bits) return undefined;
+  const half = maximumOf(index) / 2n;
+  return index.bits >= pointerBits || (base.kind === "array" && (base.length ?? 0n) > 1n && (base.length ?? 0n) <= half)
+    ? half
+    : undefined;
 }
 
 /** Whether the body of a `({ … })` does more than assign, which is all that evaluation allows for. */
@@ -188,35 +277,4 @@ function hidesEvents(graph: CallGraph, body: Statement): boolean {
       (call) => graph.calleeOf(call) || graph.whyUnseen(call) || isFailure(call) || isAssertion(call),
     )
   );
-}
-
-/** Calls that we follow clobber nothing, unless C leaves open whether a shared variable is used before or after them. */
-function effectsWithCalls(graph: CallGraph, point: Point): Effects {
-  const isHarmless = (call: CallExpression): boolean => {
-    const callee = graph.calleeOf(call);
-    return callee ? !callee.clobbers : endsProgram(call);
-  };
-  const effects = effectsAt(point, isHarmless);
-  return expressionsAt(point).some((root) => hasOpenOrder(graph, root)) ? { ...effects, clobbers: true } : effects;
-}
-
-function hasOpenOrder(graph: CallGraph, root: Expression): boolean {
-  const parts = subexpressions([root]);
-  const calls = callsAmong(parts).flatMap((call) => {
-    const callee = graph.calleeOf(call);
-    return callee ? [{ call, callee }] : [];
-  });
-  // A plain assignment stores last.
-  const target = root.kind === "assignment" && !root.operator ? root.target : undefined;
-  const { writes } = effectsOf([root]);
-  return calls.some(({ call, callee: { written, shared } }) => {
-    const conflicts = (part: Expression): boolean =>
-      part.kind === "variable" &&
-      (written.includes(part.variable) || (shared.includes(part.variable) && writes.has(part.variable)));
-    return (
-      (written.length > 0 && calls.length > 1) ||
-      parts.some((part) => part.kind === "statements" && covers(part, call.first)) ||
-      parts.some((part) => !covers(call, part.first) && part !== target && conflicts(part))
-    );
-  });
 }

@@ -3,8 +3,8 @@ import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { type Term, type Variable, variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
-import type { Summary } from "./call-graph.js";
 import type { EventOf } from "./events.js";
+import { hasResult } from "./events.js";
 import type { Procedure, Procedures } from "./procedures.js";
 
 /** Inlining can grow exponentially, so past this many predicates calls stay calls. */
@@ -51,7 +51,7 @@ export class Instances {
   /** A call of the one instance that all callers share. For a return, its last parameters are the outputs. */
   summarised(event: EventOf<"call">, seeks: "failure" | "return"): Call {
     const key = `${event.callee.definition.name} ${seeks}`;
-    const instance = this.shared.get(key) ?? this.addShared(event.callee, seeks);
+    const instance = this.shared.get(key) ?? this.addShared(event, seeks);
     this.shared.set(key, instance);
     const outputs = instance.carried.map((result, index) => [result, variable(present(event.outputs[index]))] as const);
     return this.entering(instance, event, outputs);
@@ -59,7 +59,7 @@ export class Instances {
 
   /** A call of a new instance, which carries what the caller still needs, and returns into `after`. */
   inlined({ seeks }: Instance, event: EventOf<"call">, after: Predicate): Call {
-    const { definition, written } = event.callee;
+    const [{ definition }, { written }] = [event.callee, event];
     const procedure = this.procedures.callee(definition);
     const prefix = `${this.prefixes.fresh(definition.name)}__`;
     // Where the callee gives one of the caller's names another value, the caller's value travels under an alias.
@@ -85,10 +85,10 @@ export class Instances {
     return this.entering(instance, event, aliases);
   }
 
-  private addShared({ definition, written }: Summary, seeks: "failure" | "return"): Instance {
-    const { name, returns } = definition;
+  private addShared({ callee: { definition }, written }: EventOf<"call">, seeks: "failure" | "return"): Instance {
+    const { name } = definition;
     const results = [
-      ...(returns.kind === "integer" ? ["result#"] : []),
+      ...(hasResult(definition) ? ["result#"] : []),
       ...written.map((declared) => `${this.procedures.setting.nameOf(declared)}#after`),
     ];
     const onReturn: Instance["onReturn"] = (outputs) => {

@@ -1,16 +1,18 @@
 import type { Intake, Place, PointPlace } from "../../chc/places.js";
 import type { Call, Clause, Predicate } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
-import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
+import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import type { Span } from "../../syntax/diagnostic.js";
 import { locate } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
+import type { CVariable } from "../../syntax/tree.js";
 import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.js";
-import { clauseOf, limitsIn, liveUpdates, variablesPassed } from "../lower/clauses.js";
+import { clauseOf, limitsIn, liveUpdates, provisoOf, variablesPassed } from "../lower/clauses.js";
 import type { GuardedStep } from "../lower/evaluate-point.js";
 import { dependencies } from "../lower/liveness.js";
+import { doubtAbout } from "../memory/scans.js";
 import { type Event, type EventOf, type Setting, variablesOfEvent } from "./events.js";
 import type { Instance, Instances } from "./instances.js";
 import type { ProcedurePoint } from "./procedures.js";
@@ -19,7 +21,11 @@ import type { ProcedurePoint } from "./procedures.js";
 export interface Lowering {
   readonly unit: TranslationUnit;
   readonly setting: Setting;
+  readonly names: ReadonlyMap<CVariable, Variable>;
   readonly instances: Instances;
+  /** It is worth more clauses to tell the steps that are sure to be defined. */
+  readonly showsRuns: boolean;
+  hasMergedCases: boolean;
   readonly predicates: Map<string, Predicate>;
   readonly clauses: Clause[];
   readonly limits: Map<Clause["steps"], Formula[]>;
@@ -72,6 +78,7 @@ class PointLowering {
       if (event.kind === "input") this.noteInput(event);
       else if (event.kind === "unseen") this.lowerUnseen(event);
       else if (event.kind === "call") this.lowerCall(event, index);
+      else if (event.kind === "bound") this.passed = and([this.passed, or([not(event.when), event.condition])]);
       else this.lowerCheck(event, index);
     }
     for (const { step, guard, calls } of this.ways) this.add(and([this.passed, guard]), calls, { steps: [step] });
@@ -80,8 +87,8 @@ class PointLowering {
   private wayOf({ step, guard }: GuardedStep): Way | undefined {
     const { evaluated } = this;
     const { procedure, prefix, onReturn } = this.instance;
-    const { liveAt, exposed } = procedure;
-    const updates = liveUpdates(evaluated, step, liveAt, exposed, this.lowering.setting.nameOf);
+    const { liveAt } = procedure;
+    const updates = liveUpdates(evaluated, step, liveAt, this.lowering.names);
     if (step.next) {
       const kept = liveAt.list(step.next).filter((name) => !updates.has(name));
       return { step, guard, calls: [{ predicate: prefix + step.next.name, updates }], kept };
@@ -102,8 +109,8 @@ class PointLowering {
   private lowerUnseen({ at, when, reason }: EventOf<"unseen">): void {
     const seeksFailure = this.instance.seeks === "failure";
     if (!seeksFailure && this.lowering.setting.goal !== "termination") return;
-    const clause = this.addFromFirst(when, seeksFailure ? [] : [{ predicate: this.first, updates: new Map() }]);
-    if (clause) this.lowering.places.unseen.set(clause.steps, { ...this.placeOf(at.first), reason });
+    for (const clause of this.addFromFirst(when, seeksFailure ? [] : [{ predicate: this.first, updates: new Map() }]))
+      this.lowering.places.unseen.set(clause.steps, { ...this.placeOf(at.first), reason });
   }
 
   private lowerCheck(event: EventOf<"assert" | "assume">, index: number): void {
@@ -173,41 +180,52 @@ class PointLowering {
   private addEntering(event: Event, index: number, condition: Formula, calls: Call[]): Clause[] {
     const reached = and([this.passed, event.when]);
     const inTurn = this.add(and([reached, condition]), calls);
-    const early = this.mayComeFirst(event, index) ? this.addFromFirst(and([event.when, condition]), calls) : undefined;
-    return [inTurn, early].filter((clause) => clause !== undefined);
+    const early = this.mayComeFirst(event, index) ? this.addFromFirst(and([event.when, condition]), calls) : [];
+    return [...inTurn, ...early];
   }
 
   /** A clause that skips the events so far, and so need not stand for a run. */
-  private addFromFirst(guard: Formula, calls: Call[]): Clause | undefined {
+  private addFromFirst(guard: Formula, calls: Call[]): Clause[] {
     return this.add(guard, calls, { head: this.first, exact: false });
   }
 
-  private add(guard: Formula, calls: Call[], changes: Partial<Clause> = {}): Clause | undefined {
+  /** Where the step may be undefined, it goes on by a clause of its own, which stands for no run. */
+  private add(guard: Formula, calls: Call[], changes: Partial<Clause> = {}): Clause[] {
+    const { evaluated } = this;
+    const proviso = evaluated.arithmetic.exact && changes.exact !== false ? provisoOf(evaluated, guard, calls) : FALSE;
+    const hasCases = proviso !== TRUE && proviso !== FALSE;
+    this.lowering.hasMergedCases ||= hasCases && !this.lowering.showsRuns;
+    if (!hasCases || !this.lowering.showsRuns) return this.addCase(guard, calls, changes, proviso === TRUE);
+    return [
+      ...this.addCase(and([guard, proviso]), calls, changes, true),
+      ...this.addCase(and([guard, not(proviso)]), calls, changes, false),
+    ];
+  }
+
+  private addCase(guard: Formula, calls: Call[], changes: Partial<Clause>, isDefined: boolean): Clause[] {
     const { clauses, limits, places } = this.lowering;
-    const made = clauseOf(
-      this.evaluated,
-      this.head,
-      guard,
-      calls,
-      changes.steps ?? [{ point: this.point, next: undefined }],
-    );
-    if (!made) return undefined;
-    const clause = { ...made, ...changes };
+    const steps = [...(changes.steps ?? [{ point: this.point, next: undefined }])];
+    const made = clauseOf(this.evaluated, this.head, guard, calls, steps, isDefined);
+    if (!made) return [];
+    const clause = { ...made, ...changes, steps };
     clauses.push(clause);
     limits.set(clause.steps, limitsIn(this.evaluated, clause));
     if (this.intakes.length > 0) places.intakes.set(clause.steps, this.intakes);
-    return clause;
+    return [clause];
   }
 
   private declare(name: string, variables: readonly Variable[]): Predicate {
     const { instance, point } = this;
     const predicate = { name, parameters: [...new Set([...variables, ...instance.carried])] };
     this.lowering.predicates.set(name, predicate);
-    let loop: Statement | undefined = point.owner;
-    while (loop && !isLoop(loop)) loop = loop.parent;
+    const loop = loopAround(point.owner);
     this.lowering.places.predicates.set(name, {
       ...this.placeOf(point.at),
-      loop: loop && { ...this.placeOf(loop.first), condition: this.spanOfCondition(loop) },
+      loop: loop && {
+        ...this.placeOf(loop.first),
+        condition: this.spanOfCondition(loop),
+        doubt: () => doubtAbout(instance.procedure.memory, loop),
+      },
       isFunctionStart: point.action.kind === "start",
       isSummary: instance.seeks === "return",
     });
@@ -227,4 +245,10 @@ class PointLowering {
     const offset = present(tokens[Math.max(first, Math.min(last, token))]).start;
     return { function: name, line: locate(source, offset).line, offset };
   }
+}
+
+function loopAround(statement: Statement | undefined): Statement | undefined {
+  let loop = statement;
+  while (loop && !isLoop(loop)) loop = loop.parent;
+  return loop;
 }

@@ -2,24 +2,26 @@ import { traverse } from "../../chc/graph.js";
 import type { Liveness } from "../../chc/liveness.js";
 import { type Flow, type Point, successorsOf } from "../../chc/step.js";
 import { TRUE } from "../../logic/formula.js";
-import { constant, type Term, termVariables, type Variable } from "../../logic/term.js";
-import { isExposed } from "../../syntax/effects.js";
+import { type Term, termVariables, type Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import { covers } from "../../syntax/token.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { startingGuard, startingValue } from "../lower/entry-state.js";
-import { trackedType } from "../lower/evaluate.js";
 import { type EvaluatedPoint, evaluatePoint, sameGuard } from "../lower/evaluate-point.js";
 import { buildFlow } from "../lower/flow.js";
 import { liveVariables } from "../lower/liveness.js";
 import { variableNames } from "../lower/variable-names.js";
+import { heldAs } from "../memory/measure.js";
+import type { Memory } from "../memory/memory.js";
 import { Unsupported } from "../unsupported.js";
 import { CallGraph, type Errors } from "./call-graph.js";
-import { type Event, EventEvaluation, type Setting, variablesOfEvent } from "./events.js";
+import { type Event, EventEvaluation, hasResult, type Setting, variablesOfEvent } from "./events.js";
+import type { MemoryDetail } from "./memories.js";
+import { Memories } from "./memories.js";
 
 export interface ProcedurePoint extends EvaluatedPoint {
   readonly events: readonly Event[];
-  /** Where the function returns: its result, if that is an integer, and then what it writes. */
+  /** Where the function returns: its result, if that is an integer or a pointer, and then what it writes. */
   readonly outputs?: readonly Term[];
 }
 
@@ -29,7 +31,7 @@ export interface Procedure {
   /** In source order, and only for the points that control can reach. */
   readonly evaluatedPoints: ReadonlyMap<Point, ProcedurePoint>;
   readonly liveAt: Liveness<Point, Variable>;
-  readonly exposed: readonly CVariable[];
+  readonly memory: Memory;
 }
 
 /** A `callee` has outputs. The others start from the initial values, and code that we do not see may run around `main`. */
@@ -43,6 +45,7 @@ export class Procedures {
   /** The function that declares each of them that is local. */
   readonly owners = new Map<CVariable, string>();
   readonly entry: Procedure;
+  private evaluated = 0;
   private readonly flows = new Map<FunctionDefinition, Flow>();
   private readonly callees = new Map<FunctionDefinition, Procedure>();
 
@@ -50,13 +53,23 @@ export class Procedures {
   constructor(
     private readonly unit: TranslationUnit,
     entry: FunctionDefinition,
-    { goal, rule, errors = "all" }: Pick<Setting, "goal" | "rule"> & { readonly errors?: Errors },
+    {
+      goal,
+      rule,
+      errors = "all",
+      detail,
+    }: Pick<Setting, "goal" | "rule"> & { readonly errors?: Errors; readonly detail: MemoryDetail },
   ) {
     this.flows.set(entry, buildFlow(unit.tokens, entry));
     const graph = new CallGraph(unit, entry, errors, (definition) => this.tryFlow(definition));
     const { names, nameOf } = variableNames(entry.parameters);
     this.names = names;
-    this.setting = { graph, nameOf, goal, rule };
+    const matters: Setting["matters"] = ({ definition, isRecursive }, input) => {
+      if (isRecursive) return true;
+      const { liveAt, flow } = this.callee(definition);
+      return liveAt.has(flow.start, names.get(input) ?? "");
+    };
+    this.setting = { graph, nameOf, memories: new Memories(unit, graph, entry, detail), matters, goal, rule };
     this.entry = this.evaluate(entry, entry.name === "main" ? "main" : "entry");
   }
 
@@ -79,7 +92,7 @@ export class Procedures {
   private evaluate(definition: FunctionDefinition, role: Role): Procedure {
     const { unit, setting } = this;
     const flow = present(this.flows.get(definition));
-    const tag = role === "callee" ? `${this.callees.size}_` : "";
+    const tag = role === "callee" ? `${this.evaluated++}_` : "";
     const { order } = traverse([flow.start], successorsOf);
     const inOrder = new Map(
       order.map((point) => [point, evaluateWithEvents(unit, definition, point, role, setting, tag)]),
@@ -89,14 +102,17 @@ export class Procedures {
       ...setting.graph.summaryOf(definition).shared,
       ...[...inOrder.values()].flatMap(({ effects }) => [...effects.mentions, ...effects.writes]),
     ]);
-    const names = new Map([...variables].filter(trackedType).map((variable) => [variable, setting.nameOf(variable)]));
-    const exposed = [...names.keys()].filter(isExposed);
+    const memory = setting.memories.of(definition);
+    const held = [...variables].filter(({ type }) => heldAs(type));
+    const cells = [...memory.tracked].filter((cell) => this.names.has(cell));
+    const names = new Map([...held, ...cells].map((variable) => [variable, setting.nameOf(variable)]));
+    for (const cell of cells) this.owners.set(cell, definition.name);
     this.noteOwner(definition);
     return {
       flow,
       evaluatedPoints: new Map([...inOrder].sort(([first], [second]) => first.at - second.at)),
-      liveAt: liveVariables(inOrder, new Map(), names, exposed),
-      exposed,
+      liveAt: liveVariables(inOrder, new Map(), names),
+      memory,
     };
   }
 
@@ -116,22 +132,14 @@ function evaluateWithEvents(
   setting: Setting,
   tag: string,
 ): ProcedurePoint {
-  const { shared, written } = setting.graph.summaryOf(definition);
-  const evaluation = new EventEvaluation(setting, point, definition.returns, tag);
-  const evaluated = evaluatePoint(unit.tokens, point, evaluation);
-  const { arithmetic, events } = evaluation;
+  const evaluation = new EventEvaluation(setting, point, definition, tag);
+  const { arithmetic, events, memory } = evaluation;
   const { action } = point;
   const starts = action.kind === "start";
   const returns = action.kind === "end" || (action.kind === "run" && action.statement.kind === "return");
-  if (starts && role !== "callee") {
-    for (const variable of shared) {
-      const value = startingValue(unit, definition, variable);
-      if (value === "input") continue;
-      const term = value === "unknown" ? evaluation.unknownValue(variable) : constant(value);
-      evaluated.updates.set(setting.nameOf(variable), term);
-    }
-    evaluated.guards = sameGuard(point, startingGuard(definition, setting.nameOf));
-  }
+  if (starts) evaluation.begin(startingValues(memory, role, setting));
+  const evaluated = evaluatePoint(unit.tokens, point, evaluation);
+  if (starts && role !== "callee") evaluated.guards = sameGuard(point, startingGuard(definition, setting.nameOf));
   const reason = starts ? unit.unseen.beforeMain : unit.unseen.afterMain;
   if (role === "main" && (starts || returns) && reason !== undefined) {
     events.push({ kind: "unseen", when: TRUE, at: { first: point.at, last: point.at }, reason });
@@ -139,10 +147,25 @@ function evaluateWithEvents(
   }
   const outputs: Term[] = [];
   if (returns && role === "callee") {
-    if (definition.returns.kind === "integer")
-      outputs.push((evaluation.returned ?? arithmetic.unknown(definition.returns)).term);
-    for (const variable of written) outputs.push(evaluation.currentValue(variable));
+    if (hasResult(definition)) outputs.push(evaluation.returned?.term ?? evaluation.unknownValue(definition.returns));
+    for (const variable of setting.memories.outputsOf(definition)) outputs.push(evaluation.currentValue(variable));
   }
   const observed = [...events.flatMap(variablesOfEvent), ...outputs.flatMap(termVariables)];
   return { ...evaluated, events, outputs: returns ? outputs : undefined, observed };
+}
+
+/** Of the variables and cells that are no inputs, with nothing for a value that is not known. */
+function startingValues(memory: Memory, role: Role, { graph }: Setting): Map<CVariable, bigint | undefined> {
+  const { definition, tracked } = memory;
+  const { shared, isRecursive } = graph.summaryOf(definition);
+  if (role === "callee") {
+    const inputs = new Set(isRecursive ? [] : memory.inputs);
+    return new Map([...tracked].filter((cell) => !inputs.has(cell)).map((cell) => [cell, undefined]));
+  }
+  const starts = [...definition.parameters, ...shared, ...tracked].map(
+    (one) => [one, startingValue(memory, one)] as const,
+  );
+  return new Map(
+    starts.flatMap(([one, start]) => (start === "input" ? [] : [[one, start === "unknown" ? undefined : start]])),
+  );
 }

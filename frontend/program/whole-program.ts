@@ -12,8 +12,10 @@ import { trackedType } from "../lower/evaluate.js";
 import type { Errors } from "./call-graph.js";
 import { describeVariables } from "./describe-variables.js";
 import type { Setting } from "./events.js";
+import type { Instance } from "./instances.js";
 import { Instances } from "./instances.js";
 import { type Lowering, lowerPoint } from "./lower-point.js";
+import type { MemoryDetail } from "./memories.js";
 import { Procedures } from "./procedures.js";
 
 interface WholeProgramOptions {
@@ -27,6 +29,8 @@ interface WholeProgramOptions {
   /** By default `all`. */
   readonly errors?: Errors;
   readonly rule?: Setting["rule"];
+  /** With all that we can say of memory, and not only what most proofs of termination need. */
+  readonly isDetailed?: boolean;
 }
 
 interface WholeProgram {
@@ -44,11 +48,18 @@ export function lowerProgram(
   entry: FunctionDefinition,
   options: WholeProgramOptions,
 ): WholeProgram {
-  const procedures = new Procedures(unit, entry, options);
+  const isSafety = options.goal === "safety";
+  const { isDetailed = false } = options;
+  const scans = isDetailed ? "all" : "evident";
+  const detail: MemoryDetail = { elements: isDetailed, scans: isSafety ? undefined : scans };
+  const procedures = new Procedures(unit, entry, { ...options, detail });
   const { setting, names } = procedures;
   const lowering: Lowering = {
     unit,
     setting,
+    names,
+    showsRuns: isDetailed,
+    hasMergedCases: false,
     instances: new Instances(procedures, options.inline),
     predicates: new Map(),
     clauses: [],
@@ -56,7 +67,6 @@ export function lowerProgram(
     places: { predicates: new Map(), intakes: new Map(), failures: new Map(), unseen: new Map() },
   };
   const { instances, predicates, clauses, limits, places } = lowering;
-  const isSafety = options.goal === "safety";
   if (isSafety) addQuery(lowering);
   for (const instance of instances.all) {
     for (const [point, evaluated] of instance.procedure.evaluatedPoints)
@@ -67,10 +77,21 @@ export function lowerProgram(
   return {
     program: { theory: "int", predicates, clauses, entries },
     names,
-    places: { ...places, ...describeVariables(unit, procedures) },
+    places: {
+      ...places,
+      ...describeVariables(unit, procedures),
+      leavesOutDetail: lowering.hasMergedCases || setting.memories.leavesOutDetail,
+      capsIndices: instances.all.some(capsIndices),
+    },
     limits,
     isRecursive: setting.graph.summaryOf(entry).isRecursive,
   };
+}
+
+function capsIndices({ procedure }: Instance): boolean {
+  return [...procedure.evaluatedPoints.values()].some(({ events }) =>
+    events.some((one) => one.kind === "bound" && one.capsIndex),
+  );
 }
 
 /** "false :- start(…)." */

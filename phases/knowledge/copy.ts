@@ -3,7 +3,7 @@ import { callsUnder, invariantsInOrder } from "../../chc/invariants/conjunctive.
 import { clausesOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
 import { disjuncts, FALSE, type Formula } from "../../logic/formula.js";
-import { effectsOf, isPure } from "../../syntax/effects.js";
+import { isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { Expression, Statement } from "../../syntax/tree.js";
 import type { Setting } from "../setting.js";
@@ -89,7 +89,7 @@ export function copyUnder(setting: Setting, known: Known, decides = true): OpenC
 
 /** A test that constants and the widths of types settle is there for another build, as is `n > ULONG_MAX`. */
 export function dependsOnBuild(setting: Setting, test: Expression): boolean {
-  const [mentioned, holds] = [[...effectsOf([test]).mentions], setting.truths.get(test)];
+  const [mentioned, holds] = [[...setting.memory.mentionedIn([test])], setting.truths.get(test)];
   if (mentioned.length === 0 || !holds) return mentioned.length === 0;
   const typed = setting.solver.assuming(rangesOf(setting, mentioned));
   return !typed.allows(holds) || typed.entails(holds);

@@ -3,7 +3,9 @@ import type { Point } from "../../chc/step.js";
 import type { Formula } from "../../logic/formula.js";
 import { type PhaseKind, phaseKinds } from "../../specialiser/refine/phase-tests.js";
 import { effectsOf } from "../../syntax/effects.js";
+import type { Expression } from "../../syntax/tree.js";
 import { isLoop } from "../../syntax/tree.js";
+import { steadyTestsOf } from "../candidates.js";
 import { testedBy } from "../new-tests/guards.js";
 import type { Setting } from "../setting.js";
 import { dependsOnBuild, type Known } from "./copy.js";
@@ -21,11 +23,14 @@ export function phaseTestsAmong(
   const kindOf = phaseKinds(program, invariantsOn(cycle, known), solver);
   const isCarried = ({ variables }: Formula): boolean =>
     variables.length > 0 && variables.every(isParameterOf(program, head.name));
+  const loop = innermostLoop(head);
+  const isSteady =
+    loop && "body" in loop ? steadyTestsOf(setting.memory, loop) : (test: Expression) => !effectsOf([test]).readsMemory;
   for (const question of questions) {
     const { point, test, conditional, onlyLeaves } = question;
     const isCondition = isLoop(point.owner) && !conditional;
-    const isInnerCondition = isCondition && point.owner !== innermostLoop(head);
-    if (effectsOf([test]).readsMemory || isInnerCondition || dependsOnBuild(setting, test)) continue;
+    const isInnerCondition = isCondition && point.owner !== loop;
+    if (!isSteady(test) || isInnerCondition || dependsOnBuild(setting, test)) continue;
     const kind = testedBy(setting, question).filter(isCarried).map(kindOf).find(Boolean);
     // That `i < n` flips once is just how the loop ends.
     if (kind && (!onlyLeaves || kind === "mode" || kind === "constant")) kinds.set(question, kind);

@@ -1,4 +1,5 @@
 // The tests that could be asked at a loop's head to settle one of its own, and how to write them.
+
 import { comparesAlike, operandOf } from "../../backend/code.js";
 import { printOutcome, type Speller } from "../../backend/print/expressions.js";
 import { type NewTest, opposite } from "../../backend/shape.js";
@@ -6,22 +7,26 @@ import { spanOf } from "../../backend/text.js";
 import { clausesOf, isParameterOf } from "../../chc/program.js";
 import { pointsIn } from "../../chc/regions.js";
 import type { Point } from "../../chc/step.js";
-import { effectsAt } from "../../frontend/lower/evaluate-point.js";
+import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { exactTruth } from "../../frontend/lower/truth.js";
-import { atomsOf, type Formula, isComparison, normalise, or } from "../../logic/formula.js";
+import type { Comparison } from "../../logic/formula.js";
+import { and, atomsOf, type Formula, isComparison, normalise, or } from "../../logic/formula.js";
 import { project } from "../../logic/solver/project.js";
 import type { Variable } from "../../logic/term.js";
 import { carriedBackward } from "../../specialiser/properties/backward.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { isPrintable } from "../../syntax/token.js";
-import { type CVariable, type Expression, type Relation, statementsIn } from "../../syntax/tree.js";
+import { type CVariable, type Expression, type Relation, statementsIn, subexpressions } from "../../syntax/tree.js";
+import { steadyTestsOf } from "../candidates.js";
 import type { Known } from "../knowledge/copy.js";
 import type { Question, SourceLoop } from "../knowledge/loop.js";
 import { invariantsOn } from "../knowledge/loop.js";
 import type { Setting } from "../setting.js";
-import { linearTests } from "./linear-test.js";
-import { type Demands, demandsOf } from "./safety.js";
+import { namingOf } from "../setting.js";
+import { linearTests, pointerTests } from "./linear-test.js";
+import { areInOneObjectAt } from "./loads.js";
+import { type Demands, demandsOf, pairIn } from "./safety.js";
 
 export interface Spelling extends NewTest, Demands {
   /** It asks `<` or `>` of the sides of the source's test. */
@@ -55,10 +60,10 @@ export function testedBy(setting: Setting, { test, point, conditional }: Questio
   );
 }
 
-function caseTruth({ names }: Setting, point: Point, label: Expression): Formula | undefined {
+function caseTruth(setting: Setting, point: Point, label: Expression): Formula | undefined {
   const operand = operandOf(point);
   const compared = { ...operand, kind: "comparison", operator: "==", left: operand, right: label } as const;
-  return comparesAlike(point, label) ? exactTruth(compared, (key) => names.get(key) ?? "") : undefined;
+  return comparesAlike(point, label) ? exactTruth(compared, namingOf(setting)) : undefined;
 }
 
 function isEquality(test: Expression): boolean {
@@ -70,6 +75,9 @@ export class Guards {
   private readonly speller: Speller;
   /** Those that the loop mentions, and that have the same meaning at its head. */
   private readonly visible: ReadonlyMap<Variable, CVariable>;
+  /** For each of them, an expression in the loop that is just that. */
+  private readonly uses = new Map<CVariable, Expression>();
+  private readonly isSteady: (test: Expression) => boolean;
   private readonly hasLocalNames: boolean;
   private readonly variants = new Map<Question, Spelling[]>();
 
@@ -77,17 +85,25 @@ export class Guards {
     private readonly setting: Setting,
     private readonly loop: SourceLoop,
   ) {
-    const { unit, flow, names } = setting;
+    const { unit, flow, names, memory } = setting;
     const { statement } = loop;
     const textOf: Speller["textOf"] = (extent) => {
       const { start, end } = spanOf(unit, extent);
       return unit.source.text.slice(start, end).replace(/\s*[\r\n]\s*/g, " ");
     };
     this.speller = { tokens: unit.tokens, textOf };
-    const mentioned = pointsIn(flow, statement).flatMap((point) => [...effectsAt(point).mentions]);
-    const outer = mentioned.filter((one) => names.has(one) && one.declaredAt < statement.body.first);
-    this.visible = new Map(outer.map((one) => [present(names.get(one)), one]));
     this.hasLocalNames = statementsIn(statement).some((inner) => inner.kind === "declaration" && inner.declaresOthers);
+    this.isSteady = steadyTestsOf(memory, statement);
+    for (const part of subexpressions(pointsIn(flow, statement).flatMap(expressionsAt))) {
+      const held = memory.valueIn(part);
+      if (!held || !names.has(held) || this.uses.has(held)) continue;
+      const isVisible =
+        part.kind === "variable"
+          ? held.declaredAt < statement.body.first
+          : part.kind === "memory" && this.canMove(part);
+      if (isVisible) this.uses.set(held, part);
+    }
+    this.visible = new Map([...this.uses.keys()].map((one) => [present(names.get(one)), one]));
   }
 
   /** What decides the question where the source asks it, carried back to the head. */
@@ -127,20 +143,42 @@ export class Guards {
         one.holds.key === fails.key ? [{ ...one, ...opposite(one), holds }] : one.holds.key === holds.key ? [one] : [],
       );
     const atom = [holds, fails].find(isComparison);
-    const isTracked = holds.variables.every((name) => this.visible.get(name)?.type.kind === "integer");
-    const [first] = effectsOf(question ? [question.test] : []).mentions;
-    const leading = first && this.setting.names.get(first);
-    const written = (
-      atom && isTracked && !this.hasLocalNames ? linearTests(atom, this.visible, leading, this.setting.wideType) : []
-    ).map((test) => {
-      const spelling = {
-        ...test,
-        holds: atom as Formula,
-        reads: holds.variables.map((name) => present(this.visible.get(name))),
-      };
-      return atom === holds ? spelling : { ...spelling, ...opposite(spelling) };
-    });
-    return { holds, spellings: [...own, ...written] };
+    const isVisible = holds.variables.every((name) => this.visible.has(name));
+    const written = atom && isVisible && !this.hasLocalNames ? this.writtenAnew(atom, question) : [];
+    return {
+      holds,
+      spellings: [...own, ...written.map((one) => (atom === holds ? one : { ...one, ...opposite(one) }))],
+    };
+  }
+
+  private writtenAnew(atom: Comparison, question: Question | undefined): Spelling[] {
+    const { setting } = this;
+    const held = atom.variables.map((name) => present(this.visible.get(name)));
+    const uses = held.map((one) => present(this.uses.get(one)));
+    const demands = uses.map((use) => demandsOf(setting, use));
+    const operands = new Map(
+      uses.map((use, index) => {
+        const { name, type } = present(held[index]);
+        return [
+          present(atom.variables[index]),
+          { type, text: use.kind === "variable" ? name : this.speller.textOf(use) },
+        ];
+      }),
+    );
+    const first = subexpressions(question ? [question.test] : [])
+      .map((part) => setting.memory.valueIn(part))
+      .find(Boolean);
+    const leading = first && setting.names.get(first);
+    const [one, other] = held.filter(({ type }) => type.kind === "pointer");
+    const tests = one ? pointerTests(atom, operands, leading) : linearTests(atom, operands, leading, setting.wideType);
+    return tests.map((test) => ({
+      ...test,
+      holds: atom,
+      needs: and([test.needs, ...demands.map(({ needs }) => needs)]),
+      reads: demands.flatMap(({ reads }) => reads),
+      loads: demands.flatMap(({ loads }) => loads),
+      pairs: one && other ? [[one, other]] : [],
+    }));
   }
 
   /** The source's test as it stands, and then with each other relation between its sides. */
@@ -161,7 +199,7 @@ export class Guards {
       if (typeof meaning === "object" && meaning.declaredAt >= body.first) return false;
     }
     const hasText = isPrintable(unit.tokens, test) && !/\/\/|\\\s*\n/.test(unit.source.text.slice(start, end));
-    return hasText && effects.pure && !effects.readsMemory && !this.hasLocalNames && !this.hasHiddenNames(test);
+    return hasText && effects.pure && this.isSteady(test) && !this.hasLocalNames && !this.hasHiddenNames(test);
   }
 
   /** The tree has no operand of `sizeof`, which may name a variable of the loop's body. */
@@ -169,11 +207,18 @@ export class Guards {
     return this.setting.unit.tokens.slice(first, last + 1).some(({ hiddenNames }) => hiddenNames);
   }
 
+  /** Only pointers into one object have one. */
+  private hasOrder({ test, point }: Question): boolean {
+    const sides = test.kind === "comparison" ? [test.left, test.right] : [test];
+    if (!sides.some(({ type }) => "target" in type) || !isEquality(test)) return true;
+    const [pair] = (test.kind === "comparison" && pairIn(this.setting, test)) || [];
+    return pair !== undefined && areInOneObjectAt(this.setting, pair, point);
+  }
+
   private findVariants(question: Question): Spelling[] {
     const { setting, speller } = this;
     const { test, point, conditional } = question;
     if (!this.canMove(test)) return [];
-    const nameOf = (key: CVariable): Variable => setting.names.get(key) ?? "";
     const demands = { ...demandsOf(setting, test), source: conditional ? undefined : point };
     const spell = (holds: Formula | undefined, asking: { relation?: Relation; equals?: Expression }): Spelling[] => {
       const [text = "", other = ""] = [false, true].map((negated) =>
@@ -183,6 +228,12 @@ export class Guards {
         ? [
             {
               ...demands,
+              pairs: [
+                ...demands.pairs,
+                ...(/[<>]/.test(asking.relation ?? "") && test.kind === "comparison"
+                  ? (pairIn(setting, test) ?? [])
+                  : []),
+              ],
               holds: normalise(holds, "int"),
               text,
               opposite: other,
@@ -199,10 +250,10 @@ export class Guards {
     }
     const hasSides =
       test.kind !== "comparison" || [test.left, test.right].every((side) => isPrintable(speller.tokens, side));
-    const relations: Relation[] = hasSides ? ["<", ">", "=="] : [];
+    const relations: Relation[] = !hasSides ? [] : this.hasOrder(question) ? ["<", ">", "=="] : ["=="];
     return [
       ...spell(setting.truths.get(test), {}),
-      ...relations.flatMap((relation) => spell(exactTruth(test, nameOf, relation), { relation })),
+      ...relations.flatMap((relation) => spell(exactTruth(test, namingOf(setting), relation), { relation })),
     ];
   }
 }

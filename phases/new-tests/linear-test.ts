@@ -1,5 +1,6 @@
-import { trackedType } from "../../frontend/lower/evaluate.js";
-import { and, type Comparison, type Formula } from "../../logic/formula.js";
+import { typeKey } from "../../frontend/memory/location.js";
+import { measureOf } from "../../frontend/memory/measure.js";
+import { and, type Comparison, type Formula, TRUE } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
 import { C_NOTATION, printTerm, sidesOf } from "../../logic/print.js";
 import {
@@ -15,7 +16,8 @@ import {
 } from "../../logic/term.js";
 import { MIRRORED, OPPOSITE } from "../../syntax/operators.js";
 import { present } from "../../syntax/present.js";
-import type { CVariable, Relation } from "../../syntax/tree.js";
+import type { Relation } from "../../syntax/tree.js";
+import type { Type } from "../../syntax/types.js";
 import {
   commonType,
   fits,
@@ -34,17 +36,22 @@ export interface LinearTest {
   readonly needs: Formula;
 }
 
+/** A variable or a cell, and how the loop writes it. */
+export interface Operand {
+  readonly type: Type;
+  readonly text: string;
+}
+
 const WIDE = integer(64, true);
 
 /** The ways to write a comparison that no test of the source has: "y - 1 >= 0" => "y > 0". `leading` goes on the left. */
 export function linearTests(
   atom: Comparison,
-  variables: ReadonlyMap<Variable, CVariable>,
+  variables: ReadonlyMap<Variable, Operand>,
   leading: Variable | undefined,
   wideType?: string,
 ): LinearTest[] {
-  const typeOf = (name: Variable): IntegerType =>
-    promote(present(trackedType(present(variables.get(name))))) as IntegerType;
+  const typeOf = (name: Variable): IntegerType => promote(present(variables.get(name)).type) as IntegerType;
   const isStrict =
     atom.kind === ">=" && atom.term.constant < 0n && (atom.term.constant === -1n || atom.variables.length > 1);
   const sides = sidesOf(isStrict ? { ...atom, kind: ">", term: offset(atom.term, 1n) } : atom);
@@ -64,7 +71,7 @@ export function linearTests(
   if (numbers.some((number) => abs(number) >= maximumOf(INT))) return [];
   const spell = (sides: readonly [Term, Term], widened: readonly Variable[]): LinearTest => {
     const nameOf = (name: Variable): string =>
-      `${widened.includes(name) ? `(${wideType})` : ""}${present(variables.get(name)).name}`;
+      `${widened.includes(name) ? `(${wideType})` : ""}${present(variables.get(name)).text}`;
     const [first, second] = sides.map((side) => printTerm(side, C_NOTATION, nameOf));
     const wideTypeOf = (name: Variable): IntegerType => (widened.includes(name) ? WIDE : typeOf(name));
     return {
@@ -85,6 +92,43 @@ export function linearTests(
     (name) => typeOf(name).bits < WIDE.bits,
   );
   return widened.length > 0 ? [...asWritten, spell([left, right], widened)] : asWritten;
+}
+
+/** The same where it has pointers: "p != NULL", "p < end", and "end - p > 4", which unlike "p + 4 < end" forms no new one. */
+export function pointerTests(
+  atom: Comparison,
+  operands: ReadonlyMap<Variable, Operand>,
+  leading: Variable | undefined,
+): LinearTest[] {
+  const [first, second, third] = atom.term.monomials.toSorted((a, b) => Number(b.coefficient - a.coefficient));
+  const [one, other] = [first, second].map((monomial) => monomial && operands.get(monomial.variable));
+  const { constant: value } = atom.term;
+  if (!first || !one || third) return [];
+  if (!second || !other) {
+    const [text, opposite] = [one.text, `!${one.text}`];
+    if (atom.kind !== ">=" || value !== (first.coefficient > 0n ? -1n : 0n)) return [];
+    return [first.coefficient > 0n ? { text, opposite, needs: TRUE } : { text: opposite, opposite: text, needs: TRUE }];
+  }
+  if (
+    one.type.kind !== "pointer" ||
+    other.type.kind !== "pointer" ||
+    first.coefficient !== 1n ||
+    second.coefficient !== -1n
+  )
+    return [];
+  const { stride } = measureOf(one.type.target);
+  if (typeKey(one.type.target) !== typeKey(other.type.target) || one.type.target.kind === "void") return [];
+  const spell = (left: string, relation: Relation, right: string): LinearTest[] => [
+    { text: `${left} ${relation} ${right}`, opposite: `${left} ${OPPOSITE[relation]} ${right}`, needs: TRUE },
+  ];
+  const relation = atom.kind === "=" ? "==" : value < 0n ? ">" : ">=";
+  if (value === 0n || (value === -1n && relation === ">"))
+    return leading === second.variable
+      ? spell(other.text, MIRRORED[relation], one.text)
+      : spell(one.text, relation, other.text);
+  if (stride !== 1n || abs(value) >= maximumOf(INT)) return [];
+  if (value < 0n) return spell(`${one.text} - ${other.text}`, relation, `${relation === ">" ? -value - 1n : -value}`);
+  return spell(`${other.text} - ${one.text}`, MIRRORED[relation], `${value}`);
 }
 
 /** That each product and each sum so far fits its type. All coefficients of a side are positive. */

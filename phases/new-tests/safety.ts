@@ -1,14 +1,16 @@
 // Whether a test may be asked where the source does not ask it: it must not overflow, trap, or read what has no value.
+
 import { reachable } from "../../chc/graph.js";
 import { isClauseLocal, type Point } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
-import { Evaluation } from "../../frontend/lower/evaluate.js";
+import { MemoryEvaluation } from "../../frontend/lower/evaluate-memory.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
+import { isCell } from "../../frontend/memory/location.js";
+import { heldAs } from "../../frontend/memory/measure.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import { termVariables } from "../../logic/term.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
 import { isShift } from "../../syntax/operators.js";
-import { present } from "../../syntax/present.js";
 import { type CVariable, type Expression, operandsOf, subexpressions } from "../../syntax/tree.js";
 import { fits, isUnbounded } from "../../syntax/types.js";
 import { stepsUnder } from "../knowledge/copy.js";
@@ -16,25 +18,49 @@ import type { SourceLoop } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
 import { where } from "../knowledge/run.js";
 import type { Setting } from "../setting.js";
+import { namingOf } from "../setting.js";
+import type { Load } from "./loads.js";
+import { areInOneObjectAt, mayLoadAt, pointerIn } from "./loads.js";
 
 /** What it takes to evaluate a test. */
 export interface Demands {
   /** That nothing in it overflows. It is `FALSE` where more can go wrong than we can say. */
   readonly needs: Formula;
   readonly reads: readonly CVariable[];
+  readonly loads: readonly Load[];
+  /** The pointers that it orders or subtracts. */
+  readonly pairs: readonly (readonly [CVariable, CVariable])[];
   /** The source's own test of the same operands. */
   readonly source?: Point;
 }
 
 export function demandsOf(setting: Setting, test: Expression): Demands {
-  const needs = and(subexpressions([test]).map((part) => needOf(setting, part)));
-  return { needs, reads: [...effectsOf([test]).mentions] };
+  const { memory } = setting;
+  const parts = subexpressions([test]);
+  const loads = parts.filter((part) => part.kind === "memory").filter((part) => memory.valueIn(part));
+  // What leads to a load is as safe as that is.
+  const inLoads = new Set(subexpressions(loads));
+  const needs = and(parts.filter((part) => !inLoads.has(part)).map((part) => needOf(setting, part)));
+  const pairs = parts.flatMap((part) => (ordersPointers(part) && pairIn(setting, part)) || []);
+  return { needs, reads: [...memory.mentionedIn([test])], loads, pairs };
+}
+
+function ordersPointers(part: Expression): boolean {
+  const isOrder = part.kind === "comparison" ? /[<>]/.test(part.operator) : part.kind === "binary";
+  return isOrder && operandsOf(part).every(({ type }) => "target" in type);
+}
+
+/** The pointers that the two sides are computed from, if both are known. */
+export function pairIn({ memory }: Setting, part: Expression): Demands["pairs"] | undefined {
+  const [first, second] = operandsOf(part).map((side) => ("target" in side.type ? pointerIn(memory, side) : undefined));
+  return first && second && [[first, second]];
 }
 
 function needOf(setting: Setting, part: Expression): Formula {
   if (constantValue(part) !== undefined) return TRUE;
   if (hasOwnEffect(part)) return FALSE;
   switch (part.kind) {
+    case "constant":
     case "variable":
     case "parentheses":
     case "logical":
@@ -45,12 +71,13 @@ function needOf(setting: Setting, part: Expression): Formula {
       return part.operand.type.kind === "integer" || "target" in part.operand.type ? TRUE : FALSE;
     case "comparison":
       // Only pointers into one object have an order.
-      return "target" in part.left.type && !/^[=!]=$/.test(part.operator) ? FALSE : TRUE;
+      return "target" in part.left.type && /[<>]/.test(part.operator) && !pairIn(setting, part) ? FALSE : TRUE;
     case "unary":
       return part.operator === "-" ? inRange(setting, part) : TRUE;
     case "binary": {
       const { operator, right, type } = part;
       if (/^[&|^]$/.test(operator)) return TRUE;
+      if (ordersPointers(part)) return pairIn(setting, part) ? TRUE : FALSE;
       if (/^[-+*]$/.test(operator)) return inRange(setting, part);
       const amount = constantValue(right);
       if (type.kind !== "integer" || amount === undefined || amount < 1n) return FALSE;
@@ -61,20 +88,22 @@ function needOf(setting: Setting, part: Expression): Formula {
   }
 }
 
-function inRange({ names }: Setting, operation: Expression): Formula {
+function inRange(setting: Setting, operation: Expression): Formula {
   const { type } = operation;
   if (type.kind !== "integer") return FALSE;
   if (!isUnbounded(type)) return TRUE;
-  const effects = effectsOf([operation]);
-  if (![...effects.mentions].every((mentioned) => names.has(mentioned))) return FALSE;
-  const value = new Evaluation((key) => present(names.get(key)), effects).value(operation);
+  const { names, memory } = setting;
+  if (![...memory.mentionedIn([operation])].every((one) => names.has(one) || !heldAs(one.type))) return FALSE;
+  const value = new MemoryEvaluation(namingOf(setting).nameOf, effectsOf([operation]), memory, [operation]).value(
+    operation,
+  );
   return value && !termVariables(value.term).some(isClauseLocal) ? fits(value.term, type) : FALSE;
 }
 
 /** Whether a test is safe at a point, in each of some cases. */
 export function isSafeAt(
   setting: Setting,
-  { needs, reads }: Demands,
+  { needs, reads, loads, pairs }: Demands,
   point: Point,
   facts: readonly Formula[],
 ): boolean {
@@ -85,6 +114,8 @@ export function isSafeAt(
   return (
     needs !== FALSE &&
     reads.every((one) => hasValueAt(setting, one, point)) &&
+    loads.every((load) => mayLoadAt(setting, load, point, facts)) &&
+    pairs.every((pair) => areInOneObjectAt(setting, pair, point)) &&
     (needs === TRUE || facts.every(isInRange))
   );
 }
@@ -116,7 +147,13 @@ const MAX_TESTS_BEFORE = 8;
 
 /** Whether each way to the point sets the variable, or reads it, and so would be undefined if it had no value. */
 function hasValueAt({ flow }: Setting, wanted: CVariable, point: Point): boolean {
-  if (wanted.storage !== "automatic" || flow.definition.parameters.includes(wanted)) return true;
+  if (
+    isCell(wanted) ||
+    /^(record|array)$/.test(wanted.type.kind) ||
+    wanted.storage !== "automatic" ||
+    flow.definition.parameters.includes(wanted)
+  )
+    return true;
   const declaratorAt = ({ action }: Point): { readonly initialiser: Expression | undefined } | undefined =>
     action.kind === "run" && action.statement.kind === "declaration"
       ? action.statement.declarators.find(({ variable: declared }) => declared === wanted)

@@ -5,10 +5,9 @@ import { isDefault } from "../../backend/copy/survivors.js";
 import type { Arm, Choice } from "../../backend/shape.js";
 import { groupBy } from "../../chc/group-by.js";
 import { pointsIn } from "../../chc/regions.js";
-import { effectsAt } from "../../frontend/lower/evaluate-point.js";
+import { effectsAt, expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { FALSE, or } from "../../logic/formula.js";
 import { phaseKinds } from "../../specialiser/refine/phase-tests.js";
-import { isExposed } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { invariantsOn, pastLabels, type Question, waysAt } from "../knowledge/loop.js";
 import { type Arrival, fewAtHead, pastInitialiser, type Run, where } from "../knowledge/run.js";
@@ -109,9 +108,10 @@ export function whereAsked({ setting, loop }: Search, arrival: Arrival, ways: re
   const initialiser =
     statement.kind === "for" && statement.initialiser ? pointsIn(setting.flow, statement.initialiser) : [];
   const reads = ways.flatMap((way) => way.reads);
-  const isSetFirst = initialiser
-    .map((point) => effectsAt(point))
-    .some(({ writes, clobbers }) => reads.some((one) => writes.has(one) || (clobbers && isExposed(one))));
+  const changed = setting.memory.changedIn(initialiser.flatMap(expressionsAt));
+  const isSetFirst = initialiser.some((point) =>
+    reads.some((one) => changed.has(one) || effectsAt(point).writes.has(one)),
+  );
   return arrival.isStart && isSetFirst
     ? { facts: pastInitialiser(setting, loop, arrival.facts), isStart: false }
     : arrival;

@@ -94,5 +94,8 @@ function branchOf(
   const [{ start, end }, own] = [reachOf(unit, loop), spanOf(unit, only)];
   const isAround = (span: { start: number }): boolean => span.start < own.start || span.start >= own.end;
   const hasMore = commentsBetween(unit, start, end).some(isAround) || directivesBetween(unit, start, end).length > 0;
-  return hasMore || interferes(writer, { ...reader, mentions }) ? undefined : { statement: only, outcome, checked };
+  const isChanged = [...setting.memory.changedIn([only.condition])].some((one) => mentions.has(one));
+  return hasMore || isChanged || interferes(writer, { ...reader, mentions })
+    ? undefined
+    : { statement: only, outcome, checked };
 }

@@ -21,11 +21,16 @@ export function readCProgram(text: string, options: InputOptions, view: View): I
   const unit = readUnit(text, options, { builds: "one", deadline });
   const found = selectOneFunction(unit, options.function);
   const lowered = orDiagnostic(unit, found, deadline, (definition) => {
-    const goal = view === "termination" ? view : "safety";
+    const goal = view.endsWith("termination") ? "termination" : "safety";
     const { program, names, limits, ...rest } =
       view === "steps"
         ? lowerFunction(unit, definition, { purpose: "analysis" })
-        : lowerProgram(unit, definition, { goal, inline: view !== "safety", errors: options.errors });
+        : lowerProgram(unit, definition, {
+            goal,
+            inline: view !== "safety",
+            errors: options.errors,
+            isDetailed: view !== "termination",
+          });
     return {
       definition,
       names,

@@ -1,5 +1,6 @@
 import type { Places } from "../../chc/places.js";
 import { PROLOG_NOTATION, variableNamer, writeAtom } from "../../formats/prolog/write.js";
+import { Words } from "../../frontend/memory/words.js";
 import type { Theory } from "../../logic/formula.js";
 import { atomsOf, type Formula } from "../../logic/formula.js";
 import type { Notation } from "../../logic/print.js";
@@ -40,9 +41,10 @@ export function describePrecondition(
   input: Input,
   { assume, init }: { readonly assume?: string; readonly init: string },
 ): PreconditionResult {
-  const { isWeakest } = found;
   const { c } = input;
-  const { condition, inputs } = c?.places ? inC(found, c.function, c.places) : inProlog(found, input.program.theory);
+  const { condition, inputs, isWeakest } = c?.places
+    ? inC(found, c.function, c.places)
+    : inProlog(found, input.program.theory);
   const assuming = assume === undefined ? "" : ` where ${assume}`;
   const over = c ? assuming : ` on ${writeAtom(init, inputs)}`;
   const status = isWeakest ? `the weakest precondition${over}` : `a sufficient precondition${over}${NOT_WEAKEST}`;
@@ -52,21 +54,22 @@ export function describePrecondition(
   return { condition, inputs, isWeakest, output, diagnostics: input.diagnostics };
 }
 
-type Spelt = Pick<PreconditionResult, "condition" | "inputs">;
+type Spelt = Pick<PreconditionResult, "condition" | "inputs" | "isWeakest">;
 
-function inC({ safe, parameters }: Found, within: string, places: Places): Spelt {
+function inC({ safe, parameters, isWeakest }: Found, within: string, places: Places): Spelt {
   const ownName = variableNamer();
   const nameOf = (name: Variable): string => places.nameOf(name, within, parameters) ?? ownName(name);
   const inputs = parameters.map(nameOf);
   const operand = (name: Variable): string => castFor(name, safe, places) + nameOf(name);
-  return { inputs, condition: printFormula(safe, { ...C_NOTATION, isReadable: true }, operand) };
+  const words = new Words({ ...C_NOTATION, isReadable: true }, places.variableOf, operand);
+  return { inputs, condition: words.strengthened(safe), isWeakest: isWeakest && words.isSayable(safe) };
 }
 
-function inProlog({ safe, parameters }: Found, theory: Theory): Spelt {
+function inProlog({ safe, parameters, isWeakest }: Found, theory: Theory): Spelt {
   const nameOf = variableNamer();
   const inputs = parameters.map((name) => nameOf(name));
   const notation: Notation = { ...PROLOG_NOTATION, truth: ["false", "true"], isReadable: theory === "int" };
-  return { inputs, condition: printFormula(safe, notation, nameOf) };
+  return { inputs, condition: printFormula(safe, notation, nameOf), isWeakest };
 }
 
 /** The condition is about mathematical integers, so an unsigned operand must not make it wrap. */

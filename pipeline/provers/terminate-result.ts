@@ -3,8 +3,10 @@ import type { Termination } from "../../analysis/termination/decide.js";
 import { describeLoops, type LoopReport, reportLoops } from "../../analysis/termination/describe.js";
 import type { LoopProof } from "../../analysis/termination/prove.js";
 import { describeInputs, describeState, type InputValue, witnessOf } from "../../analysis/witness.js";
+import { isBound } from "../../frontend/memory/scans.js";
 import { inTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
+import { termVariables } from "../../logic/term.js";
 import { Smt } from "../../logic/z3/smt.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
@@ -41,10 +43,40 @@ export function describeProof(found: Exclude<Termination, { verdict: "NO" }>, in
   const loops = reportLoops(found.loops.filter(isReal), new Describer(input.program, input.c?.places));
   if (found.verdict === "YES") {
     const none = "no run goes round any loop for long enough to need a ranking function";
-    return terminationAnswer("YES", loops.length > 0 ? describeLoops(loops) : [none], { loops });
+    return terminationAnswer(
+      "YES",
+      [...(loops.length > 0 ? describeLoops(loops) : [none]), ...assumptionsOf(found.loops, input)],
+      { loops },
+    );
   }
-  const reasons = [...unseenReasons(input), ...(solver.deadline.hasPassed ? ["time ran out"] : [])];
+  const reasons = [
+    ...doubtsAbout(found.loops, input),
+    ...unseenReasons(input),
+    ...(solver.deadline.hasPassed ? ["time ran out"] : []),
+  ];
   return terminationAnswer("MAYBE", [...describeLoops(loops), ...reasons, "no endless run was found"], { loops });
+}
+
+function assumptionsOf(loops: readonly LoopProof[], { c }: Input): string[] {
+  const usesBound = ({ rankings, inner }: LoopProof): boolean =>
+    inner.some(usesBound) ||
+    rankings
+      .flatMap(({ phases }) => phases.flatMap((phase) => [...phase.values()].flatMap(termVariables)))
+      .some((name) => isBound(c?.places?.variableOf(name)));
+  return c?.places?.capsIndices || loops.some(usesBound)
+    ? ["this rests on each access staying inside its object, as any other is undefined"]
+    : [];
+}
+
+function doubtsAbout(loops: readonly LoopProof[], { c }: Input): string[] {
+  const origins = loops.flatMap(({ open, locations }) => open.map(({ from }) => present(locations.get(from)).origin));
+  const open = new Map(
+    origins.flatMap((name) => c?.places?.predicates.get(name)?.loop ?? []).map((loop) => [loop.offset, loop]),
+  );
+  return [...open.values()].flatMap(({ line, doubt }) => {
+    const reason = doubt();
+    return reason === undefined ? [] : [`line ${line}: ${reason}`];
+  });
 }
 
 /** `NO`, unless Z3 finds no way to the endless run whose inputs fit their types. */

@@ -1,5 +1,6 @@
 import type { Subject } from "../../backend/subject.js";
 import type { Truths } from "../../frontend/lower/remember-tests.js";
+import type { Memory } from "../../frontend/memory/memory.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import type { Formula } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
@@ -15,6 +16,7 @@ import { LeftAsWritten } from "./job.js";
 export interface FunctionClauses extends Subject {
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly truths: Truths;
+  readonly memory: Memory;
 }
 
 export async function lower(job: RefineJob, found: CFunction): Promise<FunctionClauses> {
@@ -26,11 +28,19 @@ export async function lower(job: RefineJob, found: CFunction): Promise<FunctionC
     const isParseError = lowered.severity === "warning" && !isBugWarning(lowered);
     throw to === "chc" || (isParseError && !job.isWhole) ? asError(lowered) : new LeftAsWritten(lowered);
   }
-  const { flow, names, truths, limits } = lowered;
+  const { flow, names, truths, memory, limits } = lowered;
   const steps = to === "chc" ? boundedWhereFelt(unit, lowered.program, limits).program : lowered.program;
   const assumption = assumptionOf(unit, flow.definition, names, options);
   if (to === "c" && options.assume !== undefined) await checkRecursion(job, flow.definition, assumption, names);
-  return { unit, flow, names, truths, program: assumedProgram(steps, assumption), avoidsJumps: options.avoidsJumps };
+  return {
+    unit,
+    flow,
+    names,
+    truths,
+    memory,
+    program: assumedProgram(steps, assumption),
+    avoidsJumps: options.avoidsJumps,
+  };
 }
 
 /** The new text serves the function's own calls too, so they must meet the assumption. */

@@ -1,0 +1,78 @@
+import { present } from "../../syntax/present.js";
+import type { CVariable, Expression, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import type { Location } from "../memory/location.js";
+import { heldAs } from "../memory/measure.js";
+import { Memory } from "../memory/memory.js";
+import { type Scans, scansIn } from "../memory/scans.js";
+import { possibleElements } from "../memory/tracking.js";
+import { type CallGraph, endsProgram } from "./call-graph.js";
+
+/** How much of memory the clauses say. More makes each proof dearer, and few need it. */
+export interface MemoryDetail {
+  /** Each element of a small array is a cell. */
+  readonly elements: boolean;
+  /** The accesses that are bounded. */
+  readonly scans?: keyof Scans;
+}
+
+/** The memory of each function of a whole program. */
+export class Memories {
+  private readonly byFunction = new Map<FunctionDefinition, Memory>();
+  private readonly scans: readonly Scans[] = [];
+  /** The pointers, arrays and calls whose accesses lie between the bounds of memory. */
+  readonly bounded: ReadonlySet<Expression>;
+
+  constructor(
+    unit: TranslationUnit,
+    private readonly graph: CallGraph,
+    entry: FunctionDefinition,
+    private readonly detail: MemoryDetail,
+  ) {
+    const ofRecursions = new Map<FunctionDefinition, () => readonly Location[]>();
+    for (const members of graph.groups) {
+      const { isRecursive, shared } = graph.summaryOf(present(members[0]));
+      const stores: Location[] = [];
+      for (const definition of isRecursive ? members : []) ofRecursions.set(definition, () => stores);
+      for (const definition of members) {
+        const memory = new Memory(unit, definition, detail.elements ? "elements" : "all", {
+          calleeOf: (call) => {
+            const callee = graph.calleeOf(call)?.definition;
+            return callee && (ofRecursions.get(callee) ?? this.byFunction.get(callee));
+          },
+          endsProgram,
+          shared,
+          sharedWith: (call) => graph.calleeOf(call)?.shared ?? [],
+          hasKnownCallers: !isRecursive && definition !== entry,
+        });
+        this.byFunction.set(definition, memory);
+      }
+      if (isRecursive) stores.push(...members.flatMap((member) => this.of(member).storesForAnyCaller));
+    }
+    const { scans } = detail;
+    if (scans)
+      this.scans = [...this.byFunction].map(([one, memory]) =>
+        scansIn(memory, one !== entry || graph.summaryOf(one).isRecursive),
+      );
+    this.bounded = new Set(scans ? this.scans.flatMap((one) => [...one[scans]]) : []);
+  }
+
+  of(definition: FunctionDefinition): Memory {
+    return present(this.byFunction.get(definition));
+  }
+
+  /** The globals, statics and cells whose new values a function hands back. */
+  outputsOf(definition: FunctionDefinition): CVariable[] {
+    const { written, isRecursive } = this.graph.summaryOf(definition);
+    return [...new Set([...written, ...(isRecursive ? [] : this.of(definition).outputs)])];
+  }
+
+  /** Whether the clauses would be others with all detail. */
+  get leavesOutDetail(): boolean {
+    const hasSmallArray = ({ origins, cells }: Memory): boolean =>
+      origins.expressions.some(
+        (one) => one.kind === "memory" && heldAs(one.type) && possibleElements(cells.locate(one)),
+      );
+    const scans = this.scans.reduce((sum, { all }) => sum + all.size, 0);
+    return scans > this.bounded.size || (!this.detail.elements && [...this.byFunction.values()].some(hasSmallArray));
+  }
+}
