@@ -1,14 +1,18 @@
 import type { Places } from "../chc/places.js";
 import { type Program, parametersOf } from "../chc/program.js";
 import { PROLOG_NOTATION } from "../formats/prolog/write.js";
+import { isCell } from "../frontend/memory/locations/location.js";
+import { isBound } from "../frontend/memory/scans.js";
 import { Words } from "../frontend/memory/words.js";
 import { mergeBounds } from "../logic/bounds.js";
-import { and, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
+import { and, atomsOf, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
 import { C_NOTATION, type Notation } from "../logic/print.js";
 import { withoutRedundancy } from "../logic/solver/join.js";
 import { project } from "../logic/solver/project.js";
 import { Solver } from "../logic/solver/solver.js";
 import type { Term, Variable } from "../logic/term.js";
+import { variable } from "../logic/term.js";
+import { fits } from "../syntax/types.js";
 
 const MAX_CONJUNCTS_TO_SHORTEN = 40;
 
@@ -78,11 +82,35 @@ export class Describer {
     );
   }
 
-  /** What a formula says about the variables that the user wrote. */
+  /** What a formula says about the variables that the user wrote. That a cell fits its type goes without saying. */
   visible(predicate: string, formula: Formula): Formula {
-    const within = this.places?.predicates.get(predicate)?.function;
+    const { places, solver } = this;
+    const within = places?.predicates.get(predicate)?.function;
     const isVisible = (variable: Variable): boolean =>
-      within === undefined || this.places?.nameOf(variable, within) !== undefined;
-    return formula.variables.every(isVisible) ? formula : and([project(formula, isVisible, this.solver)]);
+      within === undefined || places?.nameOf(variable, within) !== undefined;
+    const said = formula.variables.every(isVisible) ? formula : and([project(formula, isVisible, solver)]);
+    const isRange = (fact: Formula): boolean => {
+      const [name = "", other] = fact.variables;
+      const [declared, type] = [places?.variableOf(name), places?.typeOf(name)];
+      return !other && !!declared && isCell(declared) && !!type && solver.entails(fits(variable(name), type), fact);
+    };
+    return and(conjuncts(said).filter((fact) => !isRange(fact)));
+  }
+
+  /** Without the facts on pointers alone that have one which is not among some variables. */
+  withoutOtherPointers(formula: Formula, among: ReadonlySet<Variable>): Formula {
+    const isPointer = (name: Variable): boolean => this.places?.variableOf(name)?.type.kind === "pointer";
+    return and(
+      conjuncts(formula).filter(
+        ({ variables }) => !variables.every(isPointer) || variables.every((name) => among.has(name)),
+      ),
+    );
+  }
+
+  /** Those that a step's own constraint asks about, other than to keep an address within its object. */
+  askedIn(constraint: Formula): Variable[] {
+    const isBounding = ({ variables }: Formula): boolean =>
+      variables.some((name) => isBound(this.places?.variableOf(name)));
+    return atomsOf(constraint).flatMap((atom) => (isBounding(atom) ? [] : atom.variables));
   }
 }

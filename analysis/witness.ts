@@ -2,7 +2,7 @@ import { type Derivation, holdsOf, type Trace, traceOf } from "../chc/derivation
 import type { Intake } from "../chc/places.js";
 import { type Fact, parametersOf } from "../chc/program.js";
 import { START } from "../chc/step.js";
-import { isCell } from "../frontend/memory/location.js";
+import { isCell } from "../frontend/memory/locations/location.js";
 import { ADDRESS } from "../frontend/memory/measure.js";
 import { isBound } from "../frontend/memory/scans.js";
 import { atLeast, between, type Formula, or, substitute, TRUE } from "../logic/formula.js";

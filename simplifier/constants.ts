@@ -1,7 +1,7 @@
 import type { Flow, Point } from "../chc/step.js";
-import { constantOf } from "../frontend/lower/arithmetic.js";
-import { Evaluation, trackedType } from "../frontend/lower/evaluate.js";
 import { effectsAt, evaluatePoint } from "../frontend/lower/evaluate-point.js";
+import { constantOf } from "../frontend/lower/values/arithmetic.js";
+import { Evaluation, trackedType } from "../frontend/lower/values/evaluate.js";
 import { FALSE } from "../logic/formula.js";
 import { isConstant } from "../logic/term.js";
 import { effectsOf, isExposed } from "../syntax/effects.js";

@@ -1,6 +1,6 @@
 import { type Edit, hasOwnBraces, indentationAt, spanOf } from "../backend/text.js";
 import type { Flow } from "../chc/step.js";
-import { trackedType } from "../frontend/lower/evaluate.js";
+import { trackedType } from "../frontend/lower/values/evaluate.js";
 import { isPure } from "../syntax/effects.js";
 import type { Extent } from "../syntax/token.js";
 import type { Statement } from "../syntax/tree.js";

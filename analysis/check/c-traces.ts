@@ -1,11 +1,11 @@
 import type { Copy } from "../../backend/shape.js";
 import type { Action, Point, Step } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
-import { Arithmetic, constantOf, type Value } from "../../frontend/lower/arithmetic.js";
-import { comparedType, Evaluation } from "../../frontend/lower/evaluate.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { inUnitOf } from "../../frontend/lower/pointers.js";
-import { typeKey } from "../../frontend/memory/location.js";
+import { Arithmetic, constantOf, type Value } from "../../frontend/lower/values/arithmetic.js";
+import { comparedType, Evaluation } from "../../frontend/lower/values/evaluate.js";
+import { inUnitOf } from "../../frontend/lower/values/pointers.js";
+import { typeKey } from "../../frontend/memory/locations/location.js";
 import { ADDRESS, heldAs } from "../../frontend/memory/measure.js";
 import { and, atLeast, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import { ONE, type Variable, variable } from "../../logic/term.js";

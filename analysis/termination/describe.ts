@@ -40,6 +40,7 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer): 
       ...loop.inner.toSorted((a, b) => order.indexOf(a.head) - order.indexOf(b.head)).flatMap(withInner),
     ];
     const nested = withInner(present(outermost));
+    const asked = new Set(proof.paths.flatMap(({ clause }) => describer.askedIn(clause.constraint)));
     return nested.map(({ head, nodes, inner }, index): LoopReport => {
       const { origin, invariant, isNew, isPhase } = present(proof.locations.get(head));
       const isInside = ({ from, call }: Path): boolean => nodes.has(from) && nodes.has(call.predicate);
@@ -59,7 +60,10 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer): 
         location: `${isNew ? "new loop around " : ""}${describer.location(origin)}${isPhase ? ", in one of its phases" : ""}`,
         line: describer.lineOf(origin),
         ...(condition !== undefined && { condition }),
-        invariant: describer.formula(origin, describer.visible(origin, invariant)),
+        invariant: describer.formula(
+          origin,
+          describer.withoutOtherPointers(describer.visible(origin, invariant), asked),
+        ),
         ...(parts.length > 0 ? { kind, ranking: parts.length > 1 ? `(${parts.join(", ")})` : parts.join() } : {}),
         ...(skipsRounds && { skipsRounds }),
         inner: index === nested.length - 1 ? reportLoops(proof.inner, describer) : [],

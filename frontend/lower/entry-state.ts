@@ -5,12 +5,12 @@ import type { CVariable, FunctionDefinition, TranslationUnit } from "../../synta
 import { isNullConstant } from "../../syntax/tree.js";
 import { isUnbounded, rangeOf } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
-import { initialiserAt } from "../memory/initialisers.js";
-import type { Cell, Part } from "../memory/location.js";
-import { isCell } from "../memory/location.js";
+import { initialiserAt } from "../memory/locations/initialisers.js";
+import type { Cell, Part } from "../memory/locations/location.js";
+import { isCell } from "../memory/locations/location.js";
 import type { Memory } from "../memory/memory.js";
 import { isIndependent } from "../memory/validity.js";
-import { trackedType } from "./evaluate.js";
+import { trackedType } from "./values/evaluate.js";
 
 // What is known when the function that is analysed starts.
 

@@ -5,9 +5,9 @@ import { type Effects, effectsOf } from "../../syntax/effects.js";
 import { isPrintable, type Token } from "../../syntax/token.js";
 import { type CVariable, type Expression, expressionsOf, statementsIn, withoutParentheses } from "../../syntax/tree.js";
 import { promote } from "../../syntax/types.js";
-import type { Arithmetic } from "./arithmetic.js";
-import type { Evaluation } from "./evaluate.js";
-import { MemoryEvaluation } from "./evaluate-memory.js";
+import type { Arithmetic } from "./values/arithmetic.js";
+import type { Evaluation } from "./values/evaluate.js";
+import { MemoryEvaluation } from "./values/evaluate-memory.js";
 import type { Naming } from "./variable-names.js";
 
 export interface GuardedStep {

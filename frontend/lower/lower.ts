@@ -10,13 +10,13 @@ import type { CVariable, FunctionDefinition, TranslationUnit } from "../../synta
 import { Memory } from "../memory/memory.js";
 import { clauseOf, limitsIn, liveUpdates } from "./clauses.js";
 import { limitsOfInputs, startingGuard, startingValue } from "./entry-state.js";
-import { trackedType } from "./evaluate.js";
 import { type EvaluatedPoint, evaluatePointAlone } from "./evaluate-point.js";
 import { buildFlow } from "./flow.js";
 import { hideMacros } from "./hide-macros.js";
 import { dependencies, keptPastLoops, liveVariables } from "./liveness.js";
 import type { Truths } from "./remember-tests.js";
 import { rememberTests } from "./remember-tests.js";
+import { trackedType } from "./values/evaluate.js";
 import type { Naming } from "./variable-names.js";
 import { variableNames } from "./variable-names.js";
 

@@ -14,8 +14,8 @@ import {
   statementsIn,
   type TranslationUnit,
 } from "../../syntax/tree.js";
-import { Evaluation, trackedType } from "./evaluate.js";
 import { dependencies } from "./liveness.js";
+import { Evaluation, trackedType } from "./values/evaluate.js";
 
 export const CONDITION_FUNCTION = "cfr_condition";
 

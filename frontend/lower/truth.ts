@@ -6,9 +6,9 @@ import { leavesOf } from "../../syntax/conditions.js";
 import { effectsOf, interferes, isPure } from "../../syntax/effects.js";
 import { covers, isPrintable, type Token } from "../../syntax/token.js";
 import { type Expression, type ExpressionOf, operandsOf, type Relation, subexpressions } from "../../syntax/tree.js";
-import { MemoryEvaluation } from "./evaluate-memory.js";
 import { effectsAt, expressionsAt } from "./evaluate-point.js";
 import { dependencies } from "./liveness.js";
+import { MemoryEvaluation } from "./values/evaluate-memory.js";
 import type { Naming } from "./variable-names.js";
 
 /** A test that takes more to say, as one on a high bit does, is better known by its outcome alone. */

@@ -1,9 +1,9 @@
 import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
-import { isCell } from "../memory/location.js";
+import { isCell } from "../memory/locations/location.js";
+import { stemOf } from "../memory/locations/names.js";
 import type { Memory } from "../memory/memory.js";
-import { stemOf } from "../memory/names.js";
 
 /** What it takes to say an expression of one function in the variables of its clauses. */
 export interface Naming {

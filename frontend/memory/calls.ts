@@ -2,7 +2,7 @@
 
 import { hasSideEffect } from "../../syntax/effects.js";
 import { type CVariable, type ExpressionOf, type FunctionDefinition, subexpressions } from "../../syntax/tree.js";
-import type { Cells } from "./cells.js";
+import type { Cells } from "./locations/cells.js";
 import {
   behind,
   below,
@@ -11,12 +11,13 @@ import {
   isCell,
   type Location,
   lastOf,
+  locationOf,
   movedBy,
   numberOf,
   type Part,
   viewedAs,
-} from "./location.js";
-import { isFollowed, isOwn, type Origins } from "./origins.js";
+} from "./locations/location.js";
+import { isFollowed, isOwn, type Origins } from "./locations/origins.js";
 
 interface Side {
   readonly definition: FunctionDefinition;
@@ -24,19 +25,27 @@ interface Side {
   readonly cells: Cells;
 }
 
-/** Whether a location has its root in a global, or in what a parameter is at the function's start. */
-export function comesFromCaller({ root }: Location, { parameters }: FunctionDefinition): boolean {
-  if (!root || isCell(root.variable)) return false;
-  return parameters.includes(root.variable) || (!root.isPointer && root.variable.storage !== "automatic");
+/** Whether a location is reached from a global, or from what a parameter is at the function's start. */
+export function comesFromCaller(location: Location, definition: FunctionDefinition): boolean {
+  const { variable } = location.root ?? {};
+  if (!variable || !hasConstantIndices(location)) return false;
+  if (isCell(variable)) return comesFromCaller(variable.location, definition);
+  return definition.parameters.includes(variable) || variable.storage !== "automatic";
 }
 
-/** Whether it is still the caller's location at the function's end. A parameter itself is a copy. */
-export function staysWithCaller(location: Location, definition: FunctionDefinition): boolean {
+/** Whether it lies in a global, or behind a parameter that never changes, and so is one place to a caller all through. */
+export function staysWithCaller({ root }: Location, { parameters }: FunctionDefinition): boolean {
+  if (!root?.isPointer) return root !== undefined && root.variable.storage !== "automatic";
+  return parameters.includes(root.variable) && isFollowed(root.variable) && !root.variable.isAssigned;
+}
+
+/** Whether it is such a place, or lies behind a pointer in one. The caller sees if that pointer changes. */
+export function isHandedBack(location: Location, definition: FunctionDefinition): boolean {
   const { root } = location;
-  if (!root || !comesFromCaller(location, definition)) return false;
-  return root.isPointer
-    ? isFollowed(root.variable) && !root.variable.isAssigned
-    : root.variable.storage !== "automatic";
+  return (
+    staysWithCaller(location, definition) ||
+    (root?.isPointer === true && isHandedBack(locationOf(root.variable), definition))
+  );
 }
 
 /** A location behind one pointer, as it lies behind another. */
@@ -73,13 +82,20 @@ export class CallSite<Caller extends Side> {
   atStart(given: Location): Location | undefined {
     const { definition } = this.callee;
     const location = withoutVariables(given);
-    if (!location.root || !comesFromCaller(location, definition)) return undefined;
-    const position = definition.parameters.indexOf(location.root.variable);
-    if (position < 0) return location;
+    const { root } = location;
+    if (!root) return undefined;
+    const position = definition.parameters.indexOf(root.variable);
+    if (position < 0) {
+      const isShared = isCell(root.variable) || root.variable.storage !== "automatic";
+      const variable = isShared ? this.counterpartOf(root.variable) : undefined;
+      return variable && !(root.isPointer && this.hasOpenOrder)
+        ? { ...location, root: { ...root, variable } }
+        : undefined;
+    }
     const operand = this.call.operands[position];
     if (!operand || hasSideEffect(operand)) return undefined;
     const { cells } = this.caller;
-    const base = location.root.isPointer ? cells.pointee(operand) : cells.locate(operand);
+    const base = root.isPointer ? cells.pointee(operand) : cells.locate(operand);
     return this.hasOpenOrder && !isFixed(base) ? undefined : rebased(location, base);
   }
 

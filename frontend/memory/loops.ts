@@ -10,8 +10,8 @@ import {
   subexpressions,
   withoutCasts,
 } from "../../syntax/tree.js";
-import type { Cells } from "./cells.js";
-import { addressInputsOf, isCell } from "./location.js";
+import type { Cells } from "./locations/cells.js";
+import { addressInputsOf, isCell } from "./locations/location.js";
 
 /** Those that run in each round: all but the initialiser of a `for`. */
 export function repeatedIn(loop: Statement): Statement[] {

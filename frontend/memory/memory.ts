@@ -15,16 +15,15 @@ import {
   withoutParentheses,
 } from "../../syntax/tree.js";
 import { constantValue } from "../constants.js";
-import { CallSite, comesFromCaller, staysWithCaller, withoutVariables } from "./calls.js";
-import { Cells } from "./cells.js";
+import { CallSite, comesFromCaller, isHandedBack, staysWithCaller, withoutVariables } from "./calls.js";
 import { type MemoryFunction, memoryFunctionOf } from "./library.js";
+import { Cells } from "./locations/cells.js";
 import {
   ANYWHERE,
   addressInputsOf,
   behind,
   bytesAt,
   type Cell,
-  hasConstantIndices,
   haveSameRoot,
   isCell,
   keyOf,
@@ -33,10 +32,10 @@ import {
   locationOf,
   numberOf,
   wholeObjectOf,
-} from "./location.js";
+} from "./locations/location.js";
+import { isOwn, Origins, UNKNOWN_OBJECT } from "./locations/origins.js";
+import { APART, MAYBE, type Overlap, overlapUnderOneRoot } from "./locations/overlap.js";
 import { heldAs } from "./measure.js";
-import { isOwn, Origins, UNKNOWN_OBJECT } from "./origins.js";
-import { APART, MAYBE, type Overlap, overlapUnderOneRoot } from "./overlap.js";
 import { cellsToTrack, type Tracking } from "./tracking.js";
 
 type Call = ExpressionOf<"call">;
@@ -51,6 +50,8 @@ export interface Surroundings {
   readonly shared: readonly CVariable[];
   /** Those of one callee. */
   sharedWith(call: Call): readonly CVariable[];
+  /** No code outside the file runs, so none can take the address of a global. */
+  isClosed(): boolean;
   /** All its calls are among those that are followed. */
   readonly hasKnownCallers: boolean;
 }
@@ -71,6 +72,7 @@ export class Memory {
   private readonly dependents: ReadonlyMap<CVariable, readonly { readonly cell: Cell }[]>;
   private readonly hits = new Map<Location, readonly Hit[]>();
   private readonly answersOfCallers = new Map<string, boolean>();
+  private handedBack: readonly CVariable[] | undefined;
   private outerStores: readonly Location[] | undefined;
 
   constructor(
@@ -105,21 +107,24 @@ export class Memory {
   /** The cells whose values a caller hands in. */
   get inputs(): Cell[] {
     return [...this.tracked].filter(
-      ({ role, location }) =>
-        role !== "length" && comesFromCaller(location, this.definition) && hasConstantIndices(location),
+      ({ role, location }) => role !== "length" && comesFromCaller(location, this.definition),
     );
   }
 
   /** Those of them, and of the shared variables, that it stores into and hands back. */
-  get outputs(): CVariable[] {
+  get outputs(): readonly CVariable[] {
+    if (this.handedBack) return this.handedBack;
     const cells = this.inputs.filter(
-      ({ role, location }) => role === "value" && staysWithCaller(location, this.definition),
+      ({ role, location }) => role === "value" && isHandedBack(location, this.definition),
     );
-    return [...(this.surroundings?.shared ?? []), ...cells].filter((one) =>
-      this.stores.some(
-        (store) => haveSameRoot(store, locationOf(one)) && this.overlap(store, locationOf(one)) !== APART,
-      ),
+    const taken = [...this.sites.values()].flatMap((site) =>
+      site.callee.outputs.flatMap((one) => site.counterpartOf(one) ?? []),
     );
+    const stores = [...this.origins.expressions.flatMap((one) => this.storesOf(one)), ...taken.map(locationOf)];
+    const isStoredInto = (location: Location): boolean =>
+      stores.some((store) => haveSameRoot(store, location) && this.overlap(store, location) !== APART);
+    this.handedBack = [...(this.surroundings?.shared ?? []), ...cells].filter((one) => isStoredInto(locationOf(one)));
+    return this.handedBack;
   }
 
   /** All that it and its callees may store into, and that its callers may see. */
@@ -291,9 +296,11 @@ export class Memory {
   }
 
   /** Whether nothing takes the address of a global or a static variable. Only a whole program has all of the file. */
-  private isHidden({ name, type, storage, isInternal, addressTaken }: CVariable): boolean {
-    const isPrivate = storage === "static" || (isInternal === true && this.surroundings !== undefined);
-    return isPrivate && heldAs(type) !== undefined && !addressTaken && !this.unit.unseen.names.has(name);
+  private isHidden({ name, type, storage, isInternal, isDefined, addressTaken }: CVariable): boolean {
+    const { surroundings } = this;
+    const isPrivate =
+      storage === "static" || (surroundings !== undefined && (isInternal || (isDefined && surroundings.isClosed())));
+    return isPrivate === true && heldAs(type) !== undefined && !addressTaken && !this.unit.unseen.names.has(name);
   }
 }
 

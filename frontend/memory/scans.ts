@@ -6,9 +6,9 @@ import { covers } from "../../syntax/token.js";
 import { baseOf, type CVariable, type Expression, isLoop, type Statement } from "../../syntax/tree.js";
 import { pointerTo, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
+import { spellTokens } from "./locations/names.js";
 import { assignmentsIn, dataIn, linkFollowedIn } from "./loops.js";
 import type { Memory } from "./memory.js";
-import { spellTokens } from "./names.js";
 import { mayBeWild } from "./validity.js";
 
 function bound(name: string): CVariable {

@@ -3,8 +3,8 @@
 import { reachable } from "../../chc/graph.js";
 import { covers } from "../../syntax/token.js";
 import { type CVariable, type Expression, type ExpressionOf, isLoop, withoutParentheses } from "../../syntax/tree.js";
-import type { Cells } from "./cells.js";
 import type { MemoryFunction } from "./library.js";
+import type { Cells } from "./locations/cells.js";
 import {
   addressInputsOf,
   bytesAt,
@@ -14,9 +14,9 @@ import {
   isCell,
   type Location,
   numberOf,
-} from "./location.js";
+} from "./locations/location.js";
+import type { Origins } from "./locations/origins.js";
 import { movingIn } from "./loops.js";
-import type { Origins } from "./origins.js";
 
 /**
  * To split loops, only the cells that `stay` in place in one matter. A proof may need `all`, and perhaps each

@@ -1,11 +1,11 @@
 // A run that is shown to a user must not rest on an access that may be undefined, or on contents that no memory can have.
 
 import { layoutOf } from "../../syntax/data-model.js";
-import { type Cell, elementsIn, haveSameRoot, type Location, lastOf, numberOf, rangeOf } from "./location.js";
+import { type Cell, elementsIn, haveSameRoot, type Location, lastOf, numberOf, rangeOf } from "./locations/location.js";
+import type { Origin } from "./locations/origins.js";
+import { objectsAmong } from "./locations/origins.js";
+import { APART } from "./locations/overlap.js";
 import type { Memory } from "./memory.js";
-import type { Origin } from "./origins.js";
-import { objectsAmong } from "./origins.js";
-import { APART } from "./overlap.js";
 
 /** The objects of a location, with those of each caller in the place of a parameter's. */
 function objectsOf(memory: Memory, origins: readonly Origin[], seen = new Set<Origin>()): Origin[] {

@@ -32,8 +32,8 @@ import {
 } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable } from "../../syntax/tree.js";
-import { hasSameShape, type Type, UNKNOWN } from "../../syntax/types.js";
-import { isCell } from "./location.js";
+import type { Type } from "../../syntax/types.js";
+import { isCell } from "./locations/location.js";
 import { measureOf } from "./measure.js";
 import { isBound, MEMORY_END } from "./scans.js";
 
@@ -110,33 +110,37 @@ export class Words {
 
   /** The term over differences of pointers, and the two sides of each. Nothing if it depends on where they lie. */
   private withDifferences(term: Term): [Term, Map<Variable, Term>] | undefined {
-    const pointers = term.monomials.filter((one) => this.targetOf(one.variable));
-    const real = pointers.filter((one) => !isBound(this.variableOf(one.variable)));
-    const base = real.find(({ coefficient }) => coefficient < 0n) ?? real[0];
-    const sum = pointers.reduce((total, { coefficient }) => total + coefficient, 0n);
-    const targets = real.map((one) => this.targetOf(one.variable) ?? UNKNOWN);
-    const [target = UNKNOWN] = targets;
-    if (!base || sum !== 0n || targets.some((one) => measureOf(one).unit !== measureOf(target).unit)) return undefined;
-    const stride = targets.every((one) => hasSameShape(one, target)) ? measureOf(target).stride : undefined;
-    const cast =
-      stride === undefined && real.length > 1 && !targets.every(({ kind }) => kind === target.kind && kind !== "record")
-        ? "(char *)"
-        : "";
-    const start = this.nameOf(base.variable);
     const unfolded = new Map<Variable, Term>();
-    let result = substituteTerm(term, new Map(pointers.map((one) => [one.variable, ZERO])));
-    for (const { variable: name, coefficient } of pointers.filter((one) => one !== base)) {
-      const declared = this.variableOf(name);
-      const end = isBound(declared) ? `${declared === MEMORY_END ? "end" : "start"}_of(${start})` : this.nameOf(name);
-      const [first, second] = [cast + end, cast + start];
-      const difference = this.piece(coefficient > 0n ? `(${first} - ${second})` : `(${second} - ${first})`);
-      unfolded.set(
-        difference,
-        scale(subtract(variable(this.piece(first)), variable(this.piece(second))), coefficient > 0n ? 1n : -1n),
-      );
-      result = addScaled(result, abs(coefficient) * (stride ?? 1n), variable(difference));
+    for (let rest = term; ; ) {
+      const pointers = rest.monomials.filter((one) => this.targetOf(one.variable));
+      const end = pointers.find(({ coefficient }) => coefficient > 0n);
+      const start = pointers.find((one) => one.coefficient < 0n && end && this.sidesOf(end.variable, one.variable));
+      if (!end || !start) return pointers.length === 0 ? [rest, unfolded] : undefined;
+      const { first, second, stride } = present(this.sidesOf(end.variable, start.variable));
+      const difference = this.piece(`(${first} - ${second})`);
+      unfolded.set(difference, subtract(variable(this.piece(first)), variable(this.piece(second))));
+      const times = end.coefficient < -start.coefficient ? end.coefficient : -start.coefficient;
+      const withoutPair = addScaled(rest, -times, subtract(variable(end.variable), variable(start.variable)));
+      rest = addScaled(withoutPair, times * stride, variable(difference));
     }
-    return [result, unfolded];
+  }
+
+  /** How C subtracts two pointers, and by how much their addresses differ if that gives 1. */
+  private sidesOf(end: Variable, start: Variable): { first: string; second: string; stride: bigint } | undefined {
+    const [first, second] = [this.nameOf(end), this.nameOf(start)];
+    const [one, other] = [present(this.targetOf(end)), present(this.targetOf(start))];
+    const [{ unit, stride }, measure] = [measureOf(one), measureOf(other)];
+    const [upper, lower] = [end, start].map((name) => isBound(this.variableOf(name)));
+    if (upper || lower) {
+      if (upper && lower) return undefined;
+      const edge = `${this.variableOf(upper ? end : start) === MEMORY_END ? "end" : "start"}_of(${upper ? second : first})`;
+      return upper
+        ? { first: edge, second, stride: measure.stride ?? 1n }
+        : { first, second: edge, stride: stride ?? 1n };
+    }
+    if (unit !== measure.unit) return undefined;
+    if (stride === measure.stride) return { first, second, stride: stride ?? 1n };
+    return unit === "bytes" ? { first: `(char *)${first}`, second: `(char *)${second}`, stride: 1n } : undefined;
   }
 
   /** "(end - p) - n" => "end - p - n", where that is C. */

@@ -13,7 +13,7 @@ import {
 } from "../../syntax/tree.js";
 import { decayed, pointerTo, type Type, UNKNOWN, VOID } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
-import { lengthOfList } from "../memory/initialisers.js";
+import { lengthOfList } from "../memory/locations/initialisers.js";
 import { OPEN_STORAGE, OPEN_TYPE } from "../preprocess/open/code.js";
 import { roleOf } from "../standard-library.js";
 import { Unsupported } from "../unsupported.js";

@@ -2,8 +2,8 @@ import type { Places } from "../../chc/places.js";
 import { locate } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, TranslationUnit } from "../../syntax/tree.js";
-import { trackedType } from "../lower/evaluate.js";
-import { isCell } from "../memory/location.js";
+import { trackedType } from "../lower/values/evaluate.js";
+import { isCell } from "../memory/locations/location.js";
 import { isBound } from "../memory/scans.js";
 import type { Procedures } from "./procedures.js";
 

@@ -23,13 +23,13 @@ import {
   type Type,
   UNKNOWN,
 } from "../../syntax/types.js";
-import { Arithmetic, constantOf, type Value } from "../lower/arithmetic.js";
-import type { Reach } from "../lower/evaluate.js";
-import { type Evaluation, trackedType } from "../lower/evaluate.js";
-import { MemoryEvaluation } from "../lower/evaluate-memory.js";
 import { effectsAt, expressionsAt } from "../lower/evaluate-point.js";
-import { inUnitOf } from "../lower/pointers.js";
-import { isCell } from "../memory/location.js";
+import { Arithmetic, constantOf, type Value } from "../lower/values/arithmetic.js";
+import type { Reach } from "../lower/values/evaluate.js";
+import { type Evaluation, trackedType } from "../lower/values/evaluate.js";
+import { MemoryEvaluation } from "../lower/values/evaluate-memory.js";
+import { inUnitOf } from "../lower/values/pointers.js";
+import { isCell } from "../memory/locations/location.js";
 import { heldAs } from "../memory/measure.js";
 import { MEMORY_END, MEMORY_START } from "../memory/scans.js";
 import { type CallExpression, type CallGraph, callsAmong, isAssertion, isFailure, type Summary } from "./call-graph.js";

@@ -1,6 +1,6 @@
 import { present } from "../../syntax/present.js";
 import type { CVariable, Expression, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
-import type { Location } from "../memory/location.js";
+import type { Location } from "../memory/locations/location.js";
 import { heldAs } from "../memory/measure.js";
 import { Memory } from "../memory/memory.js";
 import { type Scans, scansIn } from "../memory/scans.js";
@@ -29,6 +29,7 @@ export class Memories {
     private readonly detail: MemoryDetail,
   ) {
     const ofRecursions = new Map<FunctionDefinition, () => readonly Location[]>();
+    let isClosed = false;
     for (const members of graph.groups) {
       const { isRecursive, shared } = graph.summaryOf(present(members[0]));
       const stores: Location[] = [];
@@ -42,12 +43,16 @@ export class Memories {
           endsProgram,
           shared,
           sharedWith: (call) => graph.calleeOf(call)?.shared ?? [],
+          isClosed: () => isClosed,
           hasKnownCallers: !isRecursive && definition !== entry,
         });
         this.byFunction.set(definition, memory);
       }
       if (isRecursive) stores.push(...members.flatMap((member) => this.of(member).storesForAnyCaller));
     }
+    const callsOut = (memory: Memory): boolean =>
+      memory.origins.expressions.some((one) => one.kind === "call" && memory.isUnknown(one));
+    isClosed = entry.name === "main" && ![...this.byFunction.values()].some(callsOut);
     const { scans } = detail;
     if (scans)
       this.scans = [...this.byFunction].map(([one, memory]) =>

@@ -8,7 +8,7 @@ import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { limitsOfInputs } from "../lower/entry-state.js";
-import { trackedType } from "../lower/evaluate.js";
+import { trackedType } from "../lower/values/evaluate.js";
 import type { Errors } from "./call-graph.js";
 import { describeVariables } from "./describe-variables.js";
 import type { Setting } from "./events.js";

@@ -1,4 +1,4 @@
-import { trackedType } from "../../frontend/lower/evaluate.js";
+import { trackedType } from "../../frontend/lower/values/evaluate.js";
 import { and, type Formula, TRUE } from "../../logic/formula.js";
 import { variable } from "../../logic/term.js";
 import type { CVariable } from "../../syntax/tree.js";

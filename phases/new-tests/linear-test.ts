@@ -1,4 +1,4 @@
-import { typeKey } from "../../frontend/memory/location.js";
+import { typeKey } from "../../frontend/memory/locations/location.js";
 import { measureOf } from "../../frontend/memory/measure.js";
 import { and, type Comparison, type Formula, TRUE } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";

@@ -4,9 +4,9 @@
 import { reachable } from "../../chc/graph.js";
 import type { Point } from "../../chc/step.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { hasConstantIndices } from "../../frontend/memory/location.js";
+import { hasConstantIndices } from "../../frontend/memory/locations/location.js";
+import { isOwn } from "../../frontend/memory/locations/origins.js";
 import type { Memory } from "../../frontend/memory/memory.js";
-import { isOwn } from "../../frontend/memory/origins.js";
 import { type Formula, TRUE } from "../../logic/formula.js";
 import { isPure } from "../../syntax/effects.js";
 import { wordsOf } from "../../syntax/token.js";

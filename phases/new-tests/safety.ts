@@ -3,9 +3,9 @@
 import { reachable } from "../../chc/graph.js";
 import { isClauseLocal, type Point } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
-import { MemoryEvaluation } from "../../frontend/lower/evaluate-memory.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { isCell } from "../../frontend/memory/location.js";
+import { MemoryEvaluation } from "../../frontend/lower/values/evaluate-memory.js";
+import { isCell } from "../../frontend/memory/locations/location.js";
 import { heldAs } from "../../frontend/memory/measure.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import { termVariables } from "../../logic/term.js";

@@ -177,7 +177,7 @@ describe("a value that is not known is no input, and not exact", () => {
       "struct item { int a, b; }; static const int step = sizeof(struct item); void f(int n) { while (n > 0) n -= step; }",
       /^YES/,
     ],
-    ["static const int step = sizeof(double); void f(int n) { while (n > 0) n -= step; }", /^MAYBE/],
+    ["static const int step = sizeof(long double); void f(int n) { while (n > 0) n -= step; }", /^MAYBE/],
   ]);
 });
 

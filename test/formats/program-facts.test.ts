@@ -146,7 +146,7 @@ describe("Prolog syntax", () => {
 
   test.each([
     ["void spin(void) { for (;;) ; }\nint main(void) { spin(); }", "no verdict carries over"],
-    ["int main(void) { int a[1] = {0}; while (a[0]) ; }", "over-approximated"],
+    ["int main(void) { float a[1] = {0}; while (a[0]) ; }", "over-approximated"],
   ])("says what the steps of %j lose", async (text, note) => {
     for (const command of [convert, refine])
       expect(await notesOf(command(text, { to: "chc", function: "main" }))).toEqual([expect.stringContaining(note)]);

@@ -174,7 +174,7 @@ describe("from C", () => {
   });
 
   test("a store through a pointer may change a variable, and a note says where", async () => {
-    const text = main("int x = 2, *p = &x;\nwhile (x > 0) {\n  x--;\n  *p = 2;\n}");
+    const text = main("int x = 2, y, *p = x ? &x : &y;\nwhile (x > 0) {\n  x--;\n  *p = 2;\n}");
     expect(await runsOn(text, "koat")).toBe(true);
     const { diagnostics } = await convert(text, { to: "koat" });
     expect(diagnostics.at(-1)).toMatchObject({ message: expect.stringContaining("only a YES"), place: { line: 6 } });

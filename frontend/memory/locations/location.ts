@@ -1,9 +1,16 @@
 // Where an lvalue lies: in a variable or behind a pointer, and then down some members and elements.
 
-import { type DataModel, layoutOf } from "../../syntax/data-model.js";
-import { present } from "../../syntax/present.js";
-import type { CVariable, Expression } from "../../syntax/tree.js";
-import { hasSameShape, integer, type Member, type RecordDefinition, type Type, UNKNOWN } from "../../syntax/types.js";
+import { type DataModel, layoutOf } from "../../../syntax/data-model.js";
+import { present } from "../../../syntax/present.js";
+import type { CVariable, Expression } from "../../../syntax/tree.js";
+import {
+  hasSameShape,
+  integer,
+  type Member,
+  type RecordDefinition,
+  type Type,
+  UNKNOWN,
+} from "../../../syntax/types.js";
 import { type Origin, objectOf, objectsAmong, UNSEEN_CODE } from "./origins.js";
 
 /** A linear sum. */

@@ -1,7 +1,7 @@
-import { and, atLeast, between, equal, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
-import { add, addScaled, constant, ONE, type Term, type Variable, ZERO } from "../../logic/term.js";
-import { type Effects, hasSideEffect } from "../../syntax/effects.js";
-import { present } from "../../syntax/present.js";
+import { and, atLeast, between, equal, FALSE, type Formula, not, or, TRUE } from "../../../logic/formula.js";
+import { add, addScaled, constant, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
+import { type Effects, hasSideEffect } from "../../../syntax/effects.js";
+import { present } from "../../../syntax/present.js";
 import {
   type CVariable,
   type Declarator,
@@ -9,11 +9,11 @@ import {
   type ExpressionOf,
   subexpressions,
   withoutCasts,
-} from "../../syntax/tree.js";
-import { hasSameShape, maximumOf } from "../../syntax/types.js";
-import { rebased } from "../memory/calls.js";
-import { initialiserAt, isList } from "../memory/initialisers.js";
-import type { MemoryFunction } from "../memory/library.js";
+} from "../../../syntax/tree.js";
+import { hasSameShape, maximumOf } from "../../../syntax/types.js";
+import { rebased } from "../../memory/calls.js";
+import type { MemoryFunction } from "../../memory/library.js";
+import { initialiserAt, isList } from "../../memory/locations/initialisers.js";
 import {
   below,
   type Cell,
@@ -25,13 +25,13 @@ import {
   type Location,
   lastOf,
   locationOf,
-} from "../memory/location.js";
-import { heldAs } from "../memory/measure.js";
-import type { Hit, Memory } from "../memory/memory.js";
-import { spoiledIn } from "../memory/order.js";
-import { partsBetween } from "../memory/overlap.js";
-import { possibleElements } from "../memory/tracking.js";
-import { isIndependent, seemsInside } from "../memory/validity.js";
+} from "../../memory/locations/location.js";
+import { partsBetween } from "../../memory/locations/overlap.js";
+import { heldAs } from "../../memory/measure.js";
+import type { Hit, Memory } from "../../memory/memory.js";
+import { spoiledIn } from "../../memory/order.js";
+import { possibleElements } from "../../memory/tracking.js";
+import { isIndependent, seemsInside } from "../../memory/validity.js";
 import { type Arithmetic, boundsOf, constantOf, type Value } from "./arithmetic.js";
 import { overwritten, resultOf } from "./bytes.js";
 import type { Reach } from "./evaluate.js";
@@ -169,7 +169,8 @@ export class MemoryEvaluation extends Evaluation {
     const start = operands[0]?.unit === "bytes" ? operands[0] : undefined;
     if (result && known.result === "match") this.scanned(call, result.term, atLeast(result.term, ONE));
     else if (result && start && !result.unit) this.scanned(call, add(start.term, result.term), TRUE);
-    return call.type.kind === "void" ? undefined : this.converted(result, call.type);
+    if (call.type.kind === "void" || (call.type.kind === "pointer" && result?.unit === "any")) return result;
+    return this.converted(result, call.type);
   }
 
   /** Notes how far a call has read, where a condition holds. */
@@ -260,12 +261,15 @@ export class MemoryEvaluation extends Evaluation {
       );
     if (cells.length === 0) return [];
     const call = withoutCasts(source);
-    const isZeroed = call.kind === "call" && memory.functionOf(call)?.result === "zeroed block";
+    const known = call.kind === "call" ? memory.functionOf(call) : undefined;
     const base = hasSideEffect(source) ? undefined : memory.cells.pointee(source);
+    const contentOf = (cell: Cell): Value | undefined => {
+      if (known?.result === "zeroed block") return this.converted(constantOf(0n), cell.type);
+      const isBlank = known?.size !== undefined && !known.effect && isIndependent(memory, cell);
+      return isBlank ? this.arbitrary(cell.type, cell) : base && this.readAt(rebased(cell.location, base));
+    };
     return cells.flatMap((cell): [Cell, Value][] => {
-      const value = isZeroed
-        ? this.converted(constantOf(0n), cell.type)
-        : base && this.readAt(rebased(cell.location, base));
+      const value = contentOf(cell);
       return value ? [[cell, value]] : [];
     });
   }

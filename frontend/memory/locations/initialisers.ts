@@ -1,7 +1,7 @@
 // What a list in braces gives to one member or element.
 
-import { type Expression, type ExpressionOf, isNullConstant } from "../../syntax/tree.js";
-import { hasSameShape, type Type } from "../../syntax/types.js";
+import { type Expression, type ExpressionOf, isNullConstant } from "../../../syntax/tree.js";
+import { hasSameShape, type Type } from "../../../syntax/types.js";
 import { numberOf, type Part } from "./location.js";
 
 export function isList(expression: Expression): expression is ExpressionOf<"opaque"> {

@@ -1,6 +1,6 @@
 // Which objects the pointers of one function may point into, wherever in it they are used.
 
-import { present } from "../../syntax/present.js";
+import { present } from "../../../syntax/present.js";
 import {
   baseOf,
   type CVariable,
@@ -18,9 +18,9 @@ import {
   type TranslationUnit,
   withoutCasts,
   withoutParentheses,
-} from "../../syntax/tree.js";
-import { constantValue } from "../constants.js";
-import { allocates, memoryFunctionOf } from "./library.js";
+} from "../../../syntax/tree.js";
+import { constantValue } from "../../constants.js";
+import { allocates, memoryFunctionOf } from "../library.js";
 
 export type Origin = { readonly id: number } & (
   | { readonly kind: "variable" | "parameter" | "restricted"; readonly variable: CVariable }

@@ -1,11 +1,11 @@
 // Values that come from looking at memory as bytes: through a union or a cast, or by a standard function.
 
-import { and, atLeast, between, equal, FALSE, greater, or, TRUE } from "../../logic/formula.js";
-import { add, ONE, termVariables, ZERO } from "../../logic/term.js";
-import type { DataModel } from "../../syntax/data-model.js";
-import { type IntegerType, integer, maximumOf, type Type, VOID } from "../../syntax/types.js";
-import type { MemoryFunction } from "../memory/library.js";
-import { ADDRESS } from "../memory/measure.js";
+import { and, atLeast, between, equal, FALSE, greater, or, TRUE } from "../../../logic/formula.js";
+import { add, ONE, termVariables, ZERO } from "../../../logic/term.js";
+import type { DataModel } from "../../../syntax/data-model.js";
+import { type IntegerType, integer, maximumOf, type Type, VOID } from "../../../syntax/types.js";
+import type { MemoryFunction } from "../../memory/library.js";
+import { ADDRESS } from "../../memory/measure.js";
 import { type Arithmetic, boundsOf, constantOf, type Value } from "./arithmetic.js";
 import { asPointerTo, newAddress } from "./pointers.js";
 

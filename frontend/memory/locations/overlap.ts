@@ -1,7 +1,7 @@
 // How two locations with one root lie to each other. Types never tell them apart, only members and offsets do.
 
-import type { DataModel } from "../../syntax/data-model.js";
-import { hasSameShape } from "../../syntax/types.js";
+import type { DataModel } from "../../../syntax/data-model.js";
+import { hasSameShape } from "../../../syntax/types.js";
 import { addIndices, type Element, type Location, numberOf, type Part, rangeOf } from "./location.js";
 
 export type Overlap =

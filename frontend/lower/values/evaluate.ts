@@ -1,9 +1,9 @@
-import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
-import type { Variable } from "../../logic/term.js";
-import { type Effects, effectsOf, isExposed } from "../../syntax/effects.js";
-import { isShift } from "../../syntax/operators.js";
-import { present } from "../../syntax/present.js";
-import type { Declarator } from "../../syntax/tree.js";
+import { and, FALSE, type Formula, not, or, TRUE } from "../../../logic/formula.js";
+import type { Variable } from "../../../logic/term.js";
+import { type Effects, effectsOf, isExposed } from "../../../syntax/effects.js";
+import { isShift } from "../../../syntax/operators.js";
+import { present } from "../../../syntax/present.js";
+import type { Declarator } from "../../../syntax/tree.js";
 import {
   type BinaryOperator,
   baseOf,
@@ -15,9 +15,9 @@ import {
   type Statement,
   statementsIn,
   withoutParentheses,
-} from "../../syntax/tree.js";
-import { commonType, decayed, type IntegerType, promote, type Type, UNKNOWN } from "../../syntax/types.js";
-import { ADDRESS, heldAs } from "../memory/measure.js";
+} from "../../../syntax/tree.js";
+import { commonType, decayed, type IntegerType, promote, type Type, UNKNOWN } from "../../../syntax/types.js";
+import { ADDRESS, heldAs } from "../../memory/measure.js";
 import { Arithmetic, constantOf, type Value } from "./arithmetic.js";
 import { asPointerTo, distance, inUnitOf, moved, NULL_POINTER } from "./pointers.js";
 

@@ -1,8 +1,8 @@
 // Cells as C: "s->n", "*p", "a[i + 1]".
 
-import { C_NOTATION, printTerm } from "../../logic/print.js";
-import { add, constant, scale, variable } from "../../logic/term.js";
-import type { Extent, Token } from "../../syntax/token.js";
+import { C_NOTATION, printTerm } from "../../../logic/print.js";
+import { add, constant, scale, variable } from "../../../logic/term.js";
+import type { Extent, Token } from "../../../syntax/token.js";
 import { type Index, type Location, numberOf, typeKey } from "./location.js";
 
 /** Nothing if it would take a cast. */

@@ -1,9 +1,9 @@
 // C's operations on pointers, as arithmetic on their addresses.
 
-import { and, atLeast, between, equal, FALSE, or } from "../../logic/formula.js";
-import { addScaled, constant, isConstant, ONE, subtract, ZERO } from "../../logic/term.js";
-import type { IntegerType, Type } from "../../syntax/types.js";
-import { ADDRESS, measureOf, type Unit } from "../memory/measure.js";
+import { and, atLeast, between, equal, FALSE, or } from "../../../logic/formula.js";
+import { addScaled, constant, isConstant, ONE, subtract, ZERO } from "../../../logic/term.js";
+import type { IntegerType, Type } from "../../../syntax/types.js";
+import { ADDRESS, measureOf, type Unit } from "../../memory/measure.js";
 import { type Arithmetic, boundsOf, constantOf, type Value } from "./arithmetic.js";
 
 export const NULL_POINTER: Value = { ...constantOf(0n), unit: "any" };

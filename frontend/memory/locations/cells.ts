@@ -1,7 +1,7 @@
 // From the expressions of one function to locations, and from those to cells.
 
-import { present } from "../../syntax/present.js";
-import type { Extent } from "../../syntax/token.js";
+import { present } from "../../../syntax/present.js";
+import type { Extent } from "../../../syntax/token.js";
 import {
   baseOf,
   type CVariable,
@@ -11,9 +11,10 @@ import {
   isNullConstant,
   type TranslationUnit,
   withoutParentheses,
-} from "../../syntax/tree.js";
-import { isUnbounded, maximumOf, minimumOf, pointerTo, type Type, UNKNOWN } from "../../syntax/types.js";
-import { constantValue } from "../constants.js";
+} from "../../../syntax/tree.js";
+import { isUnbounded, maximumOf, minimumOf, pointerTo, type Type, UNKNOWN } from "../../../syntax/types.js";
+import { constantValue } from "../../constants.js";
+import { heldAs } from "../measure.js";
 import {
   ANYWHERE,
   addIndices,
@@ -34,7 +35,6 @@ import {
   viewedAs,
   wholeObjectOf,
 } from "./location.js";
-import { heldAs } from "./measure.js";
 import { spellLocation, spellTokens } from "./names.js";
 import { isFollowed, type Origins } from "./origins.js";
 

@@ -1,4 +1,4 @@
-import type { NonLinear } from "../../chc/program.js";
+import type { NonLinear } from "../../../chc/program.js";
 import {
   and,
   atLeast,
@@ -12,8 +12,8 @@ import {
   not,
   or,
   TRUE,
-} from "../../logic/formula.js";
-import { abs, floorDivide } from "../../logic/integers.js";
+} from "../../../logic/formula.js";
+import { abs, floorDivide } from "../../../logic/integers.js";
 import {
   add,
   addScaled,
@@ -28,11 +28,18 @@ import {
   type Variable,
   variable,
   ZERO,
-} from "../../logic/term.js";
-import type { BinaryOperator, Relation } from "../../syntax/tree.js";
-import { convertConstant, type IntegerType, isUnbounded, maximumOf, minimumOf, rangeOf } from "../../syntax/types.js";
-import { foldOperator } from "../constants.js";
-import type { Unit } from "../memory/measure.js";
+} from "../../../logic/term.js";
+import type { BinaryOperator, Relation } from "../../../syntax/tree.js";
+import {
+  convertConstant,
+  type IntegerType,
+  isUnbounded,
+  maximumOf,
+  minimumOf,
+  rangeOf,
+} from "../../../syntax/types.js";
+import { foldOperator } from "../../constants.js";
+import type { Unit } from "../../memory/measure.js";
 
 /** An integer, with the bounds that it has unless the program's behaviour is undefined. */
 export interface Value {
