@@ -1,14 +1,17 @@
 import { clausesOf, type Program } from "../chc/program.js";
 import type { Flow, Point, Step } from "../chc/step.js";
 import { countOutcomes, type Rule, type Version } from "../chc/versions.js";
+import type { Variable } from "../logic/term.js";
 import { present } from "../syntax/present.js";
-import type { TranslationUnit } from "../syntax/tree.js";
+import type { CVariable, TranslationUnit } from "../syntax/tree.js";
 
 /** A function to rebuild: its text, its control flow and its unrefined clauses. */
 export interface Subject {
   readonly unit: TranslationUnit;
   readonly flow: Flow;
   readonly program: Program;
+  /** The name of each variable and cell in those. */
+  readonly names: ReadonlyMap<CVariable, Variable>;
   /** A split that needs more jumps than the source has is not made. */
   readonly avoidsJumps?: boolean;
 }

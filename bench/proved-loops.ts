@@ -1,5 +1,5 @@
 // How many loops of real projects `terminate --function` proves, at 3 s a function.
-//   node dist/bench/proved-loops.js BUILD_FOLDER... [--list]
+//   node dist/bench/proved-loops.js BUILD_FOLDER... [-UMACRO...] [--list]
 import { readFile } from "../cli/files/read.js";
 import { libraryOptions } from "../cli/library-options.js";
 import { Project } from "../cli/project/compile-commands.js";
@@ -17,13 +17,14 @@ function isProved(line: number, { verdict, loops }: TerminateResult): boolean {
   return verdict === "YES" || (reports.length > 0 && reports.every((loop) => loop.isProved));
 }
 
+const undefine = process.argv.filter((argument) => argument.startsWith("-U")).map((argument) => argument.slice(2));
 const rows: Record<string, Record<string, number>> = {};
-for (const folder of process.argv.slice(2).filter((argument) => argument !== "--list")) {
+for (const folder of process.argv.slice(2).filter((argument) => !argument.startsWith("-"))) {
   const project = new Project(folder);
   const row = { loops: 0, proved: 0, functions: 0, YES: 0, NO: 0 };
   for (const file of project.files) {
     const { text } = readFile(file);
-    const options = libraryOptions<TerminateOptions>({ file, text }, project.flagsFor(file, {}));
+    const options = libraryOptions<TerminateOptions>({ file, text }, project.flagsFor(file, { undefine }));
     const { functions, source, tokens } = readUnit(text, options, { builds: "one" });
     for (const found of functions.filter((one) => "body" in one)) {
       const loops = statementsIn(found.body).filter((one) => isLoop(one) && !runsOnce(one));

@@ -2,14 +2,12 @@ import type { Subject } from "../backend/subject.js";
 import type { Truths } from "../frontend/lower/remember-tests.js";
 import type { Naming } from "../frontend/lower/variable-names.js";
 import type { Memory } from "../frontend/memory/memory.js";
-import type { Variable } from "../logic/term.js";
 import type { RefinementSettings } from "../specialiser/refine/segment.js";
 import type { Judge } from "../specialiser/schedule/stretch.js";
-import type { CVariable, Statement } from "../syntax/tree.js";
+import type { Statement } from "../syntax/tree.js";
 
 /** A function whose loops are to be split, with the options for that. */
 export interface Setting extends Subject, RefinementSettings {
-  readonly names: ReadonlyMap<CVariable, Variable>;
   readonly truths: Truths;
   readonly memory: Memory;
   /** Decided tests go everywhere, and not only in the loops that gain. */

@@ -5,6 +5,7 @@ import { applyEdits, type Edit, spanOf } from "../backend/text.js";
 import { groupBy } from "../chc/group-by.js";
 import { type Clause, clausesOf } from "../chc/program.js";
 import type { Step } from "../chc/step.js";
+import { isCell } from "../frontend/memory/locations/location.js";
 import { conjuncts, type Formula, isJunction } from "../logic/formula.js";
 import { isPure } from "../syntax/effects.js";
 import type { Extent } from "../syntax/token.js";
@@ -12,7 +13,7 @@ import type { TranslationUnit } from "../syntax/tree.js";
 import { type Phrasing, plainPhrasing } from "./phrasing.js";
 
 /** Says steps, and where it can also facts, in the words of the C source. */
-export function cPhrasing({ unit, program }: Subject): Phrasing {
+export function cPhrasing({ unit, program, names }: Subject): Phrasing {
   const spellings = new Map<string, string>();
   for (const clause of program.clauses) {
     const [step] = clause.steps;
@@ -26,7 +27,8 @@ export function cPhrasing({ unit, program }: Subject): Phrasing {
       [...groupBy(parameters, stemOf)].flatMap(([stem, names]) => (names.length > 1 ? [stem] : [])),
     ),
   );
-  const nameOf = (name: string): string => (ambiguous.has(stemOf(name)) ? name : stemOf(name));
+  const cells = new Map([...names].flatMap(([key, name]) => (isCell(key) ? [[name, key.name] as const] : [])));
+  const nameOf = (name: string): string => cells.get(name) ?? (ambiguous.has(stemOf(name)) ? name : stemOf(name));
   const { formula } = plainPhrasing(program.theory, spellings, nameOf);
   return {
     formula,

@@ -1,12 +1,26 @@
 import { commentsBetween } from "../../backend/copy/layout.js";
 import { type Edit, indentationAt, startsLine } from "../../backend/text.js";
+import { addressInputsOf, isCell } from "../../frontend/memory/locations/location.js";
+import { Words } from "../../frontend/memory/words.js";
 import { C_NOTATION } from "../../logic/print.js";
+import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, LoopStatement, Statement, TranslationUnit } from "../../syntax/tree.js";
 
 const KEYWORDS = new Set(["integer", "real", "boolean"]);
 
-export const ACSL_NOTATION = { ...C_NOTATION, isReadable: true, truth: ["\\false", "\\true"] } as const;
+const ACSL_NOTATION = { ...C_NOTATION, isReadable: true, truth: ["\\false", "\\true"] } as const;
+
+/** For the variables of some clauses. */
+export function acslWords(names: ReadonlyMap<CVariable, Variable>): Words {
+  const variables = new Map([...names].map(([declared, name]) => [name, declared]));
+  return new Words(
+    ACSL_NOTATION,
+    (name) => variables.get(name),
+    (name) => variables.get(name)?.name ?? name,
+    "\\null",
+  );
+}
 
 /** The ACSL that the user has written before a token. */
 export function annotationsBefore(unit: TranslationUnit, token: number): string {
@@ -22,7 +36,12 @@ export function isAnnotated(unit: TranslationUnit, token: number): boolean {
 }
 
 /** Whether its name means that variable in a function's contract, or at the head of one of its loops. */
-export function isInReach(wanted: CVariable, { first, parameters }: FunctionDefinition, loop?: LoopStatement): boolean {
+export function isInReach(wanted: CVariable, definition: FunctionDefinition, loop?: LoopStatement): boolean {
+  if (isCell(wanted)) {
+    const inputs = [present(wanted.location.root).variable, ...addressInputsOf(wanted.location)];
+    return wanted.isPlain && inputs.every((one) => isInReach(one, definition, loop));
+  }
+  const { first, parameters } = definition;
   let nearest: CVariable | undefined;
   for (let outer: Statement | undefined = loop; outer && !nearest; outer = outer.parent) {
     const items = outer.kind === "for" ? [outer.initialiser] : "items" in outer ? outer.items : [];

@@ -1,5 +1,6 @@
 // What some statements may write, as the locations of an `assigns` clause.
 
+import { heldAs } from "../../frontend/memory/measure.js";
 import { isExposed } from "../../syntax/effects.js";
 import { covers, type Extent } from "../../syntax/token.js";
 import {
@@ -125,7 +126,9 @@ function locationOf(target: Expression): Location | undefined {
       : index.kind === "constant"
         ? index.value
         : undefined;
-  const text = range === undefined ? undefined : withElements(`${base.variable.name}[${range}]`, base.type.target);
+  const { name } = base.variable;
+  const member = part.member?.name && heldAs(part.type) ? `${name}->${part.member.name}` : undefined;
+  const text = member ?? (range === undefined ? undefined : withElements(`${name}[${range}]`, base.type.target));
   return text === undefined ? undefined : { variable: base.variable, isBehind: base.type.kind === "pointer", text };
 }
 

@@ -4,9 +4,11 @@ import { hasWayIn } from "../../backend/copy/survivors.js";
 import type { Edit } from "../../backend/text.js";
 import { headOf } from "../../chc/regions.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
+import { isCell } from "../../frontend/memory/locations/location.js";
+import { isFollowed } from "../../frontend/memory/locations/origins.js";
+import type { Words } from "../../frontend/memory/words.js";
 import { mergeBounds } from "../../logic/bounds.js";
-import { and, conjuncts, FALSE, type Formula, TRUE } from "../../logic/formula.js";
-import { printFormula, printTerm } from "../../logic/print.js";
+import { and, atLeast, conjuncts, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import {
   content,
   leadsNegative,
@@ -18,18 +20,22 @@ import {
   ZERO,
 } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
+import type { Expression } from "../../syntax/tree.js";
 import {
   type CVariable,
+  expressionsOf,
   isLoop,
   type LoopStatement,
   runsOnce,
   type Statement,
   statementsIn,
+  subexpressions,
   type TranslationUnit,
+  withoutParentheses,
 } from "../../syntax/tree.js";
 import { shortest } from "../termination/ranking.js";
 import type { Variants } from "../termination/variants.js";
-import { ACSL_NOTATION, annotation, annotationsBefore, isInReach } from "./comment.js";
+import { acslWords, annotation, annotationsBefore, isInReach } from "./comment.js";
 import { type Footprints, spellLocations } from "./footprint.js";
 
 export interface LoopAnnotations {
@@ -49,7 +55,7 @@ export function annotateLoops(
   const invariants = variants.neededInvariants();
   const variables = new Map([...names].map(([declared, name]) => [name, declared]));
   const declaredOf = (name: Variable): CVariable => present(variables.get(name));
-  const nameOf = (name: Variable): string => declaredOf(name).name;
+  const words = acslWords(names);
   const [edits, gaps]: [Edit[], LoopAnnotations["gaps"][number][]] = [[], []];
   let isComplete = true;
   const unplaced = new Set(variants.loops);
@@ -60,7 +66,11 @@ export function annotateLoops(
     const repeated = [loop, ...statementsIn(loop.body), ...(loop.kind === "for" && loop.update ? [loop.update] : [])];
     const written = footprints.of(repeated, loop.body);
     const changes = (mentioned: readonly Variable[]): boolean =>
-      !written || written.some(({ variable, isBehind }) => isBehind || mentioned.includes(names.get(variable) ?? ""));
+      !written ||
+      written.some(
+        ({ variable, isBehind }) =>
+          isBehind || mentioned.some((name) => variable === declaredOf(name) || isCell(declaredOf(name))),
+      );
 
     const own = variants.loops.find((one) => one.head === head);
     if (own) unplaced.delete(own);
@@ -71,7 +81,9 @@ export function annotateLoops(
     }
     const variant = own ? own.functions?.get(head) : ZERO;
     const known = program.predicates.has(head) ? (invariants.get(head) ?? TRUE) : FALSE;
-    const facts = conjuncts(mergeBounds(known)).filter((fact) => fact === FALSE || changes(fact.variables));
+    const facts = conjuncts(mergeBounds(known)).filter(
+      (fact) => fact === FALSE || (changes(fact.variables) && words.weakened(fact) !== words.weakened(TRUE)),
+    );
     const outer = variants.loops
       .flatMap((one) => (one === own ? [] : (one.functions?.get(head) ?? [])))
       .filter((term) => term.monomials.length > 0 && changes(termVariables(term)));
@@ -79,7 +91,12 @@ export function annotateLoops(
     const hidden = [...mentioned, ...(written ?? []).map(({ variable }) => variable)].find(
       (one) => !isInReach(one, flow.definition, loop),
     );
-    const cause = hidden ? `ACSL cannot name ${hidden.name} there` : whyNotAnnotated(unit, loop);
+    const isOnAddresses = [...outer, variant ?? ZERO].some((term) => !words.isSayable(atLeast(term, ZERO)));
+    const cause = isOnAddresses
+      ? "its ranking function depends on where an object lies"
+      : hidden
+        ? `ACSL cannot name ${hidden.name} there`
+        : whyNotAnnotated(unit, loop);
     if (cause) {
       gaps.push({ loop, message: `this loop is not annotated: ${cause}` });
       isComplete = false;
@@ -88,13 +105,16 @@ export function annotateLoops(
     if (!written)
       gaps.push({ loop, message: "this loop has no 'loop assigns', as what it or its calls write is not known" });
     const claims = [
-      ...facts.map((fact: Formula) => printFormula(fact, ACSL_NOTATION, nameOf)),
-      ...new Set(outer.map((term) => neverRises(term, nameOf))),
+      ...facts.map((fact: Formula) => words.weakened(fact)),
+      ...steppedAmong(mentioned, repeated).map(
+        ({ name }) => `\\base_addr(${name}) == \\at(\\base_addr(${name}), LoopEntry)`,
+      ),
+      ...new Set(outer.map((term) => neverRises(term, words))),
     ];
     const clauses = [
       ...(claims.length > 0 ? claims : ["\\true"]).map((claim) => `loop invariant ${claim}`),
       ...(written ? [`loop assigns ${spellLocations(written)}`] : []),
-      ...(variant ? [`loop variant ${printTerm(shortest(variant), ACSL_NOTATION, nameOf)}`] : []),
+      ...(variant ? [`loop variant ${words.term(shortest(variant))}`] : []),
     ];
     edits.push(annotation(unit, loop.first, clauses));
   }
@@ -108,10 +128,30 @@ function whyNotAnnotated({ tokens }: TranslationUnit, loop: LoopStatement): stri
   return hasWayIn(loop) ? "a jump may lead into it" : undefined;
 }
 
+function isNamed(target: Expression, variable: CVariable): boolean {
+  const part = withoutParentheses(target);
+  return part.kind === "variable" && part.variable === variable;
+}
+
+/** The pointers that some statements change, but only by adding to them. */
+function steppedAmong(variables: readonly CVariable[], statements: readonly Statement[]): CVariable[] {
+  const parts = subexpressions(statements.flatMap(expressionsOf));
+  return [...new Set(variables)].filter((pointer) => {
+    const changes = parts.filter((part) =>
+      part.kind === "call"
+        ? part.mayAssign.includes(pointer)
+        : part.kind === "assignment" && isNamed(part.target, pointer),
+    );
+    return (
+      isFollowed(pointer) && changes.length > 0 && changes.every((one) => one.kind === "assignment" && one.operator)
+    );
+  });
+}
+
 /** "x <= \at(x, LoopEntry)" */
-function neverRises(term: Term, nameOf: (name: Variable) => string): string {
+function neverRises(term: Term, words: Words): string {
   const sum = mapNumbers({ ...term, constant: 0n }, (value) => value / content(term));
   const isMirrored = leadsNegative(sum) && sum.monomials.every(({ coefficient }) => coefficient < 0n);
-  const text = printTerm(isMirrored ? scale(sum, -1n) : sum, ACSL_NOTATION, nameOf);
+  const text = words.term(isMirrored ? scale(sum, -1n) : sum);
   return `${text} ${isMirrored ? ">=" : "<="} \\at(${text}, LoopEntry)`;
 }

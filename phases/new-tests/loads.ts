@@ -4,12 +4,11 @@
 import { reachable } from "../../chc/graph.js";
 import type { Point } from "../../chc/step.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { hasConstantIndices } from "../../frontend/memory/locations/location.js";
 import { isOwn } from "../../frontend/memory/locations/origins.js";
 import type { Memory } from "../../frontend/memory/memory.js";
-import { type Formula, TRUE } from "../../logic/formula.js";
-import { isPure } from "../../syntax/effects.js";
-import { wordsOf } from "../../syntax/token.js";
+import type { Formula } from "../../logic/formula.js";
+import { effectsOf, isPure } from "../../syntax/effects.js";
+import { covers, wordsOf } from "../../syntax/token.js";
 import {
   baseOf,
   type CVariable,
@@ -19,7 +18,7 @@ import {
   subexpressions,
   withoutParentheses,
 } from "../../syntax/tree.js";
-import { stepsUnder } from "../knowledge/copy.js";
+import { factsInto, stepsUnder } from "../knowledge/copy.js";
 import type { Setting } from "../setting.js";
 
 export type Load = ExpressionOf<"memory">;
@@ -64,13 +63,18 @@ export function mayLoadAt(setting: Setting, load: Load, point: Point, facts: rea
   const { memory } = setting;
   if (hasValueAnywhere(memory, load) || wasUsed(setting, load, point, (part) => isSame(setting, part, load)))
     return true;
-  const pointer = pointerOf(load);
-  const isThrough = (part: Expression): boolean => {
-    const other = part.kind === "memory" ? pointerOf(part) : undefined;
-    return other !== undefined && pointer !== undefined && isSame(setting, other, pointer);
-  };
-  const isReached = !pointer || wasUsed(setting, load, point, isThrough);
+  const isReached = isReadThroughAt(setting, load, point);
   return facts.every((fact) => isAboutToRead(setting, load, point, fact, isReached));
+}
+
+/** Whether the source has read through the load's pointer, if it has one. */
+export function isReadThroughAt(setting: Setting, load: Load, point: Point): boolean {
+  return !pointerOf(load) || wasUsed(setting, load, point, (part) => hasSamePointer(setting, part, load));
+}
+
+function hasSamePointer(setting: Setting, part: Expression, load: Load): boolean {
+  const [own, wanted] = [part.kind === "memory" ? pointerOf(part) : undefined, pointerOf(load)];
+  return own !== undefined && wanted !== undefined && isSame(setting, own, wanted);
 }
 
 /** The `p` of "p->a.b". Nothing if it lies in a variable. */
@@ -91,18 +95,11 @@ function isSame({ unit, memory }: Setting, part: Expression, wanted: Expression)
 function hasValueAnywhere(memory: Memory, load: Load): boolean {
   const location = memory.cells.locate(load);
   const declared = load.within;
-  const isInside = location.parts.slice(1).every((part) => part.kind === "member" && part.member.storage !== "");
-  if (!declared || !isInside || !hasConstantIndices(location)) return false;
-  return declared.storage === "automatic"
-    ? declared.initialiser?.kind === "opaque" &&
-        !memory.origins.hasJumps &&
-        declared.initialiser.last < load.first &&
-        !isInSwitch(memory, declared)
-    : true;
-}
-
-function isInSwitch({ origins }: Memory, { declaredAt }: CVariable): boolean {
-  return origins.statements.some((one) => one.kind === "switch" && one.first < declaredAt && declaredAt < one.last);
+  const isInStruct = location.parts.slice(1).every((part) => part.kind === "member" && part.member.storage !== "");
+  if (!declared || !isInStruct) return false;
+  const { statements, hasJumps } = memory.origins;
+  const mayBeSkipped = hasJumps || statements.some((one) => one.kind === "switch" && covers(one, declared.declaredAt));
+  return declared.storage !== "automatic" || (declared.initialiser?.kind === "opaque" && !mayBeSkipped);
 }
 
 function wasUsed(setting: Setting, load: Load, point: Point, isUse: (part: Expression) => boolean): boolean {
@@ -140,29 +137,37 @@ function mayMove(memory: Memory, load: Load, point: Point): boolean {
   );
 }
 
-/** Nothing that calls or may change it comes first. Unless its pointer `isReached`, nothing but tests does. */
-function isAboutToRead(setting: Setting, load: Load, start: Point, given: Formula, isReached: boolean): boolean {
+/** Nothing that calls or may change it comes first. Until its pointer is reached, nothing but tests and the start of a `for` does. */
+function isAboutToRead(setting: Setting, load: Load, start: Point, given: Formula, isReachedAtStart: boolean): boolean {
   const { memory } = setting;
   const cell = memory.valueIn(load);
   let budget = MAX_STEPS_AHEAD;
-  const reads = (point: Point, fact: Formula, passed: readonly Point[]): boolean => {
+  const reads = (point: Point, fact: Formula, wasReached: boolean, passed: readonly Point[]): boolean => {
     const roots = expressionsAt(point);
-    const isSilent = point.action.kind !== "run" && roots.every(isPure);
-    const isTargetOf = (part: Expression): boolean =>
-      subexpressions(roots).some(
-        (one) => one.kind === "assignment" && !one.operator && withoutParentheses(one.target) === part,
-      );
-    const mayStop = subexpressions(roots).some(({ kind }) => kind === "call" || kind === "statements");
-    if (mayStop || point.owner.kind === "macro" || passed.includes(point) || budget-- < 0) return false;
+    const parts = subexpressions(roots);
+    const mayStop = parts.some(({ kind }) => kind === "call" || kind === "statements") || point.owner.kind === "macro";
+    if (mayStop || passed.includes(point) || budget-- < 0) return false;
+    const targets = parts.flatMap((one) =>
+      one.kind === "assignment" && !one.operator ? withoutParentheses(one.target) : [],
+    );
+    const used = surelyUsedAt(point);
+    const isRead = used.some((part) => isSame(setting, part, load) && !targets.includes(part));
     if (mayMove(memory, load, point) || (cell && memory.changedIn(roots).has(cell))) return false;
-    if (surelyUsedAt(point).some((part) => isSame(setting, part, load) && !isTargetOf(part))) return true;
-    const steps = stepsUnder(setting, point, fact);
+    if (isRead) return true;
+    const isReached = wasReached || used.some((part) => hasSamePointer(setting, part, load));
+    const { owner, at, action } = point;
+    const startsLoop = owner.kind === "for" && owner.initialiser !== undefined && covers(owner.initialiser, at);
+    const isSilent = startsLoop ? !effectsOf(roots).writesMemory : action.kind !== "run" && roots.every(isPure);
+    const goesOn = (next: Point | undefined): boolean =>
+      next !== undefined &&
+      factsInto(setting, new Map([[point, fact]]), next, (from) => from === point).every((later) =>
+        reads(next, later, isReached, [...passed, point]),
+      );
     return (
-      (isSilent || isReached) &&
-      steps.every(({ next }) => next && reads(next, isSilent ? fact : TRUE, [...passed, point]))
+      (isSilent || isReached) && [...new Set(stepsUnder(setting, point, fact).map(({ next }) => next))].every(goesOn)
     );
   };
-  return reads(start, given, []);
+  return reads(start, given, isReachedAtStart, []);
 }
 
 /** The variable that a pointer such as `p`, `a` or `p + 1` is computed from. */
@@ -172,7 +177,7 @@ export function pointerIn(memory: Memory, expression: Expression): CVariable | u
   return part.kind === "variable" ? part.variable : memory.valueIn(part);
 }
 
-/** They come from one object, or the source has ordered or subtracted them and only stepped them since. */
+/** They come from one object, or the source orders or subtracts them there, or has done and only stepped them since. */
 export function areInOneObjectAt(
   { memory }: Setting,
   [first, second]: readonly [CVariable, CVariable],
@@ -198,5 +203,6 @@ export function areInOneObjectAt(
         subexpressions(expressionsAt(from)).some((part) => replaces(part, pointer)),
     );
   };
-  return isSettledAt(point, (from) => surelyUsedAt(from).some(ordersThem), replacesOne);
+  const isOrderedAt = (from: Point): boolean => surelyUsedAt(from).some(ordersThem) && !replacesOne(from);
+  return (isOrderedAt(point) && expressionsAt(point).every(isPure)) || isSettledAt(point, isOrderedAt, replacesOne);
 }

@@ -4,17 +4,25 @@
 import { isDefault } from "../../backend/copy/survivors.js";
 import type { Arm, Choice } from "../../backend/shape.js";
 import { groupBy } from "../../chc/group-by.js";
+import { isParameterOf } from "../../chc/program.js";
 import { pointsIn } from "../../chc/regions.js";
 import { effectsAt, expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { FALSE, or } from "../../logic/formula.js";
+import type { Formula } from "../../logic/formula.js";
+import { and, FALSE, normalise, or, TRUE } from "../../logic/formula.js";
+import { join } from "../../logic/solver/join.js";
+import { project } from "../../logic/solver/project.js";
+import type { Variable } from "../../logic/term.js";
 import { phaseKinds } from "../../specialiser/refine/phase-tests.js";
 import { present } from "../../syntax/present.js";
+import type { CVariable } from "../../syntax/tree.js";
+import { truthOf } from "../knowledge/choices.js";
 import { invariantsOn, pastLabels, type Question, waysAt } from "../knowledge/loop.js";
 import { type Arrival, fewAtHead, pastInitialiser, type Run, where } from "../knowledge/run.js";
 import { UNSAFE } from "../new-tests/condition.js";
 import { type Guard, negated, testedBy } from "../new-tests/guards.js";
+import { isReadThroughAt } from "../new-tests/loads.js";
 import { type Demands, demandsOf, isAskedFirst, isSafeAt } from "../new-tests/safety.js";
-import { Declined } from "../setting.js";
+import { attempt, Declined } from "../setting.js";
 import type { Search, Split, Stretch } from "./search.js";
 
 type Way = Demands & Pick<Choice, "by">;
@@ -34,10 +42,43 @@ export function splitByChoice(search: Search, stretch: Stretch, question: Questi
     const [yes, no] = question.onlyLeaves && !runsUnder(search, stretch, guard) ? sides.toReversed() : sides;
     const ways = present(yes).spellings.map((spelling) => ({ ...spelling, by: spelling }));
     const arms = [yes, no].map((side) => ({ holds: present(side).holds, labels: [] }));
-    const split = among(search, stretch, question, ways, arms);
+    const found = attempt(() => ({ split: among(search, stretch, question, ways, arms) }));
+    const isUnsafe = found === UNSAFE && !question.onlyLeaves;
+    const split =
+      typeof found === "object" ? found.split : isUnsafe ? onceEntered(search, stretch, question, guard) : undefined;
     if (split) return split;
+    if (typeof found === "string") throw new Declined(found);
   }
   return undefined;
+}
+
+/** A member may have no value unless the loop runs: "if (s->n > 0 && s->wide) … else …" */
+function onceEntered(search: Search, stretch: Stretch, question: Question, guard: Guard): Split | undefined {
+  const { setting, loop, words } = search;
+  const { solver, program } = setting;
+  const { facts, isStart } = stretch.arrival;
+  const { condition } = loop.statement;
+  const goesOn = condition && isStart && loop.statement.kind !== "do" && truthOf(setting, condition);
+  const asked = guard.spellings.find(
+    ({ loads }) => loads.length > 0 && loads.every((load) => isReadThroughAt(setting, load, loop.top)),
+  );
+  if (!goesOn || !asked || !whereAsked(search, stretch.arrival, [asked]).isStart) return undefined;
+  // This may say too little, but then the second test is not safe.
+  const entered = join(where(pastInitialiser(setting, loop, [TRUE]), goesOn, solver), solver);
+  const isKept = (name: Variable): boolean =>
+    isParameterOf(program, loop.entry.name)(name) &&
+    ![...setting.names].some(([key, own]) => own === name && isSetFirst(search, [key]));
+  const runs = normalise(project(entered, isKept, solver), "int");
+  const first = words.guardFor(runs).spellings.find((one) => isSafeAt(setting, one, loop.entry, facts));
+  if (!first || !isSafeAt(setting, asked, loop.entry, where(facts, runs, solver))) return undefined;
+  const holds = and([runs, guard.holds]);
+  const by = { holds, text: `${first.text} && ${asked.text}`, opposite: `!(${first.text} && ${asked.text})` };
+  const cases = [solver.negate(runs), and([runs, solver.negate(guard.holds)])];
+  const arms = [
+    { holds, labels: [] },
+    { holds: solver.negate(holds), labels: [], cases },
+  ];
+  return among(search, stretch, question, [{ ...first, source: undefined, by }], arms);
 }
 
 function runsUnder(search: Search, { arrival, guards }: Stretch, { holds }: Guard): boolean {
@@ -70,14 +111,14 @@ function among(
   stretch: Stretch,
   question: Question,
   ways: readonly Way[],
-  arms: readonly Omit<Arm, "shape">[],
+  arms: readonly (Omit<Arm, "shape"> & { readonly cases?: readonly Formula[] })[],
 ): Split | undefined {
   const { setting, loop } = search;
   const { solver } = setting;
   const { facts, isStart } = whereAsked(search, stretch.arrival, ways);
-  const stretches = arms.map(({ holds, labels }) => ({
+  const stretches = arms.map(({ holds, labels, cases = [holds] }) => ({
     ...stretch,
-    arrival: { facts: where(facts, holds, solver), isStart },
+    arrival: { facts: cases.flatMap((one) => where(facts, one, solver)), isStart },
     mayIdle: arms.length > 2 && labels.some((label) => !label || isDefault(label)),
   }));
   const plain = search.run(stretch);
@@ -92,7 +133,7 @@ function among(
   const way = ways.find((one) => isFirstAsked(one) || isSafeAt(setting, one, isStart ? loop.entry : loop.head, facts));
   if (!way) throw new Declined(UNSAFE);
   const splits = stretches.map((one) => search.shapeOf(one));
-  const shaped = arms.map((arm, index) => ({ ...arm, shape: present(splits[index]).shape }));
+  const shaped = arms.map(({ holds, labels }, index) => ({ holds, labels, shape: present(splits[index]).shape }));
   const handedOn = splits.flatMap((split) => split.handedOn);
   return {
     shape: { kind: "choice", isAtStart: isStart, by: way.by, arms: shaped },
@@ -103,16 +144,16 @@ function among(
 }
 
 /** Before the whole statement, unless the initialiser of a `for` sets what is asked. */
-export function whereAsked({ setting, loop }: Search, arrival: Arrival, ways: readonly Demands[]): Arrival {
-  const { statement } = loop;
+export function whereAsked(search: Search, arrival: Arrival, ways: readonly Demands[]): Arrival {
+  const reads = ways.flatMap((way) => way.reads);
+  return arrival.isStart && isSetFirst(search, reads)
+    ? { facts: pastInitialiser(search.setting, search.loop, arrival.facts), isStart: false }
+    : arrival;
+}
+
+function isSetFirst({ setting, loop: { statement } }: Search, variables: readonly CVariable[]): boolean {
   const initialiser =
     statement.kind === "for" && statement.initialiser ? pointsIn(setting.flow, statement.initialiser) : [];
-  const reads = ways.flatMap((way) => way.reads);
   const changed = setting.memory.changedIn(initialiser.flatMap(expressionsAt));
-  const isSetFirst = initialiser.some((point) =>
-    reads.some((one) => changed.has(one) || effectsAt(point).writes.has(one)),
-  );
-  return arrival.isStart && isSetFirst
-    ? { facts: pastInitialiser(setting, loop, arrival.facts), isStart: false }
-    : arrival;
+  return initialiser.some((point) => variables.some((one) => changed.has(one) || effectsAt(point).writes.has(one)));
 }

@@ -1,9 +1,11 @@
 import { FAILURE, isParameterOf, type Program } from "../../chc/program.js";
 import { startsAsDeclared } from "../../frontend/lower/entry-state.js";
 import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/read-condition.js";
+import { addressInputsOf, isCell } from "../../frontend/memory/locations/location.js";
 import { and, type Formula, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import { InputError } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { readUnit } from "./functions.js";
 import type { InputOptions } from "./input.js";
@@ -28,7 +30,7 @@ export function conditionIn(
   });
 }
 
-/** The constraint of `--assume`, which may only be about parameters, and about globals outside `main`. */
+/** The constraint of `--assume`, which may only be about parameters, globals outside `main`, and what these lead to. */
 export function assumptionOf(
   unit: TranslationUnit,
   definition: FunctionDefinition,
@@ -37,7 +39,9 @@ export function assumptionOf(
 ): Formula {
   if (options.assume === undefined) return TRUE;
   const isInput = (key: CVariable): boolean =>
-    definition.parameters.includes(key) || (key.storage === "global" && !startsAsDeclared(definition, key));
+    isCell(key)
+      ? key.role === "value" && [present(key.location.root).variable, ...addressInputsOf(key.location)].every(isInput)
+      : definition.parameters.includes(key) || (key.storage === "global" && !startsAsDeclared(definition, key));
   const inputs = [...names].filter(([key]) => isInput(key));
   return conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume");
 }

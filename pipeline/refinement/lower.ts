@@ -14,7 +14,6 @@ import { LeftAsWritten } from "./job.js";
 
 /** The steps of one function as clauses, which start where `--assume` holds. */
 export interface FunctionClauses extends Subject {
-  readonly names: ReadonlyMap<CVariable, Variable>;
   readonly truths: Truths;
   readonly memory: Memory;
 }

@@ -1,12 +1,11 @@
 // What is said about ranking functions, in a summary or in ACSL, is found on the very text that is printed.
 
-import { ACSL_NOTATION } from "../../../analysis/acsl/comment.js";
+import { acslWords } from "../../../analysis/acsl/comment.js";
 import { findVariants, type Variants } from "../../../analysis/termination/variants.js";
 import { withLinearFacts } from "../../../chc/transform.js";
 import type { LoweredFunction } from "../../../frontend/lower/lower.js";
 import { type Deadline, strictlyInTime } from "../../../logic/deadline.js";
 import { TRUE } from "../../../logic/formula.js";
-import { printFormula } from "../../../logic/print.js";
 import { Solver } from "../../../logic/solver/solver.js";
 import { innermostLoop } from "../../../phases/knowledge/loop.js";
 import { present } from "../../../syntax/present.js";
@@ -38,9 +37,7 @@ export function proveLoops(
   const variants = strictlyInTime(deadline, () =>
     findVariants(withLinearFacts(program), new Solver("int").until(deadline)),
   );
-  const spellings = new Map([...lowered.names].map(([{ name }, key]) => [key, name]));
-  const assumption =
-    assumed === TRUE ? undefined : printFormula(assumed, ACSL_NOTATION, (key) => spellings.get(key) ?? key);
+  const assumption = assumed === TRUE ? undefined : acslWords(lowered.names).strengthened(assumed);
   const loops = variants?.loops.map(({ head, functions }) => {
     const point = present(lowered.flow.byName.get(head));
     return { statement: innermostLoop(point) ?? point.owner, isRanked: functions !== undefined };
