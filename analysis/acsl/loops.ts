@@ -5,7 +5,6 @@ import type { Edit } from "../../backend/text.js";
 import { headOf } from "../../chc/regions.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
 import { isCell } from "../../frontend/memory/locations/location.js";
-import { isFollowed } from "../../frontend/memory/locations/origins.js";
 import type { Words } from "../../frontend/memory/words.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, atLeast, conjuncts, FALSE, type Formula, TRUE } from "../../logic/formula.js";
@@ -20,18 +19,14 @@ import {
   ZERO,
 } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
-import type { Expression } from "../../syntax/tree.js";
 import {
   type CVariable,
-  expressionsOf,
   isLoop,
   type LoopStatement,
   runsOnce,
   type Statement,
   statementsIn,
-  subexpressions,
   type TranslationUnit,
-  withoutParentheses,
 } from "../../syntax/tree.js";
 import { shortest } from "../termination/ranking.js";
 import type { Variants } from "../termination/variants.js";
@@ -106,9 +101,6 @@ export function annotateLoops(
       gaps.push({ loop, message: "this loop has no 'loop assigns', as what it or its calls write is not known" });
     const claims = [
       ...facts.map((fact: Formula) => words.weakened(fact)),
-      ...steppedAmong(mentioned, repeated).map(
-        ({ name }) => `\\base_addr(${name}) == \\at(\\base_addr(${name}), LoopEntry)`,
-      ),
       ...new Set(outer.map((term) => neverRises(term, words))),
     ];
     const clauses = [
@@ -126,26 +118,6 @@ export function annotateLoops(
 function whyNotAnnotated({ tokens }: TranslationUnit, loop: LoopStatement): string | undefined {
   if (!tokens[loop.first]?.spelling) return "a macro builds it";
   return hasWayIn(loop) ? "a jump may lead into it" : undefined;
-}
-
-function isNamed(target: Expression, variable: CVariable): boolean {
-  const part = withoutParentheses(target);
-  return part.kind === "variable" && part.variable === variable;
-}
-
-/** The pointers that some statements change, but only by adding to them. */
-function steppedAmong(variables: readonly CVariable[], statements: readonly Statement[]): CVariable[] {
-  const parts = subexpressions(statements.flatMap(expressionsOf));
-  return [...new Set(variables)].filter((pointer) => {
-    const changes = parts.filter((part) =>
-      part.kind === "call"
-        ? part.mayAssign.includes(pointer)
-        : part.kind === "assignment" && isNamed(part.target, pointer),
-    );
-    return (
-      isFollowed(pointer) && changes.length > 0 && changes.every((one) => one.kind === "assignment" && one.operator)
-    );
-  });
 }
 
 /** "x <= \at(x, LoopEntry)" */

@@ -16,6 +16,7 @@ import {
 } from "../../logic/term.js";
 import type { Question } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/present.js";
+import { isLarge } from "../../syntax/types.js";
 import { headsOf, type Path } from "./paths.js";
 
 /**
@@ -82,7 +83,7 @@ export function rankByGuard(
   const guards = paths.flatMap(({ constraint }) => halves(constraint)).filter(isComparison);
   const candidates = [...new Map(guards.map((guard) => [guard.key, guard.term])).values()]
     .filter((term) => term.monomials.every((monomial) => isShared(monomial.variable)))
-    .sort((first, second) => first.monomials.length - second.monomials.length)
+    .sort((first, second) => clumsiness(first) - clumsiness(second))
     .slice(0, MAX_CANDIDATES);
   let best: Ranking | undefined;
   // An outer loop may step its counter only after the inner one. Then that step counts as taken on the way in.
@@ -95,6 +96,11 @@ export function rankByGuard(
     }
   }
   return best;
+}
+
+/** The limit of a type is no bound that a reader has in mind. */
+function clumsiness({ monomials, constant }: Term): number {
+  return monomials.length + (isLarge(constant) ? 2 : 0);
 }
 
 /** "2 * x - 2" => "x", and "99 - i" => "100 - i". It falls as the given one does, and is not negative where that is not. */
