@@ -21,6 +21,8 @@ export interface InputValue {
   readonly line?: number;
   /** In decimal, as it can be too large for a JSON number. */
   readonly value: string;
+  /** A pointer, whose value is 0. */
+  readonly isNull?: boolean;
 }
 
 export interface Witness {
@@ -79,7 +81,12 @@ export function witnessOf(
   return {
     inputs: taken
       .filter(({ when }) => substitute(when, values) === TRUE)
-      .map(({ name, kind, line, term, type }) => ({ name, kind, line, value: type === ADDRESS ? "0" : show(term) })),
+      .map(({ name, kind, line, term, type }) => ({
+        name,
+        kind,
+        line,
+        ...(type === ADDRESS ? { value: "0", isNull: true } : { value: show(term) }),
+      })),
     states: [...trace.uses.map((use) => ({ predicate: use.clause.head, terms: use.head })), ...reached].map(
       ({ predicate, terms }) => ({ predicate, values: terms.map(show) }),
     ),
@@ -152,9 +159,9 @@ export function describeState(describer: Describer, { predicate, values }: Witne
 }
 
 export function describeInputs({ inputs }: Witness): string[] {
-  const shown = inputs.map(({ name, kind, line, value }) =>
+  const shown = inputs.map(({ name, kind, line, value, isNull }) =>
     kind === "parameter"
-      ? `  ${name} = ${value}`
+      ? `  ${name} = ${isNull ? "NULL" : value}`
       : `  line ${line}: ${name} ${kind === "call" ? "returns" : "starts as"} ${value}`,
   );
   return shown.length > 0 ? ["inputs:", ...shown] : [];

@@ -39,6 +39,8 @@ export interface Token extends Span {
   readonly opensBuild?: boolean;
   /** A macro for a number that depends on compiler flags. */
   readonly configurable?: boolean;
+  /** A `volatile` that stands for `_Atomic`. */
+  readonly isAtomic?: boolean;
   /** For `assert`: whether `<assert.h>` has defined it, and if that is known, whether NDEBUG takes it out. */
   readonly assertion?: { readonly isMacro: boolean; readonly isCompiledOut?: boolean };
   /** Those that stood before it. Its span includes them. */

@@ -150,6 +150,7 @@ export function hasSameShape(left: Type, right: Type): boolean {
     case "record":
       return right.kind === "record" && left.definition === right.definition;
     case "array":
+      if (left.length === undefined) return left === right;
       return right.kind === "array" && left.length === right.length && hasSameShape(left.target, right.target);
     default:
       return left.kind === "pointer" && right.kind === "pointer";

@@ -40,11 +40,16 @@ export function liveUpdates(
   return live;
 }
 
-/** When a step that passes on some variables is sure to stand for a defined run. */
-export function provisoOf(evaluated: EvaluatedPoint, guard: Formula, calls: readonly Call[]): Formula {
+/** When a step is sure to stand for a defined run, given the variables that are `live` before it. */
+export function provisoOf(
+  evaluated: EvaluatedPoint,
+  guard: Formula,
+  calls: readonly Call[],
+  live: readonly Variable[] = [],
+): Formula {
   const { provisos } = evaluated.arithmetic;
   if (provisos.length === 0) return TRUE;
-  const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls)]);
+  const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls), ...live]);
   return and(provisos.filter(({ about }) => about === undefined || needed.has(about)).map(({ holds }) => holds));
 }
 

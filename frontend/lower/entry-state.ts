@@ -3,6 +3,7 @@ import { type Variable, variable, ZERO } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { isNullConstant } from "../../syntax/tree.js";
+import type { Type } from "../../syntax/types.js";
 import { isUnbounded, rangeOf } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import { initialiserAt } from "../memory/locations/initialisers.js";
@@ -47,8 +48,7 @@ function startOfShared(
 ): Start {
   const { name, type, storage, initialiser, isDefined, isInternal, isAssigned, addressTaken } = declared;
   const isPrivate = storage === "static" || isInternal === true;
-  const isConstant = [type, ...parts.map((part) => part.type)].some((one) => one.constant);
-  const isFixed = isConstant
+  const isFixed = isConstant(type)
     ? isDefined || initialiser !== undefined
     : isPrivate && parts.length === 0 && !isAssigned && !addressTaken && !unseen.names.has(name);
   // A static variable is no input, but earlier calls may have changed it. Whether they do change an array, we do not know.
@@ -60,6 +60,10 @@ function startOfShared(
   return (
     (given && constantValue({ ...given, kind: "cast", operand: given, type: parts.at(-1)?.type ?? type })) ?? "unknown"
   );
+}
+
+function isConstant(type: Type): boolean {
+  return type.kind === "array" ? isConstant(type.target) : type.constant === true;
 }
 
 /** Outside `main`, globals are inputs, unless a snippet's file gives them a value. */

@@ -13,7 +13,9 @@ import {
   subexpressions,
   withoutParentheses,
 } from "../../syntax/tree.js";
+import { maySynchronise } from "../memory/hazards.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
+import { expressionsAt } from "./evaluate-point.js";
 import { exactTruth, testsWithin } from "./truth.js";
 import type { Naming } from "./variable-names.js";
 
@@ -42,6 +44,9 @@ export function rememberTests(
   });
 
   const remembered = new Set<Expression>();
+  const synchronises = (point: Point): boolean =>
+    subexpressions(expressionsAt(point)).some((part) => maySynchronise(naming.memory.unit, part));
+  const synchronising = new Set(opaque.length > 0 ? [...evaluatedPoints.keys()].filter(synchronises) : []);
   const groups = [...groupBy(opaque, ({ key }) => key).values()].slice(0, MAX_REMEMBERED_TESTS);
   for (const [index, group] of groups.entries()) {
     const name = `test#${index}#`;
@@ -51,7 +56,8 @@ export function rememberTests(
       remembered.add(test);
     }
     const effects = effectsOf([present(group[0]).test]);
-    for (const { effects: other, updates, arithmetic } of evaluatedPoints.values()) {
+    for (const [point, { effects: own, updates, arithmetic }] of evaluatedPoints) {
+      const other = synchronising.has(point) ? { ...own, clobbers: true } : own;
       const anyValue = (): Formula => TRUE;
       if (!other.pure && interferes(other, effects)) updates.set(name, arithmetic.fresh("any", anyValue));
     }

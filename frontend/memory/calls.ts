@@ -2,6 +2,7 @@
 
 import { hasSideEffect } from "../../syntax/effects.js";
 import { type CVariable, type ExpressionOf, type FunctionDefinition, subexpressions } from "../../syntax/tree.js";
+import { hasSameShape } from "../../syntax/types.js";
 import type { Cells } from "./locations/cells.js";
 import {
   behind,
@@ -94,6 +95,8 @@ export class CallSite<Caller extends Side> {
     }
     const operand = this.call.operands[position];
     if (!operand || hasSideEffect(operand)) return undefined;
+    const isCopy = root.variable.type.kind === "record" && hasSameShape(root.variable.type, operand.type);
+    if (!root.isPointer && !isCopy) return undefined;
     const { cells } = this.caller;
     const base = root.isPointer ? cells.pointee(operand) : cells.locate(operand);
     return this.hasOpenOrder && !isFixed(base) ? undefined : rebased(location, base);
@@ -111,7 +114,8 @@ export class CallSite<Caller extends Side> {
   /** The caller's variable or cell for one of the callee's. */
   counterpartOf(variable: CVariable): CVariable | undefined {
     if (!isCell(variable)) return variable;
-    const location = this.atStart(variable.location);
+    const isOfCopy = variable.role === "address" && variable.location.origins.some(isOwn);
+    const location = isOfCopy ? undefined : this.atStart(variable.location);
     return location && this.caller.cells.cellAt(variable.role, location);
   }
 }

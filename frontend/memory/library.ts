@@ -42,6 +42,11 @@ export function allocates({ result }: MemoryFunction): boolean {
   return result?.endsWith("block") === true;
 }
 
+/** Such a one may also set `errno`. */
+export function usesHeap(known: MemoryFunction): boolean {
+  return known.effect === "freed" || (allocates(known) && known.result !== "stack block");
+}
+
 /** Nothing if the file has code of its own for that name, or for an allocator that it may use. */
 export function memoryFunctionOf(
   { definedFunctions, unseen }: TranslationUnit,
@@ -49,6 +54,5 @@ export function memoryFunctionOf(
 ): MemoryFunction | undefined {
   const known = FUNCTIONS.get(name.replace(/^__builtin_/, ""));
   if (known?.operands !== operands.length || hasBody || role === "halt" || unseen.behind.has(name)) return undefined;
-  const usesHeap = known.effect === "freed" || (allocates(known) && known.result !== "stack block");
-  return usesHeap && ALLOCATORS.some((one) => definedFunctions.has(one)) ? undefined : known;
+  return usesHeap(known) && ALLOCATORS.some((one) => definedFunctions.has(one)) ? undefined : known;
 }

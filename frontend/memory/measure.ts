@@ -27,7 +27,7 @@ export function measureOf(target: Type): Measure {
       return { unit: "pointers", stride: 1n };
     case "record": {
       const { definition } = target;
-      if (definition.layout || definition.members.size === 0) return { unit: "bytes", stride: definition.layout?.size };
+      if (definition.layout || mayBeEmpty(target)) return { unit: "bytes", stride: definition.layout?.size };
       return { unit: definition, stride: STRIDE_OF_ANY_STRUCT };
     }
     case "array": {
@@ -37,6 +37,13 @@ export function measureOf(target: Type): Measure {
     default:
       return { unit: "bytes", stride: target.kind === "void" ? 1n : undefined };
   }
+}
+
+/** As GNU C allows. */
+function mayBeEmpty(type: Type, around: readonly Type[] = []): boolean {
+  if (type.kind === "array") return !type.length || mayBeEmpty(type.target, around);
+  if (type.kind !== "record" || around.includes(type)) return type.kind === "unknown";
+  return [...type.definition.members.values()].every((member) => mayBeEmpty(member.type, [...around, type]));
 }
 
 /** The integers that stand for the values of a type, unless these may change unseen. */

@@ -14,9 +14,11 @@ import {
   type TranslationUnit,
   withoutParentheses,
 } from "../../syntax/tree.js";
+import { INT } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
 import { CallSite, comesFromCaller, isHandedBack, staysWithCaller, withoutVariables } from "./calls.js";
-import { type MemoryFunction, memoryFunctionOf } from "./library.js";
+import { looseUnitsIn, maySynchronise } from "./hazards.js";
+import { type MemoryFunction, memoryFunctionOf, usesHeap } from "./library.js";
 import { Cells } from "./locations/cells.js";
 import {
   ANYWHERE,
@@ -33,8 +35,9 @@ import {
   numberOf,
   wholeObjectOf,
 } from "./locations/location.js";
-import { isOwn, Origins, UNKNOWN_OBJECT } from "./locations/origins.js";
+import { ERRNO, isOwn, Origins, UNKNOWN_OBJECT } from "./locations/origins.js";
 import { APART, MAYBE, type Overlap, overlapUnderOneRoot } from "./locations/overlap.js";
+import type { Unit } from "./measure.js";
 import { heldAs } from "./measure.js";
 import { cellsToTrack, type Tracking } from "./tracking.js";
 
@@ -56,6 +59,8 @@ export interface Surroundings {
   readonly hasKnownCallers: boolean;
 }
 
+const ERRNO_LOCATION = behind(undefined, [ERRNO], INT);
+
 export interface Hit {
   readonly variable: CVariable;
   readonly overlap: Overlap;
@@ -67,6 +72,8 @@ export class Memory {
   readonly sites = new Map<Call, CallSite<Memory>>();
   readonly callers: CallSite<Memory>[] = [];
   readonly tracked: ReadonlySet<Cell>;
+  /** Those in which an address is too coarse to split a loop by. */
+  readonly looseUnits: ReadonlySet<Unit>;
   /** The variables and cells that a store can change without naming them. */
   private readonly exposed: readonly CVariable[];
   private readonly dependents: ReadonlyMap<CVariable, readonly { readonly cell: Cell }[]>;
@@ -87,6 +94,7 @@ export class Memory {
     };
     const trustsRestrict = !surroundings?.hasKnownCallers;
     this.origins = new Origins(unit, definition, { calleeOf: (call) => followed(call)?.origins, trustsRestrict });
+    this.looseUnits = tracking === "stay" ? looseUnitsIn(unit, this.origins.expressions) : new Set();
     this.cells = new Cells(unit, definition, this.origins);
     for (const call of this.origins.expressions.filter((one) => one.kind === "call")) {
       const callee = followed(call);
@@ -244,6 +252,11 @@ export class Memory {
     return (call.role === "other" || call.role === "halt") && !isKnown;
   }
 
+  /** The same for any expression, as an atomic access lets another thread run. */
+  letsOthersRun(part: Expression): boolean {
+    return part.kind === "call" ? this.isUnknown(part) : maySynchronise(this.unit, part);
+  }
+
   /** The bytes that a standard function takes from one of its operands. */
   bytesAt({ operands }: Call, position: number, { effect, count }: MemoryFunction): Location {
     const start = this.cells.pointee(withoutVoid(present(operands[position])));
@@ -259,13 +272,14 @@ export class Memory {
 
   private storesOf(part: Expression): readonly Location[] {
     if (part.kind === "assignment") return [this.cells.locate(part.target)];
-    if (part.kind !== "call") return [];
+    if (part.kind !== "call") return maySynchronise(this.unit, part) ? [ANYWHERE] : [];
     return [...this.storesOfCall(part), ...part.mayAssign.map(locationOf)];
   }
 
   private storesOfCall(call: Call): readonly Location[] {
     const [known, site, callee] = [this.functionOf(call), this.sites.get(call), this.surroundings?.calleeOf(call)];
-    if (known) return known.effect ? [this.bytesAt(call, 0, known)] : [];
+    if (known)
+      return [...(known.effect ? [this.bytesAt(call, 0, known)] : []), ...(usesHeap(known) ? [ERRNO_LOCATION] : [])];
     if (site) return site.callee.stores.flatMap((store) => site.during(store) ?? []);
     if (typeof callee === "function") return callee();
     if (!this.isUnknown(call)) return [];
@@ -275,6 +289,8 @@ export class Memory {
 
   overlap(first: Location, second: Location): Overlap {
     if (haveSameRoot(first, second)) return overlapUnderOneRoot(first, second, this.unit.model);
+    const isErrno = ({ origins }: Location): boolean => origins.every(({ kind }) => kind === "errno");
+    if (isErrno(first) && second.parts.some(({ kind }) => kind === "member")) return APART;
     const isHidden = (variable: CVariable): boolean => this.isHidden(variable);
     const shared = first.origins.filter((one) =>
       second.origins.some((other) => this.origins.mayBeSame(one, other, isHidden)),

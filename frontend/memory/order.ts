@@ -14,11 +14,10 @@ import type { Memory } from "./memory.js";
 export function spoiledIn(memory: Memory, roots: readonly Expression[]): Set<CVariable> {
   const spoiled = roots.flatMap((root) => {
     const parts = subexpressions([root]);
-    return parts
-      .filter((part) => part.kind === "call")
-      .flatMap((call) =>
-        memory.isUnknown(call) ? [...memory.changedBy(call)] : conflictsOf(memory, call, root, parts),
-      );
+    return parts.flatMap((part) => {
+      if (memory.letsOthersRun(part)) return [...memory.changedBy(part)];
+      return part.kind === "call" ? conflictsOf(memory, part, root, parts) : [];
+    });
   });
   return new Set([...spoiled, ...memory.movedBy(spoiled)]);
 }

@@ -20,6 +20,7 @@ import { type Notation, printFormula, printTerm } from "../../logic/print.js";
 import {
   addScaled,
   constant,
+  content,
   mapNumbers,
   ONE,
   scale,
@@ -51,11 +52,10 @@ export class Words {
     this.pieces.set(NULL, nullPointer);
   }
 
-  /** A ranking function. One of pointers alone counts elements. */
+  /** A ranking function. One with pointers counts elements where it can. */
   term(term: Term): string {
     const [inDifferences, unfolded] = this.withDifferences(term) ?? [term, new Map()];
-    const [only, other] = inDifferences.monomials;
-    const size = only && !other && unfolded.has(only.variable) ? abs(only.coefficient) : 1n;
+    const size = unfolded.size > 0 ? content(inDifferences) : 1n;
     const scaled = mapNumbers(inDifferences, (value) => -floorDivide(-value, size));
     return printTerm(this.unfold(scaled, unfolded), this.notation, (name) => this.spell(name));
   }

@@ -86,7 +86,7 @@ function absorbWord(tokens: readonly Token[], index: number, output: KeptTokens)
   if (!isApplied) {
     if (COMPLEX_PARTS.test(text)) output.drop([{ ...token, problem: `${text} is not supported` }], []);
     else if (DROPPED.test(text)) output.drop([token], readAttributes([token]));
-    else output.keep({ ...token, text: SYNONYMS.get(text) ?? text });
+    else output.keep({ ...token, text: SYNONYMS.get(text) ?? text, isAtomic: text === "_Atomic" });
     return index;
   }
   const close = closerOf(tokens, open);

@@ -177,8 +177,9 @@ export class EventEvaluation extends MemoryEvaluation {
     }
     if (callee) return this.invoke(call, callee);
     if (!reason && argument && (call.role === "assume" || call.role === "assert")) {
-      const before = new Map(this.store);
+      const [before, earlier] = [new Map(this.store), this.events.length];
       const condition = this.truth(argument);
+      if (call.isOptional) this.events.push(...this.events.splice(earlier).filter((event) => event.kind !== "bound"));
       this.events.push({ kind, when, at: call, condition, optional: call.isOptional });
       if (call.isOptional) this.forgetChangesSince(before);
       return undefined;

@@ -1,5 +1,6 @@
 import type { Intake, Place, PointPlace } from "../../chc/places.js";
 import type { Call, Clause, Predicate } from "../../chc/program.js";
+import { parametersOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
 import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
@@ -192,7 +193,9 @@ class PointLowering {
   /** Where the step may be undefined, it goes on by a clause of its own, which stands for no run. */
   private add(guard: Formula, calls: Call[], changes: Partial<Clause> = {}): Clause[] {
     const { evaluated } = this;
-    const proviso = evaluated.arithmetic.exact && changes.exact !== false ? provisoOf(evaluated, guard, calls) : FALSE;
+    const live = parametersOf(this.lowering, this.head);
+    const proviso =
+      evaluated.arithmetic.exact && changes.exact !== false ? provisoOf(evaluated, guard, calls, live) : FALSE;
     const hasCases = proviso !== TRUE && proviso !== FALSE;
     this.lowering.hasMergedCases ||= hasCases && !this.lowering.showsRuns;
     if (!hasCases || !this.lowering.showsRuns) return this.addCase(guard, calls, changes, proviso === TRUE);

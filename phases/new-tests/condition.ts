@@ -164,5 +164,9 @@ export function remarkFor(
     const others = facts.filter((other) => other !== fact);
     if (solver.entails(and([asked, ...others.map(({ holds }) => holds)]), fact.holds)) facts = others;
   }
-  return facts.slice(-MAX_FACTS_IN_A_REMARK);
+  const isPointer = (text: string): boolean =>
+    [...setting.names.keys()].some(({ name, type }) => name === text && type.kind === "pointer");
+  return facts
+    .slice(-MAX_FACTS_IN_A_REMARK)
+    .map((fact) => (isPointer(fact.text) ? { ...fact, text: `${fact.text} != NULL` } : fact));
 }

@@ -25,7 +25,7 @@ import { invariantsOn } from "../knowledge/loop.js";
 import type { Setting } from "../setting.js";
 import { namingOf } from "../setting.js";
 import { linearTests, pointerTests } from "./linear-test.js";
-import { areInOneObjectAt } from "./loads.js";
+import { areInOneObjectAt, meetInSource } from "./loads.js";
 import { type Demands, demandsOf, pairIn } from "./safety.js";
 
 export interface Spelling extends NewTest, Demands {
@@ -170,6 +170,7 @@ export class Guards {
       .find(Boolean);
     const leading = first && setting.names.get(first);
     const [one, other] = held.filter(({ type }) => type.kind === "pointer");
+    if (one && other && !meetInSource(setting.memory, one, other)) return [];
     const tests = one ? pointerTests(atom, operands, leading) : linearTests(atom, operands, leading, setting.wideType);
     return tests.map((test) => ({
       ...test,

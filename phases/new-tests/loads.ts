@@ -4,11 +4,13 @@
 import { reachable } from "../../chc/graph.js";
 import type { Point } from "../../chc/step.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
-import { isOwn } from "../../frontend/memory/locations/origins.js";
+import { objectOf, objectsAmong, UNKNOWN_OBJECT } from "../../frontend/memory/locations/origins.js";
+import { heldAs } from "../../frontend/memory/measure.js";
 import type { Memory } from "../../frontend/memory/memory.js";
 import type { Formula } from "../../logic/formula.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
 import { covers, wordsOf } from "../../syntax/token.js";
+import type { Statement } from "../../syntax/tree.js";
 import {
   baseOf,
   type CVariable,
@@ -96,7 +98,7 @@ function hasValueAnywhere(memory: Memory, load: Load): boolean {
   const location = memory.cells.locate(load);
   const declared = load.within;
   const isInStruct = location.parts.slice(1).every((part) => part.kind === "member" && part.member.storage !== "");
-  if (!declared || !isInStruct) return false;
+  if (!declared || !isInStruct || mayBlank(memory, load, memory.origins.expressions)) return false;
   const { statements, hasJumps } = memory.origins;
   const mayBeSkipped = hasJumps || statements.some((one) => one.kind === "switch" && covers(one, declared.declaredAt));
   return declared.storage !== "automatic" || (declared.initialiser?.kind === "opaque" && !mayBeSkipped);
@@ -104,22 +106,35 @@ function hasValueAnywhere(memory: Memory, load: Load): boolean {
 
 function wasUsed(setting: Setting, load: Load, point: Point, isUse: (part: Expression) => boolean): boolean {
   const { memory } = setting;
-  const origins = memory.origins.around(load);
-  // A variable that a pointer leads to may have gone out of scope.
-  if (
-    pointerOf(load) &&
-    origins.some((one) => one.kind === "variable" && isOwn(one) && one.variable.declaredAt > declaredAtOf(load))
-  )
-    return false;
-  return isSettledAt(
-    point,
-    (from) => surelyUsedAt(from).some(isUse),
-    (from) => mayMove(memory, load, from),
+  if (pointerOf(load) && mayHaveEndedAt(memory, load, point)) return false;
+  const unsettles = (from: Point): boolean =>
+    mayMove(memory, load, from) || mayBlank(memory, load, subexpressions(expressionsAt(from)));
+  return isSettledAt(point, (from) => surelyUsedAt(from).some(isUse), unsettles);
+}
+
+/** Whether it may lie in a local variable that is out of scope there, or in a compound literal. */
+function mayHaveEndedAt({ origins }: Memory, load: Load, { at }: Point): boolean {
+  const objects = objectsAmong(origins.around(load));
+  const isEnded = (one: Statement): boolean => !one.parent || !covers(one.parent, at) || one.first > at;
+  const ended = origins.statements
+    .flatMap((one) => (one.kind === "declaration" && isEnded(one) ? one.declarators : []))
+    .filter(({ variable }) => variable.storage === "automatic");
+  const hasLiteral = origins.expressions.some((one) => one.kind === "opaque" && one.what === "compound literal");
+  return objects.some(
+    (object) =>
+      (hasLiteral && object === UNKNOWN_OBJECT) ||
+      ended.some(({ variable }) => origins.mayBeSame(object, objectOf(variable), () => false)),
   );
 }
 
-function declaredAtOf(load: Load): number {
-  return Math.max(...subexpressions([load]).map((part) => (part.kind === "variable" ? part.variable.declaredAt : -1)));
+/** A copy of a whole struct, or of bytes, may leave a member without a value. */
+function mayBlank(memory: Memory, load: Load, parts: readonly Expression[]): boolean {
+  const cell = memory.valueIn(load);
+  const copies = (part: Expression): boolean =>
+    part.kind === "call"
+      ? memory.functionOf(part)?.effect === "copied"
+      : part.kind === "assignment" && !heldAs(part.type);
+  return parts.some((part) => copies(part) && cell !== undefined && memory.changedBy(part).has(cell));
 }
 
 /** Whether a step may change where the load reads, or end the life of what is there. */
@@ -129,7 +144,7 @@ function mayMove(memory: Memory, load: Load, point: Point): boolean {
   const { action } = point;
   const declared = action.kind === "run" && action.statement.kind === "declaration" ? action.statement.declarators : [];
   const mayFree = (part: Expression): boolean =>
-    part.kind === "call" && (memory.isUnknown(part) || memory.functionOf(part)?.effect === "freed");
+    memory.letsOthersRun(part) || (part.kind === "call" && memory.functionOf(part)?.effect === "freed");
   return (
     declared.some(({ variable }) => inputs.has(variable)) ||
     [...memory.changedIn(roots)].some((one) => inputs.has(one)) ||
@@ -177,6 +192,18 @@ export function pointerIn(memory: Memory, expression: Expression): CVariable | u
   return part.kind === "variable" ? part.variable : memory.valueIn(part);
 }
 
+/** Our types do not tell `char` from `signed char`, so only the source can show that two pointers may meet without a cast. */
+export function meetInSource(memory: Memory, first: CVariable, second: CVariable): boolean {
+  return memory.origins.expressions.some(
+    (part) => /^(comparison|binary)$/.test(part.kind) && hasSides(memory, part, first, second),
+  );
+}
+
+function hasSides(memory: Memory, part: Expression, first: CVariable, second: CVariable): boolean {
+  const sides = operandsOf(part).map((side) => pointerIn(memory, side));
+  return sides.includes(first) && sides.includes(second);
+}
+
 /** They come from one object, or the source orders or subtracts them there, or has done and only stepped them since. */
 export function areInOneObjectAt(
   { memory }: Setting,
@@ -187,8 +214,7 @@ export function areInOneObjectAt(
   const ordersThem = (part: Expression): boolean => {
     const isOrder =
       part.kind === "comparison" ? /[<>]/.test(part.operator) : part.kind === "binary" && part.operator === "-";
-    const sides = isOrder ? operandsOf(part).map((side) => pointerIn(memory, side)) : [];
-    return sides.includes(first) && sides.includes(second);
+    return isOrder && hasSides(memory, part, first, second);
   };
   const replacesOne = (from: Point): boolean => {
     const { action } = from;

@@ -67,6 +67,30 @@ test.each([
     "the last record may be cut short",
     "int f(struct style *p, struct style *end) { int w = 0; while (p < end) { if (p + 1 > end) return -1; w += p->wide; p++; } return w; }",
   ],
+  [
+    "its object may be out of scope",
+    `int f(int **p, int n) { int w = 0; if (n == 0) { int t = 1; *p = &t; w = **p; } else w = **p; ${choice("**p")} return w; }`,
+  ],
+  [
+    "a copy may have left it without a value",
+    `int f(struct style *t, int n) { struct style s = {0}; int w = 0; s = *t; ${choice("w > i * n && s.wide")} return w; }`,
+  ],
+  [
+    "another thread may change it",
+    "int f(struct style *s, _Atomic int *turn, int n) { int w = s->wide; for (int i = 0; i < n; i++) { while (*turn); if (s->wide) w += i; else w--; } return w; }",
+  ],
+  [
+    "it may be errno",
+    "void *malloc(unsigned long); int f(int *e, int n) { int w = *e; for (int i = 0; i < n; i++) { if (!malloc(n)) w++; if (*e) w += i; else w--; } return w; }",
+  ],
+  [
+    "its end may lie within an element",
+    "int f(int *p, int bytes) { int w = 0, *end = (int *)((char *)p + bytes); for (; p < end; p++) { if (p + 1 == end) w = -w; else w++; } return w; }",
+  ],
+  [
+    "its pointers need a cast",
+    "int f(signed char *p, char *end) { int w = 0; for (; (char *)p < end; p++) { w += *p; if ((char *)p + 1 < end) w *= 2; } return w; }",
+  ],
 ])("a loop stays if %s", async (_, text) => {
   expect(await refined(text)).toBe(text);
 });

@@ -113,7 +113,7 @@ export class Arithmetic {
   /** False once a value is unknown for want of a model, rather than by being an input. */
   exact = true;
   /**
-   * Where one fails, the step may be undefined, or need pointers that no program has. One `about` a fresh variable only
+   * Where one fails, the step may be undefined, or need pointers that no program has. One `about` a variable only
    * matters if that does.
    */
   readonly provisos: { readonly holds: Formula; readonly about?: Variable }[] = [];

@@ -1,5 +1,5 @@
 import { and, atLeast, between, equal, FALSE, type Formula, not, or, TRUE } from "../../../logic/formula.js";
-import { add, addScaled, constant, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
+import { add, addScaled, asVariable, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
 import { type Effects, hasSideEffect } from "../../../syntax/effects.js";
 import { present } from "../../../syntax/present.js";
 import {
@@ -13,6 +13,7 @@ import {
 import { hasSameShape, maximumOf } from "../../../syntax/types.js";
 import { rebased } from "../../memory/calls.js";
 import type { MemoryFunction } from "../../memory/library.js";
+import { usesHeap } from "../../memory/library.js";
 import { initialiserAt, isList } from "../../memory/locations/initialisers.js";
 import {
   below,
@@ -27,7 +28,7 @@ import {
   locationOf,
 } from "../../memory/locations/location.js";
 import { partsBetween } from "../../memory/locations/overlap.js";
-import { heldAs } from "../../memory/measure.js";
+import { heldAs, measureOf } from "../../memory/measure.js";
 import type { Hit, Memory } from "../../memory/memory.js";
 import { spoiledIn } from "../../memory/order.js";
 import { possibleElements } from "../../memory/tracking.js";
@@ -60,8 +61,14 @@ export class MemoryEvaluation extends Evaluation {
 
   override value(expression: Expression): Value | undefined {
     const value = super.value(expression);
+    if (expression.kind === "binary" && this.isLoose(expression)) return this.unknown(expression.type);
     this.values.set(expression, value);
     return value;
+  }
+
+  override compared(expression: Expression): [Value, Value] | undefined {
+    const sides = super.compared(expression);
+    return expression.kind === "comparison" && this.isLoose(expression) ? undefined : sides;
   }
 
   override finish(): void {
@@ -110,7 +117,7 @@ export class MemoryEvaluation extends Evaluation {
     return known.length < cases.length ? undefined : arithmetic.select(known, type);
   }
 
-  protected override access(lvalue: Expression, _reach: readonly Reach[]): void {
+  protected override access(lvalue: Expression, reach: readonly Reach[]): void {
     const location = this.memory.cells.locate(lvalue);
     const isInArray = (element: Element): Formula => {
       const [index, length] = [this.indexOf(element), element.array?.length];
@@ -118,7 +125,13 @@ export class MemoryEvaluation extends Evaluation {
     };
     const subscripts = elementsIn(location).filter(({ array }) => array);
     const holds = seemsInside(this.memory, location) ? and(subscripts.map(isInArray)) : FALSE;
-    this.arithmetic.provisos.push({ holds: or([not(this.when), holds]) });
+    const { provisos } = this.arithmetic;
+    provisos.push({ holds: or([not(this.when), holds]) });
+    for (const { pointer } of reach) {
+      const about = pointer && asVariable(pointer.term);
+      if (pointer && about !== undefined)
+        provisos.push({ holds: or([not(this.when), atLeast(pointer.term, ONE)]), about });
+    }
   }
 
   protected override put(target: Expression, value: Value | undefined, source: Expression | undefined): void {
@@ -164,6 +177,7 @@ export class MemoryEvaluation extends Evaluation {
     if (!known) return super.call(call);
     const operands = call.operands.map((operand) => this.value(operand));
     if (known.effect) this.storeBytes(call, known, operands[1]);
+    if (usesHeap(known)) this.lose(memory.changedBy(call));
     const [length] = memory.mentionedBy(call);
     const result = resultOf(this.arithmetic, memory.unit.model, known, operands, length && this.read(length));
     const start = operands[0]?.unit === "bytes" ? operands[0] : undefined;
@@ -204,7 +218,7 @@ export class MemoryEvaluation extends Evaluation {
     const isCopied = source !== undefined && !hasSideEffect(source);
     const from = isCopied && type.kind === "record" ? memory.cells.locate(source) : undefined;
     const isPointed = own !== undefined && source !== undefined && type.kind === "pointer";
-    const behind = isPointed ? this.cellsBehind(own, source) : [];
+    const behind = isPointed ? this.cellsBehind(own, source, location) : [];
     this.overwrite(
       location,
       own,
@@ -252,7 +266,7 @@ export class MemoryEvaluation extends Evaluation {
   }
 
   /** What is known of the cells behind a pointer that is about to get a new value. */
-  private cellsBehind(pointer: CVariable, source: Expression): [Cell, Value][] {
+  private cellsBehind(pointer: CVariable, source: Expression, at: Location): [Cell, Value][] {
     const { memory } = this;
     const cells = [...memory.movedBy([pointer])]
       .filter(isCell)
@@ -266,7 +280,10 @@ export class MemoryEvaluation extends Evaluation {
     const contentOf = (cell: Cell): Value | undefined => {
       if (known?.result === "zeroed block") return this.converted(constantOf(0n), cell.type);
       const isBlank = known?.size !== undefined && !known.effect && isIndependent(memory, cell);
-      return isBlank ? this.arbitrary(cell.type, cell) : base && this.readAt(rebased(cell.location, base));
+      if (isBlank) return this.arbitrary(cell.type, cell);
+      // The pointer may lie in what it points to, as in "n.next = &n".
+      const copied = base && memory.cellAt("value", rebased(cell.location, base));
+      return copied && !memory.hitsOf(at).some(({ variable }) => variable === copied) ? this.read(copied) : undefined;
     };
     return cells.flatMap((cell): [Cell, Value][] => {
       const value = contentOf(cell);
@@ -294,6 +311,12 @@ export class MemoryEvaluation extends Evaluation {
     if (!isInside) this.arithmetic.provisos.push({ holds: FALSE });
   }
 
+  /** Whether it relates two pointers that may lie part of an element apart. */
+  private isLoose({ left, right }: ExpressionOf<"binary" | "comparison">): boolean {
+    const { looseUnits } = this.memory;
+    return [left, right].every(({ type }) => "target" in type && looseUnits.has(measureOf(type.target).unit));
+  }
+
   private readAt(location: Location): Value | undefined {
     const cell = this.memory.cellAt("value", location);
     return cell && this.read(cell);
@@ -309,13 +332,18 @@ export class MemoryEvaluation extends Evaluation {
 
   private indexOf({ index, subscript }: Element): Term | undefined {
     if (!index) return subscript && this.values.get(subscript)?.term;
-    let sum = constant(index.constant);
+    let sum = constantOf(index.constant);
     for (const [variable, factor] of index.terms) {
       const value = this.read(variable);
       if (!value) return undefined;
-      sum = addScaled(sum, factor, value.term);
+      const [low, high] = factor > 0n ? [value.low, value.high] : [value.high, value.low];
+      sum = {
+        term: addScaled(sum.term, factor, value.term),
+        low: sum.low + factor * low,
+        high: sum.high + factor * high,
+      };
     }
-    return sum;
+    return (index.wraps ? this.arithmetic.convert(sum, this.memory.unit.model.long) : sum).term;
   }
 }
 

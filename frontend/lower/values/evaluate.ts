@@ -30,6 +30,8 @@ export function trackedType({ type }: CVariable): IntegerType | undefined {
 export interface Reach {
   readonly address: Value | undefined;
   readonly base: Expression;
+  /** Its value, unless it is an array. */
+  readonly pointer: Value | undefined;
   readonly subscript: Expression | undefined;
   readonly index: Value | undefined;
 }
@@ -269,7 +271,8 @@ export class Evaluation {
     const index = subscript && this.value(subscript);
     const target = base && "target" in base.type ? base.type.target : UNKNOWN;
     const address = subscript ? moved(whole, 1n, index, target) : whole;
-    if (base) reach.push({ address, base, subscript, index });
+    if (base)
+      reach.push({ address, base, pointer: base.type.kind === "pointer" ? whole : undefined, subscript, index });
     return part.member ? this.addressOf(part) : address;
   }
 

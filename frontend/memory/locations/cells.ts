@@ -136,10 +136,17 @@ export class Cells {
   }
 
   private indexOf(expression: Expression): Index | undefined {
+    const [index, { type }] = [this.sumOf(expression), expression];
+    const wraps = type.kind === "integer" && !isUnbounded(type) && type.bits >= this.unit.model.pointerBits;
+    return index && wraps ? { ...index, wraps } : index;
+  }
+
+  private sumOf(expression: Expression): Index | undefined {
     const part = withoutParentheses(expression);
     const { type } = part;
     const value = constantValue(part);
-    if (value !== undefined || type.kind !== "integer") return value === undefined ? undefined : this.wrapped(value);
+    if (value !== undefined || type.kind !== "integer")
+      return value === undefined ? undefined : constantIndex(BigInt.asIntN(this.unit.model.pointerBits, value));
     if (part.kind === "variable" || part.kind === "memory") {
       const holder = this.valueIn(part);
       return holder && { terms: new Map([[holder, 1n]]), constant: 0n };
@@ -150,11 +157,6 @@ export class Cells {
     if (/^[-+]$/.test(part.operator)) return addIndices(left, part.operator === "-" ? -1n : 1n, right);
     const [factor, other] = left?.terms.size === 0 ? [left, right] : [right, left];
     return part.operator === "*" && factor?.terms.size === 0 ? addIndices(FIRST, factor.constant, other) : undefined;
-  }
-
-  /** An index as wide as a pointer wraps as an address does, so `(size_t)-1` is one back. */
-  private wrapped(value: bigint): Index {
-    return constantIndex(BigInt.asIntN(this.unit.model.pointerBits, value));
   }
 
   private keepsIndex(from: Type, to: Type): boolean {

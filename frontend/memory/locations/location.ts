@@ -17,6 +17,8 @@ import { type Origin, objectOf, objectsAmong, UNSEEN_CODE } from "./origins.js";
 export interface Index {
   readonly terms: ReadonlyMap<CVariable, bigint>;
   readonly constant: bigint;
+  /** It is computed in an unsigned type as wide as a pointer, so `(size_t)-1` is one back. */
+  readonly wraps?: boolean;
 }
 
 export interface Element {
@@ -74,7 +76,7 @@ export function addIndices(left: Index | undefined, factor: bigint, right: Index
     if (sum === 0n) terms.delete(variable);
     else terms.set(variable, sum);
   }
-  return { terms, constant: left.constant + factor * right.constant };
+  return { terms, constant: left.constant + factor * right.constant, wraps: left.wraps || right.wraps };
 }
 
 export const FIRST = constantIndex(0n);
@@ -150,15 +152,24 @@ export function movedBy(
   const moved = endingIn(location, { ...last, index, subscript: numberOf(last.index) === 0n ? subscript : undefined });
   if (!last.array || (parts.length === 2 && root?.isPointer === false)) return moved;
   const [number, { length }] = [numberOf(index), last.array];
-  // Such an array at the end of a struct goes on behind it, perhaps into a member of the struct around that.
-  const isOpenEnded = parts.at(-2)?.kind === "member" && (length === undefined || length <= 1n);
-  if (isOpenEnded) return parts.length === 3 && (number === undefined ? isDirect : number >= 0n) ? moved : onward;
-  return (number === undefined ? isDirect : number >= 0n && number < (length ?? 0n)) ? moved : onward;
+  const staysIn =
+    number === undefined ? isDirect : number >= 0n && (isOpenEnded(parts, parts.length - 1) || number < (length ?? 0n));
+  return staysIn ? moved : onward;
 }
+
+/** Whether a part is an element of an array that may go on behind the end of its struct. */
+export function isOpenEnded(parts: readonly Part[], at: number): boolean {
+  const part = parts[at];
+  return (
+    part?.kind === "element" && !!part.array && (part.array.length ?? 0n) <= 1n && parts[at - 1]?.kind === "member"
+  );
+}
+
+const BYTES = { kind: "array", target: integer(8, false) } as const;
 
 /** So many bytes from there on, or all up to the end of the object. */
 export function bytesAt(location: Location, length: bigint | undefined): Location {
-  return below(location, [firstOf({ kind: "array", target: integer(8, false), length })]);
+  return below(location, [firstOf(length === undefined ? BYTES : { ...BYTES, length })]);
 }
 
 export function wholeObjectOf(location: Location): Location {
@@ -212,15 +223,18 @@ function variableKey(variable: CVariable): string {
   return isCell(variable) ? `(${variable.key})` : `${variable.name}@${variable.declaredAt}`;
 }
 
-const recordKeys = new WeakMap<RecordDefinition, number>();
-let records = 0;
+const identities = new WeakMap<Type | RecordDefinition, number>();
+let count = 0;
+
+function identityOf(key: Type | RecordDefinition): string {
+  const identity = identities.get(key) ?? count++;
+  identities.set(key, identity);
+  return `#${identity}`;
+}
 
 export function typeKey(type: Type): string {
-  if (type.kind === "record") {
-    const key = recordKeys.get(type.definition) ?? records++;
-    recordKeys.set(type.definition, key);
-    return `record ${key}`;
-  }
-  if ("target" in type) return `${type.kind === "array" ? type.length : "pointer to"} ${typeKey(type.target)}`;
+  if (type.kind === "record") return identityOf(type.definition);
+  if (type.kind === "array") return `${type.length ?? identityOf(type)} ${typeKey(type.target)}`;
+  if (type.kind === "pointer") return `pointer to ${typeKey(type.target)}`;
   return type.kind === "integer" ? `${type.signed} ${type.bits}` : `${type.kind} ${"bits" in type ? type.bits : ""}`;
 }

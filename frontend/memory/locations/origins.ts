@@ -26,13 +26,14 @@ export type Origin = { readonly id: number } & (
   | { readonly kind: "variable" | "parameter" | "restricted"; readonly variable: CVariable }
   | { readonly kind: "allocation"; readonly size: bigint | undefined; readonly isOnce: boolean }
   /** A `wild` pointer was never given an object. Unseen `code` reaches more than an `unknown` pointer does. */
-  | { readonly kind: "null" | "wild" | "unknown" | "code" }
+  | { readonly kind: "null" | "wild" | "unknown" | "code" | "errno" }
 );
 
 let count = 0;
 const NULL: Origin = { kind: "null", id: count++ };
 const WILD: Origin = { kind: "wild", id: count++ };
 export const UNKNOWN_OBJECT: Origin = { kind: "unknown", id: count++ };
+export const ERRNO: Origin = { kind: "errno", id: count++ };
 export const UNSEEN_CODE: Origin = { kind: "code", id: count++ };
 
 const named = new WeakMap<CVariable, Origin>();
@@ -140,7 +141,7 @@ export class Origins {
       isOwn(second) || (second.kind === "variable" && !isOwn(first)) ? [second, first] : [first, second];
     if (isOwn(one)) return this.escaped.has(one) && /^(wild|unknown|code)$/.test(other.kind);
     if (one.kind !== "variable") return true;
-    return other.kind === "code" || (other.kind !== "variable" && !isHidden(one.variable));
+    return other.kind === "code" || (other.kind !== "variable" && other !== ERRNO && !isHidden(one.variable));
   }
 
   /** Whether two pointers are sure to point into one object, if they have a value. */
@@ -188,6 +189,10 @@ export class Origins {
       if (isFollowed(variable)) this.held.set(variable, new Set([origin]));
       else this.escaped.add(origin);
     }
+    // What a snippet declares without a value is its input.
+    for (const one of this.definition.isSnippet ? this.statements : [])
+      for (const { variable, initialiser } of one.kind === "declaration" && one.parent === body ? one.declarators : [])
+        if (!initialiser) this.held.set(variable, new Set([UNKNOWN_OBJECT]));
     // In an inner block, the promise would end before the function does.
     const promises = new Map<Expression, Origin>();
     for (const one of this.statements)

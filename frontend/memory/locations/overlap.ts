@@ -2,7 +2,7 @@
 
 import type { DataModel } from "../../../syntax/data-model.js";
 import { hasSameShape } from "../../../syntax/types.js";
-import { addIndices, type Element, type Location, numberOf, type Part, rangeOf } from "./location.js";
+import { addIndices, type Element, isOpenEnded, type Location, numberOf, type Part, rangeOf } from "./location.js";
 
 export type Overlap =
   | { readonly kind: "apart" | "maybe" }
@@ -22,14 +22,18 @@ export function overlapUnderOneRoot(first: Location, second: Location, model: Da
 function byParts(first: readonly Part[], second: readonly Part[]): Overlap | undefined {
   const leavesItsPart = (part: Part, at: number): boolean => at > 0 && part.kind === "element" && !part.array;
   if (first.some(leavesItsPart) || second.some(leavesItsPart)) return undefined;
+  // What goes on behind its struct is only sure to be apart from the other members of that.
+  const mayReach = (at: number): boolean =>
+    [first, second].some((parts) => parts.some((_, later) => later > at + 1 && isOpenEnded(parts, later)));
   const pairs: [Element, Element][] = [];
   for (const [at, one] of first.entries()) {
     const other = second[at];
     if (one.kind === "member" && other?.kind === "member") {
-      if (one.member.storage !== other.member.storage) return APART;
+      if (one.member.storage !== other.member.storage) return mayReach(at) ? undefined : APART;
       if (one.name !== other.name) return undefined;
     } else if (one.kind === "element" && other?.kind === "element" && hasSameShape(one.type, other.type)) {
       const distance = numberOf(addIndices(one.index, -1n, other.index));
+      if (distance !== 0n && mayReach(at)) return undefined;
       if (distance === undefined) pairs.push([one, other]);
       else if (distance !== 0n) return APART;
     } else return undefined;
@@ -52,6 +56,6 @@ function byBytes(first: Location, second: Location, model: DataModel): Overlap {
 export function partsBetween(outer: Location, inner: Location): readonly Part[] | undefined {
   const overlap = byParts(outer.parts, inner.parts.slice(0, outer.parts.length));
   const rest = inner.parts.slice(outer.parts.length);
-  const staysInside = rest.every((part) => part.kind === "member" || part.array);
+  const staysInside = rest.every((part, at) => part.kind === "member" || (part.array && !isOpenEnded(rest, at)));
   return overlap?.kind === "same if" && overlap.pairs.length === 0 && staysInside ? rest : undefined;
 }

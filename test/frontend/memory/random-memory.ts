@@ -31,10 +31,13 @@ void lend(int *where) { GP = where; }
 /** Each group has lvalues that may meet, and statements that make them. */
 const GROUPS = [
   { of: ["s->x", "s->y", "t->x", "t->y", "*p", "p[1]"], by: ["s = t;", "*s = *t;", "deeper(t, 1);", "step(p);"] },
-  { of: ["s->row[k]", "s->row[0]", "s->row[1]", "t->row[1]", "p[1]"], by: ["k = (k + 1) % 3;", "k = 1;"] },
+  {
+    of: ["s->row[k]", "s->row[0]", "s->row[1]", "t->row[1]", "p[1]"],
+    by: ["k = (k + 1) % 3;", "k = 1;", "step(s->row);"],
+  },
   {
     of: ["l.row[k]", "l.row[0]", "l.row[2]", "l.x", "*q"],
-    by: ["k = 2 - k;", "q = &l.row[k];", "l = *s;", "q = &l.x;"],
+    by: ["k = 2 - k;", "q = &l.row[k];", "l = *s;", "q = &l.x;", "step(&l.row[1]);"],
   },
   {
     of: ["w.whole", "w.low", "w.half[1]", "w.half[0]", "w.parts.hi"],
@@ -150,6 +153,7 @@ export function randomWalk(seed, name) {
       lvalue,
       () => `${lvalue()} ${pick(["<", "<", ">=", "==", "!="])} ${pick([lvalue, () => `${below(4)}`, () => "i"])()}`,
       () => `i ${pick(["<", ">="])} ${lvalue()}`,
+      () => pick(["maybe->x", "maybe->tag > 0", "i < maybe->y"]),
       () =>
         pick([
           "at < mid",

@@ -33,11 +33,24 @@ describe.each([
   ["a local that has escaped", "int x = 1; unseen(&x); x = 2; unseen(0); assert(x == 2);", "unknown"],
   ["one that has not", "int x = 1, *p = &x; unseen(0); assert(*p == 1);", "safe"],
   ["memchr", 'char s[4] = "abc", *p = memchr(s, 98, 3); if (p) assert(p >= s && p < s + 3);', "safe"],
+  ["a pointer in what it points to", "struct node n = {0}; n.next = &n; assert(!n.next->next);", "unknown"],
+  ["an index that wraps", "int a[2] = {0}; size_t i = -1; a[i + 1] = 1; assert(a[0] == 0);", "unsafe"],
+  [
+    "rows of two lengths",
+    "int a[6] = {0}, n = 2, m = 3, (*p)[n] = (void *)a, (*q)[m] = (void *)a; p[1][0] = 1; q[1][0] = 2; assert(p[1][0] == 2);",
+    "unknown",
+  ],
+  [
+    "a run through null is no witness",
+    "int x = 0, *p = __VERIFIER_nondet_int() ? &x : 0, y = *p; assert(p);",
+    "unknown",
+  ],
 ])("%s", (_, body, verdict) => {
   test(`${body} is ${verdict}`, async () => expect((await ask(verify, inMain(body))).verdict).toBe(verdict));
 });
 
 describe("calls", () => {
+  const [FLEXIBLE, TWO] = ["struct row { int n, a[]; };", "struct row *p = alloca(16), *q = alloca(16);"];
   const SWAP = "void swap(int *a, int *b) { int t = *a; *a = *b; *b = t; }";
   test.each([
     [SWAP, "int a = 1, b = 2; swap(&a, &b); swap(&b, &a); assert(a == 1);", "safe"],
@@ -53,6 +66,18 @@ describe("calls", () => {
     ["struct pair g = {1, 2}; void bump(void) { g.x++; }", "bump(); assert(g.x == g.y);", "safe"],
     ["int *g; void down(void) { --*g; }", "g = alloca(4); *g = 2; down(); assert(*g == 1);", "safe"],
     ["void f(int *restrict a, int *b) { *b = 1; if (!a) *a = 2; }", "int x = 0; f(&x, &x); assert(x == 0);", "unknown"],
+    ["int bits(float x) { return *(int *)&x; }", "int one = 1; assert(bits(one) == 1);", "unknown"],
+    [
+      "int same(struct pair s, struct pair *p) { return &s == p; }",
+      "struct pair s = {0}; assert(same(s, &s));",
+      "unknown",
+    ],
+    [
+      FLEXIBLE,
+      `${TWO} p->a[0] = 1; q->a[0] = 2; int i = 0; if (q->a[i] == 2) { *p = *q; assert(p->a[i] == 2); }`,
+      "unknown",
+    ],
+    [FLEXIBLE, `${TWO} p[1].n = 1; p->a[0] = 2; assert(p[1].n == 1);`, "unknown"],
   ])("%s %s is %s", async (before, body, verdict) => {
     expect((await ask(verify, inMain(body, before))).verdict).toBe(verdict);
   });
@@ -94,9 +119,11 @@ describe("termination", () => {
     ["void f(struct node *c) { for (; c; c = c->next); }", "c follows c->next through a list, which may be a ring"],
     ["void f(struct node *c) { while (c) { struct node *n = c->next; c = n; } }", "may be a ring"],
     ["void f(void) { char *p; while (*p) p++; }", "p may point to no object"],
-    ["void f(int *a, int *b) { while (*a <= *b) ++*a; }", "no ranking function"],
+    ["void f(int *a, int *b) { while (*a <= *b) ++*a; }", "the store into *a may change *b"],
     ["void f(const char *s) { unsigned i = 0; while (s[i]) i++; }", "no ranking function"],
     ["void f(struct pair *s, char *out) { while (s->x < s->y) { s->x++; *out = 0; } }", "no ranking function"],
+    ["void f(struct pair *s) { for (int i = 0; i < s->x; i++) unseen(0); }", "the call of unseen may change s->x"],
+    ["struct none { int a[0]; }; void f(struct none *p) { while (*(char *)p) p++; }", "no ranking function"],
     ["void f(char *s) { while (strlen(s) > 1) s[0] = 1; }", "no ranking function"],
   ])("%s may not end", async (text, reason) => {
     const { verdict, output } = await ask(terminate, text, { timeout: 3 });
@@ -107,6 +134,11 @@ describe("termination", () => {
   test("an endless run names its cells", async () => {
     const { output } = await ask(terminate, "void f(struct pair *s) { while (s->x > 0) s->x += s->y; }");
     expect(output).toMatch(/^NO\ninputs:\n {2}s->x = \d+\n {2}s->y = \d+\n[\s\S]*s->x > 0/);
+  });
+
+  test("a const pointer does not make its object constant", async () => {
+    const text = "int step[1] = {1}; void f(int n) { const int *s = step; while (n > 0) n -= s[0]; }";
+    expect((await ask(terminate, text)).verdict).toBe("NO");
   });
 
   test("a snippet's members are integers", async () => {
@@ -128,5 +160,5 @@ test("a precondition is on cells and null, and --assume takes it back", async ()
   const { condition, isWeakest } = await ask(precondition, text);
   expect([condition.split(" && ").sort(), isWeakest]).toEqual([["q != NULL", "s->x > s->y"], true]);
   expect((await ask(verify, text, { assume: condition })).verdict).toBe("safe");
-  expect((await ask(verify, text, { assume: "s -> x > s->y" })).output).toMatch(/^unsafe[\s\S]*q = NULL/);
+  expect((await ask(verify, text, { assume: "s -> x > s->y" })).output).toMatch(/^unsafe[\s\S]*inputs:[^:]*q = NULL/);
 });
