@@ -11,6 +11,7 @@ import type { Model } from "../logic/z3/model.js";
 import { spellValueIn, valueIn } from "../logic/z3/model.js";
 import type { Question, Smt } from "../logic/z3/smt.js";
 import { present } from "../syntax/present.js";
+import type { CVariable } from "../syntax/tree.js";
 import { rangeOf } from "../syntax/types.js";
 import type { Describer } from "./describer.js";
 
@@ -126,8 +127,7 @@ function inputsOf(
     const name = describer.name(START, parameter);
     if (type) return [{ name, kind: "parameter", term, when: TRUE, type } as const];
     // Any pointer but null will do as well as another.
-    const declared = places.variableOf(parameter);
-    const isPointer = declared && !isBound(declared) && !(isCell(declared) && declared.role === "address");
+    const isPointer = mayBeNull(places.variableOf(parameter));
     return isPointer ? [{ name, kind: "parameter", term, when: atLeast(ZERO, term), type: ADDRESS } as const] : [];
   });
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
@@ -144,6 +144,11 @@ function inputsOf(
   return [...parameters, ...intakes];
 }
 
+/** It is a pointer of the user's, and no address of an object. */
+function mayBeNull(declared: CVariable | undefined): boolean {
+  return declared !== undefined && !isBound(declared) && !(isCell(declared) && declared.role === "address");
+}
+
 /** "a = 1, b = 2" for C, and "p(1,2)" for clauses. */
 export function describeState(describer: Describer, { predicate, values }: Witness["states"][number]): string {
   const within = describer.places?.predicates.get(predicate)?.function;
@@ -152,7 +157,7 @@ export function describeState(describer: Describer, { predicate, values }: Witne
     .flatMap((name, index) => {
       if (!describer.places?.nameOf(name, within)) return [];
       const isPointer = !describer.places.typeOf(name);
-      if (isPointer && BigInt(values[index] ?? 0) > 0n) return [];
+      if (isPointer && !(mayBeNull(describer.places.variableOf(name)) && BigInt(values[index] ?? 0) <= 0n)) return [];
       return [`${describer.name(predicate, name)} = ${isPointer ? "NULL" : values[index]}`];
     })
     .join(", ");

@@ -7,7 +7,7 @@ import { effectsOf } from "../syntax/effects.js";
 import type { Token } from "../syntax/token.js";
 import type { CVariable, Expression, FunctionDefinition, LoopStatement, TranslationUnit } from "../syntax/tree.js";
 import { expressionsIn, expressionsOf, isLoop, statementsIn, subexpressions } from "../syntax/tree.js";
-import { surelyUsedIn } from "./new-tests/loads.js";
+import { surelyUsedIn } from "./new-tests/uses.js";
 
 /** Whether a loop has a test that could be a phase test, or is a `while` that might never go round twice. */
 export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf: () => Memory): boolean {

@@ -18,7 +18,7 @@ import {
   type Part,
   viewedAs,
 } from "./locations/location.js";
-import { isFollowed, isOwn, type Origins } from "./locations/origins.js";
+import { isFollowed, isOwn, type Origins, UNKNOWN_OBJECT } from "./locations/origins.js";
 
 interface Side {
   readonly definition: FunctionDefinition;
@@ -53,6 +53,16 @@ export function isHandedBack(location: Location, definition: FunctionDefinition)
 export function rebased({ parts: [first, ...rest] }: Location, base: Location): Location {
   const { type, index } = first as Element;
   return below(movedBy(viewedAs(base, type), index), rest);
+}
+
+/** A store, for a caller that we do not know, and that has let all its operands escape. */
+export function forAnyCaller(store: Location): Location {
+  if (store.root?.isPointer === false) return store;
+  const outer = store.origins.flatMap((origin) => {
+    if (origin.kind === "parameter" || origin.kind === "restricted") return UNKNOWN_OBJECT;
+    return isOwn(origin) ? [] : origin;
+  });
+  return behind(undefined, outer, lastOf(store).type);
 }
 
 /** With no index that is a variable. */

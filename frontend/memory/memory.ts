@@ -35,7 +35,7 @@ import {
   numberOf,
   wholeObjectOf,
 } from "./locations/location.js";
-import { ERRNO, isOwn, Origins, UNKNOWN_OBJECT } from "./locations/origins.js";
+import { ERRNO, isOwn, Origins } from "./locations/origins.js";
 import { APART, MAYBE, type Overlap, overlapUnderOneRoot } from "./locations/overlap.js";
 import type { Unit } from "./measure.js";
 import { heldAs } from "./measure.js";
@@ -148,21 +148,6 @@ export class Memory {
       );
     this.outerStores = [...new Map(visible.map((one) => [keyOf(one), one])).values()];
     return this.outerStores;
-  }
-
-  /** The same for a caller that we do not know, and that has let all its operands escape. */
-  get storesForAnyCaller(): Location[] {
-    return this.stores.map((store) => {
-      if (store.root?.isPointer === false) return store;
-      const origins = store.origins.map((origin) =>
-        /^(parameter|restricted)$/.test(origin.kind) ? UNKNOWN_OBJECT : origin,
-      );
-      return behind(
-        undefined,
-        origins.filter((origin) => !isOwn(origin)),
-        lastOf(store).type,
-      );
-    });
   }
 
   /** The variable, or the tracked cell, that an lvalue is. */

@@ -44,6 +44,8 @@ export type Event = { readonly when: Formula; readonly at: Extent } & (
       readonly inputs: ReadonlyMap<CVariable, Term>;
       /** Those of the latter that it hands back. */
       readonly written: readonly CVariable[];
+      /** The shared variables that it may change, by name or otherwise. */
+      readonly changed: readonly CVariable[];
       /** Variables for its result, if that is an integer or a pointer, and then for what it writes. */
       readonly outputs: readonly Variable[];
     }
@@ -213,9 +215,11 @@ export class EventEvaluation extends MemoryEvaluation {
     const result = hasResult(callee.definition) ? anyOf(returns) : undefined;
     const written = this.setting.memories.outputsOf(callee.definition);
     const after = written.map(({ type }) => anyOf(type));
-    this.takeBack(call, new Map(written.map((variable, index) => [variable, present(after[index])])));
+    const lost = this.memory.changedBy(call);
+    const changed = callee.shared.filter((variable) => lost.has(variable));
+    this.takeBack(call, lost, new Map(written.map((variable, index) => [variable, present(after[index])])));
     const outputs = [...(result ? [result] : []), ...after].flatMap((value) => termVariables(value.term));
-    this.events.push({ kind: "call", when, at: call, callee, inputs, written, outputs });
+    this.events.push({ kind: "call", when, at: call, callee, inputs, written, changed, outputs });
     // Called before its declaration, a function is taken to return `int`.
     if (result && (call.type.kind === returns.kind || isSameInteger(returns, INT))) return result;
     return returns.kind === "void" ? undefined : this.unknown(call.type);
@@ -244,10 +248,13 @@ export class EventEvaluation extends MemoryEvaluation {
   }
 
   /** All that the callee hands back is true at its end, so one such value does not overwrite another. */
-  private takeBack(call: CallExpression, outputs: ReadonlyMap<CVariable, Value>): void {
+  private takeBack(
+    call: CallExpression,
+    changed: ReadonlySet<CVariable>,
+    outputs: ReadonlyMap<CVariable, Value>,
+  ): void {
     const { memory } = this;
     const site = memory.sites.get(call);
-    const changed = memory.changedBy(call);
     const moved = memory.movedBy(changed);
     this.lose(changed);
     for (const [output, value] of outputs) {

@@ -59,14 +59,14 @@ export class Instances {
 
   /** A call of a new instance, which carries what the caller still needs, and returns into `after`. */
   inlined({ seeks }: Instance, event: EventOf<"call">, after: Predicate): Call {
-    const [{ definition }, { written }] = [event.callee, event];
+    const { definition } = event.callee;
     const procedure = this.procedures.callee(definition);
     const prefix = `${this.prefixes.fresh(definition.name)}__`;
     // Where the callee gives one of the caller's names another value, the caller's value travels under an alias.
-    const changed = new Set<Variable>();
+    const changed = new Set(event.changed.map(this.procedures.setting.nameOf));
     for (const [input, term] of event.inputs) {
       const name = this.procedures.setting.nameOf(input);
-      if (written.includes(input) || equal(variable(name), term) !== TRUE) changed.add(name);
+      if (equal(variable(name), term) !== TRUE) changed.add(name);
     }
     const saved = after.parameters
       .filter((name) => !event.outputs.includes(name))

@@ -1,5 +1,6 @@
 import { present } from "../../syntax/present.js";
 import type { CVariable, Expression, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
+import { forAnyCaller } from "../memory/calls.js";
 import type { Location } from "../memory/locations/location.js";
 import { heldAs } from "../memory/measure.js";
 import { Memory } from "../memory/memory.js";
@@ -48,7 +49,7 @@ export class Memories {
         });
         this.byFunction.set(definition, memory);
       }
-      if (isRecursive) stores.push(...members.flatMap((member) => this.of(member).storesForAnyCaller));
+      if (isRecursive) stores.push(...members.flatMap((member) => this.of(member).stores.map(forAnyCaller)));
     }
     const callsOut = (memory: Memory): boolean =>
       memory.origins.expressions.some((one) => one.kind === "call" && memory.isUnknown(one));

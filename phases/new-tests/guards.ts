@@ -25,8 +25,8 @@ import { invariantsOn } from "../knowledge/loop.js";
 import type { Setting } from "../setting.js";
 import { namingOf } from "../setting.js";
 import { linearTests, pointerTests } from "./linear-test.js";
-import { areInOneObjectAt, meetInSource } from "./loads.js";
-import { type Demands, demandsOf, pairIn } from "./safety.js";
+import { areInOneObjectAt, meetInSource, pairIn } from "./pointer-pairs.js";
+import { type Demands, demandsOf } from "./safety.js";
 
 export interface Spelling extends NewTest, Demands {
   /** It asks `<` or `>` of the sides of the source's test. */

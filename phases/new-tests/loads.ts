@@ -1,7 +1,5 @@
-// Whether a new test may look at memory: it must not read through a pointer that the source has not, or order two
-// pointers into different objects.
+// Whether a new test may look at memory: it must not read through a pointer that the source has not.
 
-import { reachable } from "../../chc/graph.js";
 import type { Point } from "../../chc/step.js";
 import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { objectOf, objectsAmong, UNKNOWN_OBJECT } from "../../frontend/memory/locations/origins.js";
@@ -11,51 +9,15 @@ import type { Formula } from "../../logic/formula.js";
 import { effectsOf, isPure } from "../../syntax/effects.js";
 import { covers, wordsOf } from "../../syntax/token.js";
 import type { Statement } from "../../syntax/tree.js";
-import {
-  baseOf,
-  type CVariable,
-  type Expression,
-  type ExpressionOf,
-  operandsOf,
-  subexpressions,
-  withoutParentheses,
-} from "../../syntax/tree.js";
+import { baseOf, type Expression, type ExpressionOf, subexpressions, withoutParentheses } from "../../syntax/tree.js";
 import { factsInto, stepsUnder } from "../knowledge/copy.js";
 import type { Setting } from "../setting.js";
+import { declaredAt, isSettledAt, surelyUsedAt } from "./uses.js";
 
 export type Load = ExpressionOf<"memory">;
 
 /** More steps than this are not followed to the source's own read. */
 const MAX_STEPS_AHEAD = 24;
-
-/** The parts of an expression that are sure to be evaluated, and to be read or set. */
-export function surelyUsedIn(expression: Expression): Expression[] {
-  const isCast = expression.kind === "cast" && expression.type.kind === "void";
-  // What may be a macro need not evaluate its operands.
-  const mayBeMacro = expression.kind === "call" && (expression.isOptional || expression.mayBeMacro);
-  if (expression.kind === "address" || isCast || mayBeMacro || expression.type.kind === "array") return [];
-  const isLazy = expression.kind === "logical" || expression.kind === "conditional";
-  return [
-    expression,
-    ...operandsOf(expression)
-      .slice(0, isLazy ? 1 : undefined)
-      .flatMap(surelyUsedIn),
-  ];
-}
-
-function surelyUsedAt(point: Point): Expression[] {
-  return point.owner.kind === "macro" ? [] : expressionsAt(point).flatMap(surelyUsedIn);
-}
-
-/** Whether each way to a point passes one that `settles`, and after that none that `unsettles`. */
-export function isSettledAt(
-  to: Point,
-  settles: (point: Point) => boolean,
-  unsettles: (point: Point) => boolean,
-): boolean {
-  const open = (point: Point): Point[] => point.predecessors.filter((from) => unsettles(from) || !settles(from));
-  return ![...reachable(open(to), open)].some((from) => from.action.kind === "start" || unsettles(from));
-}
 
 /**
  * Whether it has a value at a point: the source has used it and nothing has moved or freed it since. Or the source is about
@@ -141,12 +103,10 @@ function mayBlank(memory: Memory, load: Load, parts: readonly Expression[]): boo
 function mayMove(memory: Memory, load: Load, point: Point): boolean {
   const inputs = memory.mentionedIn(load.operands);
   const roots = expressionsAt(point);
-  const { action } = point;
-  const declared = action.kind === "run" && action.statement.kind === "declaration" ? action.statement.declarators : [];
   const mayFree = (part: Expression): boolean =>
     memory.letsOthersRun(part) || (part.kind === "call" && memory.functionOf(part)?.effect === "freed");
   return (
-    declared.some(({ variable }) => inputs.has(variable)) ||
+    declaredAt(point).some(({ variable }) => inputs.has(variable)) ||
     [...memory.changedIn(roots)].some((one) => inputs.has(one)) ||
     (pointerOf(load) !== undefined && subexpressions(roots).some(mayFree))
   );
@@ -183,52 +143,4 @@ function isAboutToRead(setting: Setting, load: Load, start: Point, given: Formul
     );
   };
   return reads(start, given, isReachedAtStart, []);
-}
-
-/** The variable that a pointer such as `p`, `a` or `p + 1` is computed from. */
-export function pointerIn(memory: Memory, expression: Expression): CVariable | undefined {
-  const part = withoutParentheses(expression);
-  if (part.kind === "binary") return pointerIn(memory, "target" in part.left.type ? part.left : part.right);
-  return part.kind === "variable" ? part.variable : memory.valueIn(part);
-}
-
-/** Our types do not tell `char` from `signed char`, so only the source can show that two pointers may meet without a cast. */
-export function meetInSource(memory: Memory, first: CVariable, second: CVariable): boolean {
-  return memory.origins.expressions.some(
-    (part) => /^(comparison|binary)$/.test(part.kind) && hasSides(memory, part, first, second),
-  );
-}
-
-function hasSides(memory: Memory, part: Expression, first: CVariable, second: CVariable): boolean {
-  const sides = operandsOf(part).map((side) => pointerIn(memory, side));
-  return sides.includes(first) && sides.includes(second);
-}
-
-/** They come from one object, or the source orders or subtracts them there, or has done and only stepped them since. */
-export function areInOneObjectAt(
-  { memory }: Setting,
-  [first, second]: readonly [CVariable, CVariable],
-  point: Point,
-): boolean {
-  if (first === second || memory.origins.areInOneObject(first, second)) return true;
-  const ordersThem = (part: Expression): boolean => {
-    const isOrder =
-      part.kind === "comparison" ? /[<>]/.test(part.operator) : part.kind === "binary" && part.operator === "-";
-    return isOrder && hasSides(memory, part, first, second);
-  };
-  const replacesOne = (from: Point): boolean => {
-    const { action } = from;
-    const declared =
-      action.kind === "run" && action.statement.kind === "declaration" ? action.statement.declarators : [];
-    const replaces = (part: Expression, pointer: CVariable): boolean =>
-      memory.changedBy(part).has(pointer) &&
-      !(part.kind === "assignment" && part.operator && memory.valueIn(part.target) === pointer);
-    return [first, second].some(
-      (pointer) =>
-        declared.some(({ variable }) => variable === pointer) ||
-        subexpressions(expressionsAt(from)).some((part) => replaces(part, pointer)),
-    );
-  };
-  const isOrderedAt = (from: Point): boolean => surelyUsedAt(from).some(ordersThem) && !replacesOne(from);
-  return (isOrderedAt(point) && expressionsAt(point).every(isPure)) || isSettledAt(point, isOrderedAt, replacesOne);
 }

@@ -1,9 +1,7 @@
 // Whether a test may be asked where the source does not ask it: it must not overflow, trap, or read what has no value.
 
-import { reachable } from "../../chc/graph.js";
 import { isClauseLocal, type Point } from "../../chc/step.js";
 import { constantValue } from "../../frontend/constants.js";
-import { expressionsAt } from "../../frontend/lower/evaluate-point.js";
 import { MemoryEvaluation } from "../../frontend/lower/values/evaluate-memory.js";
 import { isCell } from "../../frontend/memory/locations/location.js";
 import { heldAs } from "../../frontend/memory/measure.js";
@@ -11,7 +9,8 @@ import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import { termVariables } from "../../logic/term.js";
 import { effectsOf, hasOwnEffect, isPure } from "../../syntax/effects.js";
 import { isShift } from "../../syntax/operators.js";
-import { type CVariable, type Expression, operandsOf, subexpressions } from "../../syntax/tree.js";
+import type { Declarator } from "../../syntax/tree.js";
+import { type CVariable, type Expression, subexpressions } from "../../syntax/tree.js";
 import { fits, isUnbounded } from "../../syntax/types.js";
 import { stepsUnder } from "../knowledge/copy.js";
 import type { SourceLoop } from "../knowledge/loop.js";
@@ -20,7 +19,10 @@ import { where } from "../knowledge/run.js";
 import type { Setting } from "../setting.js";
 import { namingOf } from "../setting.js";
 import type { Load } from "./loads.js";
-import { areInOneObjectAt, mayLoadAt, pointerIn } from "./loads.js";
+import { mayLoadAt } from "./loads.js";
+import type { Pair } from "./pointer-pairs.js";
+import { areInOneObjectAt, ordersPointers, pairIn } from "./pointer-pairs.js";
+import { declaredAt, isSettledAt, surelyUsedAt } from "./uses.js";
 
 /** What it takes to evaluate a test. */
 export interface Demands {
@@ -29,7 +31,7 @@ export interface Demands {
   readonly reads: readonly CVariable[];
   readonly loads: readonly Load[];
   /** The pointers that it orders or subtracts. */
-  readonly pairs: readonly (readonly [CVariable, CVariable])[];
+  readonly pairs: readonly Pair[];
   /** The source's own test of the same operands. */
   readonly source?: Point;
 }
@@ -43,17 +45,6 @@ export function demandsOf(setting: Setting, test: Expression): Demands {
   const needs = and(parts.filter((part) => !inLoads.has(part)).map((part) => needOf(setting, part)));
   const pairs = parts.flatMap((part) => (ordersPointers(part) && pairIn(setting, part)) || []);
   return { needs, reads: [...memory.mentionedIn([test])], loads, pairs };
-}
-
-function ordersPointers(part: Expression): boolean {
-  const isOrder = part.kind === "comparison" ? /[<>]/.test(part.operator) : part.kind === "binary";
-  return isOrder && operandsOf(part).every(({ type }) => "target" in type);
-}
-
-/** The pointers that the two sides are computed from, if both are known. */
-export function pairIn({ memory }: Setting, part: Expression): Demands["pairs"] | undefined {
-  const [first, second] = operandsOf(part).map((side) => ("target" in side.type ? pointerIn(memory, side) : undefined));
-  return first && second && [[first, second]];
 }
 
 function needOf(setting: Setting, part: Expression): Formula {
@@ -154,29 +145,13 @@ function hasValueAt({ flow }: Setting, wanted: CVariable, point: Point): boolean
     flow.definition.parameters.includes(wanted)
   )
     return true;
-  const declaratorAt = ({ action }: Point): { readonly initialiser: Expression | undefined } | undefined =>
-    action.kind === "run" && action.statement.kind === "declaration"
-      ? action.statement.declarators.find(({ variable: declared }) => declared === wanted)
-      : undefined;
-  // "int m = m;" only silences a warning.
-  const isOwnValue = (initialiser: Expression | undefined): boolean =>
-    initialiser !== undefined && effectsOf([initialiser]).mentions.has(wanted);
-  const settles = (from: Point): boolean =>
-    from.owner.kind !== "macro" &&
-    !isOwnValue(declaratorAt(from)?.initialiser) &&
-    (declaratorAt(from)?.initialiser !== undefined || expressionsAt(from).some((root) => surelyUses(root, wanted)));
-  const unsettled = (to: Point): Point[] => to.predecessors.filter((from) => !settles(from));
-  return ![...reachable(unsettled(point), unsettled)].some((from) => from === flow.start || declaratorAt(from));
-}
-
-function surelyUses(expression: Expression, wanted: CVariable): boolean {
-  if (expression.kind === "variable") return expression.variable === wanted;
-  const isCast = expression.kind === "cast" && expression.type.kind === "void";
-  // What may be a macro need not evaluate its operands.
-  const mayBeMacro = expression.kind === "call" && (expression.isOptional || expression.mayAssign.includes(wanted));
-  if (expression.kind === "address" || isCast || mayBeMacro) return false;
-  const isLazy = expression.kind === "logical" || expression.kind === "conditional";
-  return operandsOf(expression)
-    .slice(0, isLazy ? 1 : undefined)
-    .some((operand) => surelyUses(operand, wanted));
+  const declaratorAt = (from: Point): Declarator | undefined =>
+    declaredAt(from).find(({ variable }) => variable === wanted);
+  const settles = (from: Point): boolean => {
+    const initialiser = declaratorAt(from)?.initialiser;
+    // "int m = m;" only silences a warning.
+    if (initialiser) return !effectsOf([initialiser]).mentions.has(wanted);
+    return surelyUsedAt(from).some((part) => part.kind === "variable" && part.variable === wanted);
+  };
+  return isSettledAt(point, settles, (from) => declaratorAt(from) !== undefined && !settles(from));
 }

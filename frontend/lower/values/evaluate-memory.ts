@@ -149,14 +149,8 @@ export class MemoryEvaluation extends Evaluation {
     this.lose([...own, ...memory.movedBy([variable, ...own])]);
     if (type) this.store.set(variable, this.arbitrary(variable.type, initialiser ? undefined : variable));
     for (const cell of own) {
-      const isFree = cell.role === "address" || (!initialiser && isIndependent(memory, cell));
-      if (isFree)
-        this.store.set(
-          cell,
-          cell.role === "address"
-            ? inUnitOf(cell.type, newAddress(this.arithmetic, 1n))
-            : this.arbitrary(cell.type, cell),
-        );
+      if (cell.role === "address") this.store.set(cell, inUnitOf(cell.type, newAddress(this.arithmetic, 1n)));
+      else if (!initialiser && isIndependent(memory, cell)) this.store.set(cell, this.arbitrary(cell.type, cell));
     }
     if (!initialiser) return;
     if (type || !isList(initialiser)) {
@@ -166,6 +160,8 @@ export class MemoryEvaluation extends Evaluation {
     }
     const leavesOf = (one: Expression): Expression[] => (isList(one) ? one.operands.flatMap(leavesOf) : [one]);
     for (const leaf of leavesOf(initialiser)) this.value(leaf);
+    // After a jump back, a pointer may already lead to it.
+    this.overwrite(locationOf(variable), undefined, undefined, () => undefined);
     // Their order is open.
     if (subexpressions([initialiser]).some(({ kind }) => kind === "assignment")) this.forget([initialiser]);
     else for (const cell of own.filter(({ role }) => role === "value")) this.initialise(cell, variable, initialiser);

@@ -34,6 +34,11 @@ describe.each([
   ["one that has not", "int x = 1, *p = &x; unseen(0); assert(*p == 1);", "safe"],
   ["memchr", 'char s[4] = "abc", *p = memchr(s, 98, 3); if (p) assert(p >= s && p < s + 3);', "safe"],
   ["a pointer in what it points to", "struct node n = {0}; n.next = &n; assert(!n.next->next);", "unknown"],
+  [
+    "an initialiser that runs again",
+    "struct pair *p = 0, *q = 0; again:; struct pair s = {1, 2}; if (p) { assert(p->x == 5); return 0; } p = q ? q : &s; q = p; p->x = 5; goto again;",
+    "unknown",
+  ],
   ["an index that wraps", "int a[2] = {0}; size_t i = -1; a[i + 1] = 1; assert(a[0] == 0);", "unsafe"],
   [
     "rows of two lengths",
@@ -66,6 +71,11 @@ describe("calls", () => {
     ["struct pair g = {1, 2}; void bump(void) { g.x++; }", "bump(); assert(g.x == g.y);", "safe"],
     ["int *g; void down(void) { --*g; }", "g = alloca(4); *g = 2; down(); assert(*g == 1);", "safe"],
     ["void f(int *restrict a, int *b) { *b = 1; if (!a) *a = 2; }", "int x = 0; f(&x, &x); assert(x == 0);", "unknown"],
+    [
+      "int g; int five(int n) { unseen(0); if (g != 5) abort(); return n; }",
+      "int y; g = 1; five(y = g); assert(y == 1);",
+      "safe",
+    ],
     ["int bits(float x) { return *(int *)&x; }", "int one = 1; assert(bits(one) == 1);", "unknown"],
     [
       "int same(struct pair s, struct pair *p) { return &s == p; }",
