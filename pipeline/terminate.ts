@@ -37,7 +37,8 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
 
   const detailed = await withAllDetail(input, options, solver);
   const closer = detailed && new TerminationSearch(detailed.program, ranking, solver.withTimeShare(SHARE_OF_DETAIL));
-  const seen = closer?.asItStands();
+  // Code that is not seen mostly rules out a `YES`.
+  const seen = input.c?.places?.unseen.size === 0 ? closer?.asItStands() : undefined;
   if (detailed && seen) return answerTo(seen, detailed, options, solver);
   if (refine && input.c) {
     const { proveRefinedC } = await import("./provers/refined-c.js");
@@ -53,7 +54,7 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
     : answerTo(found, input, options, solver);
 }
 
-/** C again, with a bound on each access that moves and with the elements of small arrays. Nothing if it has neither. */
+/** C again, with each cell, a bound on each access that moves, and the elements of small arrays. Nothing if that adds nothing. */
 async function withAllDetail(
   { source, c }: Input,
   options: TerminateOptions,
@@ -61,7 +62,7 @@ async function withAllDetail(
 ): Promise<Input | undefined> {
   if (!c?.places?.leavesOutDetail || deadline.hasPassed) return undefined;
   try {
-    return await readProgram(source.text, { ...options, timeout: deadline.secondsLeft }, "detailed termination");
+    return await readProgram(source.text, { ...options, timeout: deadline.secondsLeft }, "termination", "most");
   } catch (error) {
     if (error instanceof NotAnalysed) return undefined;
     throw error;

@@ -19,10 +19,10 @@ import type { Origins } from "./locations/origins.js";
 import { movingIn } from "./loops.js";
 
 /**
- * To split loops, only the cells that `stay` in place in one matter. A proof may need `all`, and perhaps each
- * of the `elements` of a small array.
+ * To split loops, only the cells that `stay` in place in one matter. Most proofs only need those in `loops`, but some need
+ * `all`, and each of the `elements` of a small array.
  */
-export type Tracking = "stay" | "all" | "elements";
+export type Tracking = "stay" | "loops" | "all" | "elements";
 
 /** Each costs a look at every store, and perhaps an argument of every predicate. */
 const MAX_CELLS = 96;
@@ -44,7 +44,8 @@ export function cellsToTrack(tracker: Tracker, passed: readonly CVariable[]): Se
     const moves = tracking === "stay" && named.length > 0 ? movingIn(cells, loop) : undefined;
     return named.filter((one) => !moves?.(one));
   });
-  const others = tracking === "stay" ? [] : origins.expressions.flatMap((part) => cellsNamedBy(tracker, part));
+  const isInLoops = tracking === "stay" || (tracking === "loops" && !origins.hasJumps);
+  const others = isInLoops ? [] : origins.expressions.flatMap((part) => cellsNamedBy(tracker, part));
   const inputsOf = ({ location }: Cell): Cell[] => addressInputsOf(location).filter(isCell);
   const tracked = new Set<Cell>();
   for (const cell of [...inLoops, ...others, ...passed].filter(isCell)) {

@@ -5,16 +5,14 @@ import type { Location } from "../memory/locations/location.js";
 import { heldAs } from "../memory/measure.js";
 import { Memory } from "../memory/memory.js";
 import { type Scans, scansIn } from "../memory/scans.js";
+import type { Tracking } from "../memory/tracking.js";
 import { possibleElements } from "../memory/tracking.js";
 import { type CallGraph, endsProgram } from "./call-graph.js";
 
 /** How much of memory the clauses say. More makes each proof dearer, and few need it. */
-export interface MemoryDetail {
-  /** Each element of a small array is a cell. */
-  readonly elements: boolean;
-  /** The accesses that are bounded. */
-  readonly scans?: keyof Scans;
-}
+export type MemoryDetail = "least" | "usual" | "most";
+
+const TRACKING: Readonly<Record<MemoryDetail, Tracking>> = { least: "loops", usual: "all", most: "elements" };
 
 /** The memory of each function of a whole program. */
 export class Memories {
@@ -28,6 +26,7 @@ export class Memories {
     private readonly graph: CallGraph,
     entry: FunctionDefinition,
     private readonly detail: MemoryDetail,
+    boundsScans: boolean,
   ) {
     const ofRecursions = new Map<FunctionDefinition, () => readonly Location[]>();
     let isClosed = false;
@@ -36,7 +35,7 @@ export class Memories {
       const stores: Location[] = [];
       for (const definition of isRecursive ? members : []) ofRecursions.set(definition, () => stores);
       for (const definition of members) {
-        const memory = new Memory(unit, definition, detail.elements ? "elements" : "all", {
+        const memory = new Memory(unit, definition, isRecursive && detail === "least" ? "all" : TRACKING[detail], {
           calleeOf: (call) => {
             const callee = graph.calleeOf(call)?.definition;
             return callee && (ofRecursions.get(callee) ?? this.byFunction.get(callee));
@@ -54,12 +53,11 @@ export class Memories {
     const callsOut = (memory: Memory): boolean =>
       memory.origins.expressions.some((one) => one.kind === "call" && memory.isUnknown(one));
     isClosed = entry.name === "main" && ![...this.byFunction.values()].some(callsOut);
-    const { scans } = detail;
-    if (scans)
+    if (boundsScans)
       this.scans = [...this.byFunction].map(([one, memory]) =>
         scansIn(memory, one !== entry || graph.summaryOf(one).isRecursive),
       );
-    this.bounded = new Set(scans ? this.scans.flatMap((one) => [...one[scans]]) : []);
+    this.bounded = new Set(this.scans.flatMap(({ all, evident }) => [...(detail === "most" ? all : evident)]));
   }
 
   of(definition: FunctionDefinition): Memory {
@@ -74,11 +72,13 @@ export class Memories {
 
   /** Whether the clauses would be others with all detail. */
   get leavesOutDetail(): boolean {
-    const hasSmallArray = ({ origins, cells }: Memory): boolean =>
-      origins.expressions.some(
-        (one) => one.kind === "memory" && heldAs(one.type) && possibleElements(cells.locate(one)),
-      );
+    const hasMore = (memory: Memory): boolean =>
+      memory.origins.expressions.some((one) => {
+        if (one.kind !== "memory" || !heldAs(one.type)) return false;
+        const { cells } = memory;
+        return cells.valueIn(one) !== memory.valueIn(one) || possibleElements(cells.locate(one)) !== undefined;
+      });
     const scans = this.scans.reduce((sum, { all }) => sum + all.size, 0);
-    return scans > this.bounded.size || (!this.detail.elements && [...this.byFunction.values()].some(hasSmallArray));
+    return this.detail !== "most" && (scans > this.bounded.size || [...this.byFunction.values()].some(hasMore));
   }
 }

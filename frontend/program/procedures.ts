@@ -69,7 +69,14 @@ export class Procedures {
       const { liveAt, flow } = this.callee(definition);
       return liveAt.has(flow.start, names.get(input) ?? "");
     };
-    this.setting = { graph, nameOf, memories: new Memories(unit, graph, entry, detail), matters, goal, rule };
+    this.setting = {
+      graph,
+      nameOf,
+      memories: new Memories(unit, graph, entry, detail, goal === "termination"),
+      matters,
+      goal,
+      rule,
+    };
     this.entry = this.evaluate(entry, entry.name === "main" ? "main" : "entry");
   }
 

@@ -29,8 +29,8 @@ interface WholeProgramOptions {
   /** By default `all`. */
   readonly errors?: Errors;
   readonly rule?: Setting["rule"];
-  /** With all that we can say of memory, and not only what most proofs of termination need. */
-  readonly isDetailed?: boolean;
+  /** By default `usual`. */
+  readonly detail?: MemoryDetail;
 }
 
 interface WholeProgram {
@@ -49,16 +49,14 @@ export function lowerProgram(
   options: WholeProgramOptions,
 ): WholeProgram {
   const isSafety = options.goal === "safety";
-  const { isDetailed = false } = options;
-  const scans = isDetailed ? "all" : "evident";
-  const detail: MemoryDetail = { elements: isDetailed, scans: isSafety ? undefined : scans };
+  const { detail = "usual" } = options;
   const procedures = new Procedures(unit, entry, { ...options, detail });
   const { setting, names } = procedures;
   const lowering: Lowering = {
     unit,
     setting,
     names,
-    showsRuns: isDetailed,
+    showsRuns: detail === "most",
     hasMergedCases: false,
     instances: new Instances(procedures, options.inline),
     predicates: new Map(),

@@ -19,7 +19,7 @@ export interface InputOptions extends CInputOptions {
 }
 
 /** What the clauses of a C program stand for: the steps of one function, whole runs, or failing runs. */
-export type View = "steps" | "termination" | "detailed termination" | "safety" | "inlined safety";
+export type View = "steps" | "termination" | "safety" | "inlined safety";
 
 export interface Input {
   readonly format: InputFormat;

@@ -1,6 +1,7 @@
 import { feltLimits, type Limits, withLimits } from "../../chc/limits.js";
 import type { Program } from "../../chc/program.js";
 import { lowerFunction } from "../../frontend/lower/lower.js";
+import type { MemoryDetail } from "../../frontend/program/memories.js";
 import { lowerProgram } from "../../frontend/program/whole-program.js";
 import type { Formula } from "../../logic/formula.js";
 import { asError, UsageError } from "../../syntax/diagnostic.js";
@@ -15,13 +16,13 @@ export function checkCOptions({ entry, theory }: InputOptions): void {
   if (theory === "real") throw new UsageError("the clauses of a C program are over the integers");
 }
 
-export function readCProgram(text: string, options: InputOptions, view: View): Input {
+export function readCProgram(text: string, options: InputOptions, view: View, detail?: MemoryDetail): Input {
   checkCOptions(options);
   const deadline = lastMomentAfter(deadlineOf(options.timeout));
   const unit = readUnit(text, options, { builds: "one", deadline });
   const found = selectOneFunction(unit, options.function);
   const lowered = orDiagnostic(unit, found, deadline, (definition) => {
-    const goal = view.endsWith("termination") ? "termination" : "safety";
+    const goal = view === "termination" ? view : "safety";
     const { program, names, limits, ...rest } =
       view === "steps"
         ? lowerFunction(unit, definition, { purpose: "analysis" })
@@ -29,7 +30,7 @@ export function readCProgram(text: string, options: InputOptions, view: View): I
             goal,
             inline: view !== "safety",
             errors: options.errors,
-            isDetailed: view !== "termination",
+            detail: view === "termination" ? detail : "most",
           });
     return {
       definition,

@@ -1,3 +1,4 @@
+import type { MemoryDetail } from "../../frontend/program/memories.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import type { FormatReader } from "./formats.js";
 import { formatOf, READERS } from "./formats.js";
@@ -5,10 +6,15 @@ import type { Input, InputOptions, View } from "./input.js";
 import { checkChoices } from "./options.js";
 
 /** The clauses of a file in any format. */
-export async function readProgram(text: string, options: InputOptions, view: View): Promise<Input> {
+export async function readProgram(
+  text: string,
+  options: InputOptions,
+  view: View,
+  detail?: MemoryDetail,
+): Promise<Input> {
   checkChoices(options);
   const format = formatOf(text, options);
-  if (format === "c") return (await import("./read-c.js")).readCProgram(text, options, view);
+  if (format === "c") return (await import("./read-c.js")).readCProgram(text, options, view, detail);
   for (const name of ["function", "assume"] as const)
     if (options[name] !== undefined) throw new UsageError(`--${name} is for C; for clauses, use --entry`);
   const source = { file: options.file ?? "<input>", text };

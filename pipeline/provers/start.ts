@@ -34,7 +34,7 @@ export async function startProver(
   const deadline = deadlineOf(timeout);
   startZ3();
   try {
-    const input = await readProgram(text, { ...options, timeout }, view);
+    const input = await readProgram(text, { ...options, timeout }, view, "least");
     return { input, solver: (await loadSolver(options.solver ?? "builtin", input.program.theory)).until(deadline) };
   } catch (error) {
     if (!(error instanceof NotAnalysed)) throw error;
