@@ -36,9 +36,11 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
   if (plain) return answerTo(plain, input, options, solver);
 
   const detailed = await withAllDetail(input, options, solver);
-  const closer = detailed && new TerminationSearch(detailed.program, ranking, solver.withTimeShare(SHARE_OF_DETAIL));
+  const closer = (within: Solver): TerminationSearch | undefined =>
+    detailed && new TerminationSearch(detailed.program, ranking, within);
   // Code that is not seen mostly rules out a `YES`.
-  const seen = input.c?.places?.unseen.size === 0 ? closer?.asItStands() : undefined;
+  const seen =
+    input.c?.places?.unseen.size === 0 ? closer(solver.withTimeShare(SHARE_OF_DETAIL))?.asItStands() : undefined;
   if (detailed && seen) return answerTo(seen, detailed, options, solver);
   if (refine && input.c) {
     const { proveRefinedC } = await import("./provers/refined-c.js");
@@ -48,7 +50,7 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
   const found =
     (refine && !input.c ? search.bySchedules() : undefined) ??
     search.with(detailed ? solver.withTimeShare(SHARE_WITHOUT_DETAIL) : solver).byAllMeans(refine);
-  const last = found.verdict === "MAYBE" ? closer?.with(solver).byAllMeans(refine) : undefined;
+  const last = found.verdict === "MAYBE" ? closer(solver)?.byAllMeans(refine) : undefined;
   return detailed && last && isFurther(last, found)
     ? answerTo(last, detailed, options, solver)
     : answerTo(found, input, options, solver);
@@ -69,7 +71,7 @@ async function withAllDetail(
   }
 }
 
-/** Whether it has a verdict, or else fewer paths without a proof. */
+/** Whether it has a verdict, or else fewer loops without a proof. */
 function isFurther(found: Termination, other: Termination): boolean {
   const openIn = (one: Termination): number =>
     one.verdict === "MAYBE" ? one.loops.filter(({ open }) => open.length > 0).length || Infinity : 0;
