@@ -26,8 +26,8 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
 }
 
 /** Of the time that is left, for a first look at all the detail of memory, and for the long search without it. */
-const SHARE_OF_DETAIL = 0.25;
-const SHARE_WITHOUT_DETAIL = 0.6;
+const SHARE_OF_DETAIL = 0.4;
+const SHARE_WITHOUT_DETAIL = 0.5;
 
 async function decide(input: Input, options: TerminateOptions, solver: Solver): Promise<Answer> {
   const { refine = true, ranking = "multiphase" } = options;
@@ -36,11 +36,12 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
   if (plain) return answerTo(plain, input, options, solver);
 
   const detailed = await withAllDetail(input, options, solver);
-  const closer = (within: Solver): TerminationSearch | undefined =>
-    detailed && new TerminationSearch(detailed.program, ranking, within);
   // Code that is not seen mostly rules out a `YES`.
-  const seen =
-    input.c?.places?.unseen.size === 0 ? closer(solver.withTimeShare(SHARE_OF_DETAIL))?.asItStands() : undefined;
+  const isPromising = detailed !== undefined && input.c?.places?.unseen.size === 0;
+  const closer = isPromising
+    ? new TerminationSearch(detailed.program, ranking, solver.withTimeShare(SHARE_OF_DETAIL))
+    : undefined;
+  const seen = closer?.atAGlance();
   if (detailed && seen) return answerTo(seen, detailed, options, solver);
   if (refine && input.c) {
     const { proveRefinedC } = await import("./provers/refined-c.js");
@@ -50,7 +51,10 @@ async function decide(input: Input, options: TerminateOptions, solver: Solver): 
   const found =
     (refine && !input.c ? search.bySchedules() : undefined) ??
     search.with(detailed ? solver.withTimeShare(SHARE_WITHOUT_DETAIL) : solver).byAllMeans(refine);
-  const last = found.verdict === "MAYBE" ? closer(solver)?.byAllMeans(refine) : undefined;
+  const last =
+    found.verdict === "MAYBE" && detailed
+      ? new TerminationSearch(detailed.program, ranking, solver).byAllMeans(refine)
+      : undefined;
   return detailed && last && isFurther(last, found)
     ? answerTo(last, detailed, options, solver)
     : answerTo(found, input, options, solver);

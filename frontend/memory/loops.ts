@@ -2,6 +2,7 @@
 
 import {
   type CVariable,
+  childrenOf,
   type Expression,
   expressionsOf,
   operandsOf,
@@ -81,4 +82,12 @@ export function linkFollowedIn(cells: Cells, loop: Statement): { pointer: CVaria
     if (link) return { pointer, link };
   }
   return undefined;
+}
+
+/** Its condition, and that of each `if` with a jump right under it. */
+export function exitTestsOf(loop: Statement): Expression[] {
+  const jumps = (branch: Statement): boolean =>
+    (branch.kind === "block" ? branch.items : [branch]).some(({ kind }) => /^(break|return|goto)$/.test(kind));
+  const tests = statementsIn(loop).filter((one) => one === loop || (one.kind === "if" && childrenOf(one).some(jumps)));
+  return tests.flatMap(expressionsOf);
 }

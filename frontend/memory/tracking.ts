@@ -16,13 +16,13 @@ import {
   numberOf,
 } from "./locations/location.js";
 import type { Origins } from "./locations/origins.js";
-import { movingIn } from "./loops.js";
+import { exitTestsOf, movingIn } from "./loops.js";
 
 /**
- * To split loops, only the cells that `stay` in place in one matter. Most proofs only need those in `loops`, but some need
- * `all`, and each of the `elements` of a small array.
+ * To split loops, only the cells that `stay` in place in one matter. Most proofs only need those that the `exits` of loops
+ * ask about, but some need `all`, and each of the `elements` of a small array.
  */
-export type Tracking = "stay" | "loops" | "all" | "elements";
+export type Tracking = "stay" | "exits" | "all" | "elements";
 
 /** Each costs a look at every store, and perhaps an argument of every predicate. */
 const MAX_CELLS = 96;
@@ -39,12 +39,15 @@ interface Tracker {
 export function cellsToTrack(tracker: Tracker, passed: readonly CVariable[]): Set<Cell> {
   const { tracking, origins, cells } = tracker;
   const inLoops = origins.statements.filter(isLoop).flatMap((loop) => {
-    const parts = origins.expressions.filter(({ first }) => covers(loop, first));
+    const extents = tracking === "exits" ? exitTestsOf(loop) : [loop];
+    const isAsked = (part: Expression): boolean =>
+      (part.type.kind === "array" ? [loop] : extents).some((extent) => covers(extent, part.first));
+    const parts = origins.expressions.filter(isAsked);
     const named = parts.flatMap((part) => cellsNamedBy(tracker, part));
     const moves = tracking === "stay" && named.length > 0 ? movingIn(cells, loop) : undefined;
     return named.filter((one) => !moves?.(one));
   });
-  const isInLoops = tracking === "stay" || (tracking === "loops" && !origins.hasJumps);
+  const isInLoops = tracking === "stay" || tracking === "exits";
   const others = isInLoops ? [] : origins.expressions.flatMap((part) => cellsNamedBy(tracker, part));
   const inputsOf = ({ location }: Cell): Cell[] => addressInputsOf(location).filter(isCell);
   const tracked = new Set<Cell>();

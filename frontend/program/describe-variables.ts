@@ -1,9 +1,8 @@
 import type { Places } from "../../chc/places.js";
 import { locate } from "../../syntax/diagnostic.js";
-import { present } from "../../syntax/present.js";
 import type { CVariable, TranslationUnit } from "../../syntax/tree.js";
 import { trackedType } from "../lower/values/evaluate.js";
-import { isCell } from "../memory/locations/location.js";
+import { rootOf } from "../memory/locations/location.js";
 import { isBound } from "../memory/scans.js";
 import type { Procedures } from "./procedures.js";
 
@@ -36,10 +35,6 @@ export function describeVariables(
       return declared && trackedType(declared);
     },
   };
-}
-
-function rootOf(variable: CVariable): CVariable {
-  return isCell(variable) ? rootOf(present(variable.location.root).variable) : variable;
 }
 
 /** Of two namesakes that are both live, the first would hide the second. */

@@ -12,7 +12,7 @@ import { type CallGraph, endsProgram } from "./call-graph.js";
 /** How much of memory the clauses say. More makes each proof dearer, and few need it. */
 export type MemoryDetail = "least" | "usual" | "most";
 
-const TRACKING: Readonly<Record<MemoryDetail, Tracking>> = { least: "loops", usual: "all", most: "elements" };
+const TRACKING: Readonly<Record<MemoryDetail, Tracking>> = { least: "exits", usual: "all", most: "elements" };
 
 /** The memory of each function of a whole program. */
 export class Memories {
@@ -35,7 +35,7 @@ export class Memories {
       const stores: Location[] = [];
       for (const definition of isRecursive ? members : []) ofRecursions.set(definition, () => stores);
       for (const definition of members) {
-        const memory = new Memory(unit, definition, isRecursive && detail === "least" ? "all" : TRACKING[detail], {
+        const memory = new Memory(unit, definition, TRACKING[detail], {
           calleeOf: (call) => {
             const callee = graph.calleeOf(call)?.definition;
             return callee && (ofRecursions.get(callee) ?? this.byFunction.get(callee));

@@ -11,6 +11,7 @@ import { type EvaluatedPoint, evaluatePoint, sameGuard } from "../lower/evaluate
 import { buildFlow } from "../lower/flow.js";
 import { liveVariables } from "../lower/liveness.js";
 import { variableNames } from "../lower/variable-names.js";
+import { rootOf } from "../memory/locations/location.js";
 import { heldAs } from "../memory/measure.js";
 import type { Memory } from "../memory/memory.js";
 import { Unsupported } from "../unsupported.js";
@@ -114,7 +115,7 @@ export class Procedures {
     const cells = [...memory.tracked].filter((cell) => this.names.has(cell));
     const names = new Map([...held, ...cells].map((variable) => [variable, setting.nameOf(variable)]));
     for (const cell of cells) this.owners.set(cell, definition.name);
-    this.noteOwner(definition);
+    this.noteOwner(definition, [...memory.tracked].map(rootOf));
     return {
       flow,
       evaluatedPoints: new Map([...inOrder].sort(([first], [second]) => first.at - second.at)),
@@ -123,8 +124,8 @@ export class Procedures {
     };
   }
 
-  private noteOwner(definition: FunctionDefinition): void {
-    for (const declared of this.names.keys()) {
+  private noteOwner(definition: FunctionDefinition, roots: readonly CVariable[]): void {
+    for (const declared of [...this.names.keys(), ...roots]) {
       const isOwn = definition.isSnippet || covers(definition, declared.declaredAt);
       if (isOwn && !this.owners.has(declared)) this.owners.set(declared, definition.name);
     }

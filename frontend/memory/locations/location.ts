@@ -59,6 +59,11 @@ export function isCell(variable: CVariable): variable is Cell {
   return "location" in variable;
 }
 
+/** The declared variable that a cell is reached from. */
+export function rootOf(variable: CVariable): CVariable {
+  return isCell(variable) ? rootOf(present(variable.location.root).variable) : variable;
+}
+
 export function constantIndex(constant: bigint): Index {
   return { terms: new Map(), constant };
 }

@@ -151,6 +151,12 @@ describe("termination", () => {
     expect((await ask(terminate, text)).verdict).toBe("NO");
   });
 
+  test("a static array is named after its function", async () => {
+    const text =
+      "void down(void) { static int left[1] = {3}; while (left[0] > 0) left[0]--; } int main(void) { down(); }";
+    expect((await ask(terminate, text)).loops[0].ranking).toBe("left[0]");
+  });
+
   test("a snippet's members are integers", async () => {
     const { loops } = await terminate("while (s->x > 0) { if (s->y < s->m) s->y++; else s->x--; }");
     expect(loops.map(({ ranking }) => ranking)).toEqual(["s->m - s->y", "s->x"]);
