@@ -1,4 +1,4 @@
-// How many loops of real projects `terminate --function` proves, at 3 s a function.
+// How many loops of real projects `terminate --function` proves, at 5 s a function.
 //   node dist/bench/proved-loops.js BUILD_FOLDER... [-UMACRO...] [--list]
 import { readFile } from "../cli/files/read.js";
 import { libraryOptions } from "../cli/library-options.js";
@@ -9,7 +9,7 @@ import { locate } from "../syntax/diagnostic.js";
 import { present } from "../syntax/present.js";
 import { isLoop, runsOnce, statementsIn } from "../syntax/tree.js";
 
-const TIMEOUT = 3;
+const TIMEOUT = 5;
 
 /** A loop counts if all that is said of its line is a proof, or if the whole function is proved. */
 function isProved(line: number, { verdict, loops }: TerminateResult): boolean {

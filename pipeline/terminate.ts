@@ -26,8 +26,8 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
 }
 
 /** Of the time that is left, for a first look at all the detail of memory, and for the long search without it. */
-const SHARE_OF_DETAIL = 0.4;
-const SHARE_WITHOUT_DETAIL = 0.5;
+const SHARE_OF_DETAIL = 0.1;
+const SHARE_WITHOUT_DETAIL = 0.8;
 
 async function decide(input: Input, options: TerminateOptions, solver: Solver): Promise<Answer> {
   const { refine = true, ranking = "multiphase" } = options;
