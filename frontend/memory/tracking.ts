@@ -57,8 +57,14 @@ export function cellsToTrack(tracker: Tracker, passed: readonly CVariable[]): Se
   return tracked;
 }
 
-function cellsNamedBy(tracker: Tracker, part: Expression): CVariable[] {
-  const { tracking, cells } = tracker;
+/** Whether a function names a cell, or an element of a small array, that is not among those. */
+export function namesOtherCells(tracker: Tracker, tracked: ReadonlySet<Cell>): boolean {
+  const named = tracker.origins.expressions.flatMap((part) => cellsNamedBy(tracker, part, "elements"));
+  return named.filter(isCell).some((cell) => !tracked.has(cell));
+}
+
+function cellsNamedBy(tracker: Tracker, part: Expression, tracking = tracker.tracking): CVariable[] {
+  const { cells } = tracker;
   if (part.kind === "call") {
     const [operand] = tracking !== "stay" && tracker.functionOf(part)?.result === "length" ? part.operands : [];
     return [(operand && cells.cellAt("length", bytesAt(cells.pointee(operand), undefined), part)) ?? []].flat();

@@ -2,11 +2,10 @@ import { present } from "../../syntax/present.js";
 import type { CVariable, Expression, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
 import { forAnyCaller } from "../memory/calls.js";
 import type { Location } from "../memory/locations/location.js";
-import { heldAs } from "../memory/measure.js";
 import { Memory } from "../memory/memory.js";
 import { type Scans, scansIn } from "../memory/scans.js";
 import type { Tracking } from "../memory/tracking.js";
-import { possibleElements } from "../memory/tracking.js";
+import { namesOtherCells } from "../memory/tracking.js";
 import { type CallGraph, endsProgram } from "./call-graph.js";
 
 /** How much of memory the clauses say. More makes each proof dearer, and few need it. */
@@ -72,12 +71,7 @@ export class Memories {
 
   /** Whether the clauses would be others with all detail. */
   get leavesOutDetail(): boolean {
-    const hasMore = (memory: Memory): boolean =>
-      memory.origins.expressions.some((one) => {
-        if (one.kind !== "memory" || !heldAs(one.type)) return false;
-        const { cells } = memory;
-        return cells.valueIn(one) !== memory.valueIn(one) || possibleElements(cells.locate(one)) !== undefined;
-      });
+    const hasMore = (memory: Memory): boolean => namesOtherCells(memory, memory.tracked);
     const scans = this.scans.reduce((sum, { all }) => sum + all.size, 0);
     return this.detail !== "most" && (scans > this.bounded.size || [...this.byFunction.values()].some(hasMore));
   }
