@@ -1,20 +1,32 @@
 // Most loops of real code ask only about data. Their text shows that, so they need no analysis.
 
-import { dataIn, movingIn } from "../frontend/memory/loops.js";
-import { Memory } from "../frontend/memory/memory.js";
+import { dataIn, movingIn, repeatedIn } from "../frontend/memory/loops.js";
+import type { Memory } from "../frontend/memory/memory.js";
+import { memoryForSplits } from "../frontend/memory/memory.js";
 import { leavesOf } from "../syntax/conditions.js";
 import { effectsOf } from "../syntax/effects.js";
 import type { Token } from "../syntax/token.js";
-import type { CVariable, Expression, FunctionDefinition, LoopStatement, TranslationUnit } from "../syntax/tree.js";
+import type {
+  CVariable,
+  Expression,
+  FunctionDefinition,
+  LoopStatement,
+  Statement,
+  TranslationUnit,
+} from "../syntax/tree.js";
 import { expressionsIn, expressionsOf, isLoop, statementsIn, subexpressions } from "../syntax/tree.js";
 import { surelyUsedIn } from "./new-tests/uses.js";
 
 /** Whether a loop has a test that could be a phase test, or is a `while` that might never go round twice. */
 export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf: () => Memory): boolean {
+  let assigned: ReadonlySet<CVariable> | undefined;
   let steady: ((test: Expression) => boolean) | undefined;
   const isOnVariables = (test: Expression): boolean => {
     const { mentions, readsMemory, pure } = effectsOf([test]);
     if (!readsMemory || !pure) return mentions.size > 0 && !readsMemory;
+    assigned ??= effectsOf(repeatedIn(loop).flatMap(expressionsOf)).writes;
+    const loads = subexpressions([test]).filter((part) => part.kind === "memory" && !part.within);
+    if ([...effectsOf(loads).mentions].some((one) => assigned?.has(one))) return false;
     steady ??= steadyTestsOf(memoryOf(), loop);
     return steady(test);
   };
@@ -30,11 +42,7 @@ export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf:
 
 /** The same for any loop of a function. One that is made of `goto`s always may. */
 export function hasCandidate(unit: TranslationUnit, definition: FunctionDefinition): boolean {
-  let memory: Memory | undefined;
-  const memoryOf = (): Memory => {
-    memory ??= new Memory(unit, definition, "stay");
-    return memory;
-  };
+  const memoryOf = (): Memory => memoryForSplits(unit, definition);
   return statementsIn(definition.body).some(
     (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(unit.tokens, one, memoryOf)),
   );
@@ -51,11 +59,24 @@ export function steadyTestsOf(memory: Memory, loop: LoopStatement): (test: Expre
     });
 }
 
+/** In a short loop, a cell that only some rounds lose may still settle the others. In a long one, that is rare and dear to find. */
+const MAX_STATEMENTS_TO_HOPE = 16;
+
+function isOnWayOut(statement: Statement): boolean {
+  const { parent } = statement;
+  return /^(return|goto)$/.test((parent?.kind === "block" ? parent.items.at(-1) : statement)?.kind ?? "");
+}
+
 function steadyCellsOf(memory: Memory, loop: LoopStatement): (cell: CVariable) => boolean {
   const body = loop.body.kind === "block" ? loop.body.items : [loop.body];
   const always = [loop, ...body, ...(loop.kind === "for" && loop.update ? [loop.update] : [])].flatMap(expressionsOf);
+  const inLoop = repeatedIn(loop);
+  const parts =
+    inLoop.length > MAX_STATEMENTS_TO_HOPE
+      ? subexpressions(inLoop.filter((one) => !isOnWayOut(one)).flatMap(expressionsOf))
+      : always.flatMap(surelyUsedIn);
   const lost = new Set(
-    always.flatMap(surelyUsedIn).flatMap((part) => {
+    parts.flatMap((part) => {
       const own = part.kind === "assignment" ? memory.valueIn(part.target) : undefined;
       return [...memory.changedBy(part)].filter((one) => one !== own);
     }),

@@ -7,7 +7,7 @@ import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { constant, type Variable, variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
-import { Memory } from "../memory/memory.js";
+import { Memory, memoryForSplits } from "../memory/memory.js";
 import { clauseOf, limitsIn, liveUpdates } from "./clauses.js";
 import { limitsOfInputs, startingGuard, startingValue } from "./entry-state.js";
 import { type EvaluatedPoint, evaluatePointAlone } from "./evaluate-point.js";
@@ -52,7 +52,7 @@ export function lowerFunction(
   if (purpose === "rebuilding") hideMacros(tokens, definition);
   const flow = buildFlow(tokens, definition, prefix);
   const { names, nameOf } = variableNames(definition.parameters);
-  const memory = new Memory(unit, definition, purpose === "rebuilding" ? "stay" : "all");
+  const memory = purpose === "rebuilding" ? memoryForSplits(unit, definition) : new Memory(unit, definition, "all");
   const naming = { nameOf, memory };
   const { order } = traverse([flow.start], successorsOf);
   const evaluatedPoints = new Map(order.map((point) => [point, evaluatePointAlone(tokens, point, naming)]));

@@ -59,6 +59,7 @@ export interface Surroundings {
   readonly hasKnownCallers: boolean;
 }
 
+const NOTHING: ReadonlySet<CVariable> = new Set();
 const ERRNO_LOCATION = behind(undefined, [ERRNO], INT);
 
 export interface Hit {
@@ -216,7 +217,8 @@ export class Memory {
   }
 
   /** All that one assignment or call may change, without what its operands do. */
-  changedBy(part: Expression): Set<CVariable> {
+  changedBy(part: Expression): ReadonlySet<CVariable> {
+    if (part.kind !== "assignment" && part.kind !== "call" && !maySynchronise(this.unit, part)) return NOTHING;
     const target = part.kind === "assignment" ? this.valueIn(part.target) : undefined;
     const named = part.kind === "call" ? part.mayAssign : target ? [target] : [];
     const changed = [
@@ -303,6 +305,15 @@ export class Memory {
       storage === "static" || (surroundings !== undefined && (isInternal || (isDefined && surroundings.isClosed())));
     return isPrivate === true && heldAs(type) !== undefined && !addressTaken && !this.unit.unseen.names.has(name);
   }
+}
+
+const forSplits = new WeakMap<FunctionDefinition, Memory>();
+
+/** Made once, as the look for candidates and the lowering both need it. */
+export function memoryForSplits(unit: TranslationUnit, definition: FunctionDefinition): Memory {
+  const memory = forSplits.get(definition) ?? new Memory(unit, definition, "stay");
+  forSplits.set(definition, memory);
+  return memory;
 }
 
 /** "(void *)p" => "p" */
