@@ -1,11 +1,10 @@
 // Most loops of real code ask only about data. Their text shows that, so they need no analysis.
 
-import { dataIn, movingIn, repeatedIn } from "../frontend/memory/loops.js";
+import { dataIn, isUnsteadyLoad, movingIn, repeatedIn } from "../frontend/memory/loops.js";
 import type { Memory } from "../frontend/memory/memory.js";
 import { memoryForSplits } from "../frontend/memory/memory.js";
 import { leavesOf } from "../syntax/conditions.js";
 import { effectsOf } from "../syntax/effects.js";
-import type { Token } from "../syntax/token.js";
 import type {
   CVariable,
   Expression,
@@ -18,17 +17,16 @@ import { expressionsIn, expressionsOf, isLoop, statementsIn, subexpressions } fr
 import { surelyUsedIn } from "./new-tests/uses.js";
 
 /** Whether a loop has a test that could be a phase test, or is a `while` that might never go round twice. */
-export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf: () => Memory): boolean {
+export function mayGain(unit: TranslationUnit, definition: FunctionDefinition, loop: LoopStatement): boolean {
+  const { tokens } = unit;
   let assigned: ReadonlySet<CVariable> | undefined;
-  let steady: ((test: Expression) => boolean) | undefined;
   const isOnVariables = (test: Expression): boolean => {
     const { mentions, readsMemory, pure } = effectsOf([test]);
     if (!readsMemory || !pure) return mentions.size > 0 && !readsMemory;
     assigned ??= effectsOf(repeatedIn(loop).flatMap(expressionsOf)).writes;
     const loads = subexpressions([test]).filter((part) => part.kind === "memory" && !part.within);
     if ([...effectsOf(loads).mentions].some((one) => assigned?.has(one))) return false;
-    steady ??= steadyTestsOf(memoryOf(), loop);
-    return steady(test);
+    return isSteadyIn(memoryForSplits(unit, definition), loop, test);
   };
   const branches = statementsIn(loop).flatMap((one) =>
     one.kind === "if" || one.kind === "switch" ? [one.condition] : [],
@@ -42,21 +40,15 @@ export function mayGain(tokens: readonly Token[], loop: LoopStatement, memoryOf:
 
 /** The same for any loop of a function. One that is made of `goto`s always may. */
 export function hasCandidate(unit: TranslationUnit, definition: FunctionDefinition): boolean {
-  const memoryOf = (): Memory => memoryForSplits(unit, definition);
   return statementsIn(definition.body).some(
-    (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(unit.tokens, one, memoryOf)),
+    (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(unit, definition, one)),
   );
 }
 
-/** Tells the tests that only read memory at fixed addresses, and none that each round may overwrite unseen. */
-export function steadyTestsOf(memory: Memory, loop: LoopStatement): (test: Expression) => boolean {
-  const [moves, isSteady] = [movingIn(memory.cells, loop), steadyCellsOf(memory, loop)];
-  return (test) =>
-    subexpressions([test]).every((part) => {
-      if (part.kind !== "memory" || part.type.kind === "record" || part.type.kind === "array") return true;
-      const cell = memory.valueIn(part);
-      return cell !== undefined && !moves(cell) && isSteady(cell);
-    });
+/** Whether a test only reads memory at fixed addresses, and none that each round may overwrite unseen. */
+export function isSteadyIn(memory: Memory, loop: LoopStatement, test: Expression): boolean {
+  const isSteady = (cell: CVariable): boolean => steadyCellsOf(memory, loop).has(cell);
+  return !subexpressions([test]).some((part) => isUnsteadyLoad(memory.cells, part, isSteady));
 }
 
 /** In a short loop, a cell that only some rounds lose may still settle the others. In a long one, that is rare and dear to find. */
@@ -67,7 +59,16 @@ function isOnWayOut(statement: Statement): boolean {
   return /^(return|goto)$/.test((parent?.kind === "block" ? parent.items.at(-1) : statement)?.kind ?? "");
 }
 
-function steadyCellsOf(memory: Memory, loop: LoopStatement): (cell: CVariable) => boolean {
+const steadyCells = new WeakMap<Memory, Map<LoopStatement, ReadonlySet<CVariable>>>();
+
+function steadyCellsOf(memory: Memory, loop: LoopStatement): ReadonlySet<CVariable> {
+  const known = steadyCells.get(memory) ?? new Map<LoopStatement, ReadonlySet<CVariable>>();
+  const cells = known.get(loop) ?? findSteadyCells(memory, loop);
+  steadyCells.set(memory, known.set(loop, cells));
+  return cells;
+}
+
+function findSteadyCells(memory: Memory, loop: LoopStatement): Set<CVariable> {
   const body = loop.body.kind === "block" ? loop.body.items : [loop.body];
   const always = [loop, ...body, ...(loop.kind === "for" && loop.update ? [loop.update] : [])].flatMap(expressionsOf);
   const inLoop = repeatedIn(loop);
@@ -75,13 +76,10 @@ function steadyCellsOf(memory: Memory, loop: LoopStatement): (cell: CVariable) =
     inLoop.length > MAX_STATEMENTS_TO_HOPE
       ? subexpressions(inLoop.filter((one) => !isOnWayOut(one)).flatMap(expressionsOf))
       : always.flatMap(surelyUsedIn);
-  const lost = new Set(
-    parts.flatMap((part) => {
-      const own = part.kind === "assignment" ? memory.valueIn(part.target) : undefined;
-      return [...memory.changedBy(part)].filter((one) => one !== own);
-    }),
-  );
-  return (cell) => memory.ifTracked(cell) !== undefined && !lost.has(cell);
+  const lost = new Set(parts.flatMap((part) => memory.alsoChangedBy(part)));
+  const moves = movingIn(memory.cells, loop);
+  const named = memory.mentionedIn(inLoop.flatMap(expressionsOf));
+  return new Set([...named].filter((one) => !lost.has(one) && !moves(one)));
 }
 
 /**
@@ -90,7 +88,7 @@ function steadyCellsOf(memory: Memory, loop: LoopStatement): (cell: CVariable) =
  */
 export function dataTestsOf(memory: Memory, loop: LoopStatement): (test: Expression) => boolean {
   const { tokens } = memory.unit;
-  const isData = dataIn(memory.cells, loop, steadyCellsOf(memory, loop));
+  const isData = dataIn(memory.cells, loop, (cell) => steadyCellsOf(memory, loop).has(cell));
   const asked = effectsOf(loop.condition ? [loop.condition] : []).mentions;
   const hasSeveralEnds = loop.condition !== undefined && leavesOf(tokens, loop.condition).length > 1;
   return (test) => {

@@ -103,7 +103,7 @@ class Planner {
   private shapeOf(statement: LoopStatement, around: Surroundings): Shape | undefined {
     const { ranker } = this;
     const { arrivals } = around;
-    const mayReadBetter = mayGain(this.setting.unit.tokens, statement, () => this.setting.memory);
+    const mayReadBetter = mayGain(this.setting.unit, this.setting.memory.definition, statement);
     if (!mayReadBetter && !ranker) return undefined;
     const setting = { ...this.setting, maxGrowth: around.maxGrowth };
     const loop = sourceLoopOf(setting, statement);

@@ -5,6 +5,7 @@ import type { Edit } from "../../backend/text.js";
 import { headOf } from "../../chc/regions.js";
 import type { LoweredFunction } from "../../frontend/lower/lower.js";
 import { isCell } from "../../frontend/memory/locations/location.js";
+import { repeatedIn } from "../../frontend/memory/loops.js";
 import type { Words } from "../../frontend/memory/words.js";
 import { mergeBounds } from "../../logic/bounds.js";
 import { and, atLeast, conjuncts, FALSE, type Formula, TRUE } from "../../logic/formula.js";
@@ -58,8 +59,7 @@ export function annotateLoops(
     // Frama-C sees a loop in it only if it has a jump.
     if (runsOnce(loop) && !statementsIn(loop).some(({ kind }) => kind === "break" || kind === "continue")) continue;
     const { name: head } = loop.kind === "do" ? present(flow.entryOf.get(loop.body)) : headOf(flow, loop);
-    const repeated = [loop, ...statementsIn(loop.body), ...(loop.kind === "for" && loop.update ? [loop.update] : [])];
-    const written = footprints.of(repeated, loop.body);
+    const written = footprints.of(repeatedIn(loop), loop.body);
     const changes = (mentioned: readonly Variable[]): boolean =>
       !written ||
       written.some(

@@ -5,11 +5,9 @@ import {
   childrenOf,
   type Expression,
   expressionsOf,
-  operandsOf,
   type Statement,
   statementsIn,
   subexpressions,
-  withoutCasts,
 } from "../../syntax/tree.js";
 import type { Cells } from "./locations/cells.js";
 import { addressInputsOf, isCell } from "./locations/location.js";
@@ -41,47 +39,33 @@ export function movingIn(cells: Cells, loop: Statement): (variable: CVariable) =
   return moves;
 }
 
-/**
- * Tells the expressions that depend on what a loop gets from a call or reads at a moving address, also by way of its
- * variables. `isSteady` may rule out more cells.
- */
+/** Whether a part of an expression reads an integer or a pointer from memory, and none of the cells that `isSteady`. */
+export function isUnsteadyLoad(cells: Cells, part: Expression, isSteady: (cell: CVariable) => boolean): boolean {
+  if (part.kind !== "memory" || part.type.kind === "record" || part.type.kind === "array") return false;
+  const cell = cells.valueIn(part);
+  return !cell || !isSteady(cell);
+}
+
+/** Tells the expressions that depend on what a loop gets from a call or an unsteady load, also by way of its variables. */
 export function dataIn(
   cells: Cells,
   loop: Statement,
-  isSteady: (cell: CVariable) => boolean = () => true,
+  isSteady: (cell: CVariable) => boolean,
 ): (expression: Expression) => boolean {
-  const [assignments, moves] = [assignmentsIn(cells, loop), movingIn(cells, loop)];
+  const assignments = assignmentsIn(cells, loop);
   const data = new Set<CVariable>();
   const isData = (value: Expression): boolean =>
-    subexpressions([value]).some((part) => {
-      if (part.kind !== "memory") return part.kind === "call" || (part.kind === "variable" && data.has(part.variable));
-      if (part.type.kind === "record" || part.type.kind === "array") return false;
-      const cell = cells.valueIn(part);
-      return !cell || data.has(cell) || moves(cell) || !isSteady(cell);
-    });
+    subexpressions([value]).some(
+      (part) =>
+        part.kind === "call" ||
+        (part.kind === "variable" && data.has(part.variable)) ||
+        isUnsteadyLoad(cells, part, (cell) => !data.has(cell) && isSteady(cell)),
+    );
   for (let before = -1; before !== data.size; ) {
     before = data.size;
     for (const { variable, value } of assignments) if (value && isData(value)) data.add(variable);
   }
   return isData;
-}
-
-/** An assignment such as "p = p->next", also by way of another pointer, where the loop's tests depend on it. */
-export function linkFollowedIn(cells: Cells, loop: Statement): { pointer: CVariable; link: Expression } | undefined {
-  const assignments = assignmentsIn(cells, loop).filter(({ variable }) => variable.type.kind === "pointer");
-  const linksInto = (pointer: CVariable, seen: readonly CVariable[]): Expression[] =>
-    assignments.flatMap(({ variable, value }) => {
-      const part = variable === pointer && value ? withoutCasts(value) : undefined;
-      if (part?.kind === "variable" && !seen.includes(part.variable))
-        return linksInto(part.variable, [...seen, pointer]);
-      return part?.kind === "memory" ? [part] : [];
-    });
-  for (const { variable: pointer } of assignments) {
-    const isOwn = (part: Expression): boolean => cells.valueIn(part) === pointer;
-    const link = linksInto(pointer, []).find((one) => subexpressions(operandsOf(one)).some(isOwn));
-    if (link) return { pointer, link };
-  }
-  return undefined;
 }
 
 /** Its condition, and that of each `if` with a jump right under it. */

@@ -79,6 +79,7 @@ export class Memory {
   private readonly exposed: readonly CVariable[];
   private readonly dependents: ReadonlyMap<CVariable, readonly { readonly cell: Cell }[]>;
   private readonly hits = new Map<Location, readonly Hit[]>();
+  private readonly changes = new Map<Expression, ReadonlySet<CVariable>>();
   private readonly answersOfCallers = new Map<string, boolean>();
   private handedBack: readonly CVariable[] | undefined;
   private outerStores: readonly Location[] | undefined;
@@ -219,13 +220,23 @@ export class Memory {
   /** All that one assignment or call may change, without what its operands do. */
   changedBy(part: Expression): ReadonlySet<CVariable> {
     if (part.kind !== "assignment" && part.kind !== "call" && !maySynchronise(this.unit, part)) return NOTHING;
+    const known = this.changes.get(part);
+    if (known) return known;
     const target = part.kind === "assignment" ? this.valueIn(part.target) : undefined;
     const named = part.kind === "call" ? part.mayAssign : target ? [target] : [];
     const changed = [
       ...named,
       ...this.storesOf(part).flatMap((store) => this.hitsOf(store).map(({ variable }) => variable)),
     ];
-    return new Set([...changed, ...this.movedBy(changed)]);
+    const all = new Set([...changed, ...this.movedBy(changed)]);
+    this.changes.set(part, all);
+    return all;
+  }
+
+  /** The same without the target of an assignment. */
+  alsoChangedBy(part: Expression): CVariable[] {
+    const target = part.kind === "assignment" ? this.valueIn(part.target) : undefined;
+    return [...this.changedBy(part)].filter((one) => one !== target);
   }
 
   changedIn(expressions: readonly Expression[]): Set<CVariable> {

@@ -3,20 +3,10 @@
 
 import { conjunctsOf } from "../../syntax/conditions.js";
 import { covers } from "../../syntax/token.js";
-import {
-  baseOf,
-  type CVariable,
-  type Expression,
-  expressionsOf,
-  isLoop,
-  type Statement,
-  subexpressions,
-} from "../../syntax/tree.js";
+import { baseOf, type CVariable, type Expression, isLoop, type Statement } from "../../syntax/tree.js";
 import { pointerTo, VOID } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
-import { isCell } from "./locations/location.js";
-import { spellTokens } from "./locations/names.js";
-import { assignmentsIn, dataIn, linkFollowedIn, movingIn, repeatedIn } from "./loops.js";
+import { assignmentsIn, dataIn, movingIn } from "./loops.js";
 import type { Memory } from "./memory.js";
 import { mayBeWild } from "./validity.js";
 
@@ -70,7 +60,7 @@ interface Scan {
   readonly mayStep: boolean;
 }
 
-function scanAt(memory: Memory, part: Expression): Scan | undefined {
+export function scanAt(memory: Memory, part: Expression): Scan | undefined {
   if (part.kind === "call") {
     const [pointer] = /^(match|length|span)$/.test(memory.functionOf(part)?.result ?? "") ? part.operands : [];
     return pointer && { key: part, pointer, address: [pointer], mayStep: true };
@@ -84,36 +74,6 @@ function scanAt(memory: Memory, part: Expression): Scan | undefined {
 function endsByData({ unit, cells }: Memory, loop: Statement): boolean {
   const condition = "condition" in loop ? loop.condition : undefined;
   if (!condition || constantValue(condition) !== undefined) return true;
-  return conjunctsOf(unit.tokens, condition).every(dataIn(cells, loop));
-}
-
-/** Why memory may keep a loop going, if its text shows that. */
-export function doubtAbout(memory: Memory, loop: Statement): string | undefined {
-  const { unit, origins, cells } = memory;
-  const found = linkFollowedIn(cells, loop);
-  if (found)
-    return `${found.pointer.name} follows ${spellTokens(unit.tokens, found.link)} through a list, which may be a ring`;
-  const overwritten = hiddenStoreIn(memory, loop);
-  if (overwritten) return overwritten;
-  const scans = origins.expressions.flatMap((part) => (covers(loop, part.first) && scanAt(memory, part)) || []);
-  const wild = scans.find(({ pointer }) => mayBeWild(memory, cells.pointee(pointer)));
-  return wild && `${spellTokens(unit.tokens, wild.pointer)} may point to no object, so there is no end to reach`;
-}
-
-/** "*b = 0 may change *a", where the loop's condition asks about that. */
-function hiddenStoreIn(memory: Memory, loop: Statement): string | undefined {
-  const moves = movingIn(memory.cells, loop);
-  const asked = [...memory.mentionedIn(expressionsOf(loop))].filter((one) => isCell(one) && !moves(one));
-  for (const part of subexpressions(repeatedIn(loop).flatMap(expressionsOf))) {
-    if (part.kind !== "assignment" && (part.kind !== "call" || !memory.isUnknown(part))) continue;
-    const own = part.kind === "assignment" ? memory.valueIn(part.target) : undefined;
-    const changed = memory.changedBy(part);
-    const cell = asked.find((one) => one !== own && changed.has(one));
-    const cause =
-      part.kind === "call"
-        ? `the call of ${part.name ?? "a pointer"}`
-        : `the store into ${spellTokens(memory.unit.tokens, part.target)}`;
-    if (cell) return `${cause} may change ${cell.name}`;
-  }
-  return undefined;
+  const moves = movingIn(cells, loop);
+  return conjunctsOf(unit.tokens, condition).every(dataIn(cells, loop, (cell) => !moves(cell)));
 }

@@ -13,7 +13,7 @@ import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.
 import { clauseOf, limitsIn, liveUpdates, provisoOf, variablesPassed } from "../lower/clauses.js";
 import type { GuardedStep } from "../lower/evaluate-point.js";
 import { dependencies } from "../lower/liveness.js";
-import { doubtAbout } from "../memory/scans.js";
+import { doubtAbout } from "../memory/doubts.js";
 import { type Event, type EventOf, type Setting, variablesOfEvent } from "./events.js";
 import type { Instance, Instances } from "./instances.js";
 import type { ProcedurePoint } from "./procedures.js";

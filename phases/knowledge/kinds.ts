@@ -5,7 +5,7 @@ import { type PhaseKind, phaseKinds } from "../../specialiser/refine/phase-tests
 import { effectsOf } from "../../syntax/effects.js";
 import type { Expression } from "../../syntax/tree.js";
 import { isLoop } from "../../syntax/tree.js";
-import { steadyTestsOf } from "../candidates.js";
+import { isSteadyIn } from "../candidates.js";
 import { testedBy } from "../new-tests/guards.js";
 import type { Setting } from "../setting.js";
 import { dependsOnBuild, type Known } from "./copy.js";
@@ -24,8 +24,8 @@ export function phaseTestsAmong(
   const isCarried = ({ variables }: Formula): boolean =>
     variables.length > 0 && variables.every(isParameterOf(program, head.name));
   const loop = innermostLoop(head);
-  const isSteady =
-    loop && "body" in loop ? steadyTestsOf(setting.memory, loop) : (test: Expression) => !effectsOf([test]).readsMemory;
+  const isSteady = (test: Expression): boolean =>
+    loop && "body" in loop ? isSteadyIn(setting.memory, loop, test) : !effectsOf([test]).readsMemory;
   for (const question of questions) {
     const { point, test, conditional, onlyLeaves } = question;
     const isCondition = isLoop(point.owner) && !conditional;

@@ -67,13 +67,14 @@ const MAX_FACTS = 8;
 /** Our solver may fail to see that a round added nothing, so the rounds are counted. */
 const MAX_ROUNDS = 12;
 
-export function runOf(
+/** Yields what is known in the body after each round. That only gets less, so a caller may stop early. */
+export function* roundsOf(
   setting: Setting,
   loop: SourceLoop,
   arrival: Arrival,
   guards: readonly Formula[],
   { isOnce, marked }: Limit = {},
-): Run {
+): Generator<Known, Run> {
   const { solver } = setting;
   const startsInBody = arrival.isStart && loop.statement.kind === "do";
   const before = startsInBody ? [] : arrival.isStart ? pastInitialiser(setting, loop, arrival.facts) : arrival.facts;
@@ -88,6 +89,7 @@ export function runOf(
   let atTop = join(starts, solver);
   for (let round = 0; ; round++) {
     const body = knownInBody(setting, loop, atTop);
+    yield body;
     const isMarked = [...(marked ?? [])].some((point) => body.has(point));
     const others = isMarked ? new Set([...loop.body].filter((point) => !marked?.has(point))) : undefined;
     const unmarked = others && knownInBody(setting, { ...loop, body: others }, atTop);
@@ -169,8 +171,15 @@ export function pastInitialiser(setting: Setting, loop: SourceLoop, facts: reado
   );
 }
 
-function knownInBody(setting: Setting, { body, top }: SourceLoop, atTop: Formula): Known {
-  return atTop === FALSE ? new Map() : knownAmong(setting, body, top, atTop);
+/** The runs of one loop often start alike. */
+const bodies = new WeakMap<SourceLoop, Map<string, Known>>();
+
+function knownInBody(setting: Setting, loop: SourceLoop, atTop: Formula): Known {
+  if (atTop === FALSE) return new Map();
+  const byStart = bodies.get(loop) ?? new Map<string, Known>();
+  const known = byStart.get(atTop.key) ?? knownAmong(setting, loop.body, loop.top, atTop);
+  bodies.set(loop, byStart.set(atTop.key, known));
+  return known;
 }
 
 function atBreaks({ statement }: SourceLoop, known: Known): Formula[] {

@@ -18,7 +18,7 @@ import { effectsOf, isPure } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import { isPrintable } from "../../syntax/token.js";
 import { type CVariable, type Expression, type Relation, statementsIn, subexpressions } from "../../syntax/tree.js";
-import { steadyTestsOf } from "../candidates.js";
+import { isSteadyIn } from "../candidates.js";
 import type { Known } from "../knowledge/copy.js";
 import type { Question, SourceLoop } from "../knowledge/loop.js";
 import { invariantsOn } from "../knowledge/loop.js";
@@ -77,7 +77,6 @@ export class Guards {
   private readonly visible: ReadonlyMap<Variable, CVariable>;
   /** For each of them, an expression in the loop that is just that. */
   private readonly uses = new Map<CVariable, Expression>();
-  private readonly isSteady: (test: Expression) => boolean;
   private readonly hasLocalNames: boolean;
   private readonly variants = new Map<Question, Spelling[]>();
 
@@ -93,7 +92,6 @@ export class Guards {
     };
     this.speller = { tokens: unit.tokens, textOf };
     this.hasLocalNames = statementsIn(statement).some((inner) => inner.kind === "declaration" && inner.declaresOthers);
-    this.isSteady = steadyTestsOf(memory, statement);
     for (const part of subexpressions(pointsIn(flow, statement).flatMap(expressionsAt))) {
       const held = memory.valueIn(part);
       if (!held || !names.has(held) || this.uses.has(held)) continue;
@@ -200,7 +198,13 @@ export class Guards {
       if (typeof meaning === "object" && meaning.declaredAt >= body.first) return false;
     }
     const hasText = isPrintable(unit.tokens, test) && !/\/\/|\\\s*\n/.test(unit.source.text.slice(start, end));
-    return hasText && effects.pure && this.isSteady(test) && !this.hasLocalNames && !this.hasHiddenNames(test);
+    return (
+      hasText &&
+      effects.pure &&
+      isSteadyIn(this.setting.memory, this.loop.statement, test) &&
+      !this.hasLocalNames &&
+      !this.hasHiddenNames(test)
+    );
   }
 
   /** The tree has no operand of `sizeof`, which may name a variable of the loop's body. */

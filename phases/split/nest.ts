@@ -74,16 +74,16 @@ function* turnsOf(search: Search, stretch: Stretch, question: Question): Generat
     for (const facts of [[...plain.before, ...plain.after], [TRUE]]) {
       const arrival = { facts: where(facts, goesOn, setting.solver), isStart: false };
       const inner = { arrival, guards: [...stretch.guards, guard], earlier: [] };
-      const first = search.run(inner);
+      const first = search.runLosing(inner, question, plain);
       // A `break` would leave only the inner loop.
-      if (first.isRound || first.ended.length > 0 || !search.loses(first, question, plain)) break;
+      if (!first || first.isRound || first.ended.length > 0) break;
       // The inner loop steps a counter. It is not the one that sets it back.
       const kindOf = phaseKinds(setting.program, invariantsOn(loop.cycle, first.known), setting.solver);
       if (search.kinds.get(question) !== "mode" && kindOf(guard.holds) === "mode") break;
       const guards = [...stretch.guards, negated(guard, setting)];
       const outer = { arrival: { facts: first.handedOn, isStart: false }, guards, earlier: [] };
-      const rest = search.run(outer);
-      if (!search.loses(rest, question, plain)) break;
+      const rest = search.runLosing(outer, question, plain);
+      if (!rest) break;
       // The facts that the phases were found under must hold again after each.
       if (!leadTo(search, [first, rest], or(facts))) continue;
       yield { question, inner, outer, goesOn };

@@ -47,12 +47,13 @@ function* chains(
   for (const guard of search.guardsFor(question, plain).flatMap((one) => [one, negated(one, setting)])) {
     if (search.isExhausted) return;
     if (isUnasked && !arrival.facts.every((fact) => setting.solver.entails(fact, guard.holds))) continue;
-    const first = search.run({ arrival, guards: [...stretch.guards, guard] });
-    if (!search.loses(first, question, plain)) continue;
+    const first = search.runLosing({ arrival, guards: [...stretch.guards, guard] }, question, plain);
+    if (!first) continue;
     const later = { ...stretch, arrival: sequel(search, stretch, guard, first).arrival };
-    const rest = search.run(later);
-    if (flips === 1 && search.loses(rest, question, plain)) yield { guards: [guard], runs: [first, rest] };
-    if (flips === 1 || rest.atTop === FALSE) continue;
+    const rest = flips === 1 ? search.runLosing(later, question, plain) : undefined;
+    if (rest) yield { guards: [guard], runs: [first, rest] };
+    if (flips === 1) continue;
+    if (search.run(later).atTop === FALSE) continue;
     for (const chain of chains(search, later, question, plain, flips - 1))
       yield { guards: [guard, ...chain.guards], runs: [first, ...chain.runs] };
   }

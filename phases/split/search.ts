@@ -5,11 +5,12 @@ import type { Conjunct, Copy, Phase, Shape } from "../../backend/shape.js";
 import { and, FALSE, type Formula, TRUE } from "../../logic/formula.js";
 import type { PhaseKind } from "../../specialiser/refine/phase-tests.js";
 import { conjunctsOf } from "../../syntax/conditions.js";
+import { present } from "../../syntax/present.js";
 import { covers, type Extent } from "../../syntax/token.js";
-import { copyUnder } from "../knowledge/copy.js";
+import { copyUnder, type Known } from "../knowledge/copy.js";
 import { type Question, type SourceLoop, waysAt } from "../knowledge/loop.js";
 import { rangesOf } from "../knowledge/ranges.js";
-import { type Arrival, askCondition, type Exits, type Limit, type Run, runOf, where } from "../knowledge/run.js";
+import { type Arrival, askCondition, type Exits, type Limit, type Run, roundsOf, where } from "../knowledge/run.js";
 import { ConditionWriter, remarkFor } from "../new-tests/condition.js";
 import { type Guard, Guards } from "../new-tests/guards.js";
 import { checkBulk, checkProportion } from "../proportion.js";
@@ -37,6 +38,8 @@ export interface Stretch extends Limit {
   readonly isBare?: boolean;
 }
 
+type Rounds = Pick<Stretch, "arrival" | "guards" | keyof Limit>;
+
 /** A way to split a stretch on one question. It throws `Declined` for a split that it finds and does not make. */
 export type Method = (search: Search, stretch: Stretch, question: Question) => Split | undefined;
 
@@ -49,7 +52,7 @@ export class Search {
   readonly words: Guards;
   /** Why the first split that was found for a question was not made. */
   readonly refusals = new Map<Question, string>();
-  private readonly runs = new Map<string, Run>();
+  private readonly runs = new Map<string, Run | undefined>();
   private splits = 0;
 
   constructor(
@@ -66,14 +69,32 @@ export class Search {
     return this.runs.size > MAX_RUNS || this.splits > MAX_SPLITS;
   }
 
-  run({ arrival, guards, isOnce, marked }: Pick<Stretch, "arrival" | "guards" | keyof Limit>): Run {
+  run(rounds: Rounds): Run {
+    return present(this.runUnless(rounds, () => false));
+  }
+
+  /** The same if it loses the question. Most do not, which their first round shows. */
+  runLosing(rounds: Rounds, question: Question, plain: Run): Run | undefined {
+    const { point } = question;
+    const run = this.runUnless(rounds, (body) => {
+      const fact = body.get(point);
+      const copy = fact && copyUnder(this.setting, new Map([[point, fact]]));
+      return copy !== undefined && waysAt(copy, question) >= waysAt(plain.copy, question);
+    });
+    return run && this.loses(run, question, plain) ? run : undefined;
+  }
+
+  private runUnless({ arrival, guards, isOnce, marked }: Rounds, isInVain: (body: Known) => boolean): Run | undefined {
     const holding = guards.map(({ holds }) => holds);
     const keysOf = (formulas: readonly Formula[]): string => formulas.map((formula) => formula.key).join(" | ");
     const limit = [isOnce ?? false, ...[...(marked ?? [])].map(({ name }) => name)];
     const key = `${arrival.isStart} ${limit} ${keysOf(arrival.facts)} while ${keysOf(holding)}`;
-    const run = this.runs.get(key) ?? runOf(this.setting, this.loop, arrival, holding, { isOnce, marked });
-    this.runs.set(key, run);
-    return run;
+    if (this.runs.get(key)) return this.runs.get(key);
+    const rounds = roundsOf(this.setting, this.loop, arrival, holding, { isOnce, marked });
+    let round = rounds.next();
+    while (!round.done && !isInVain(round.value)) round = rounds.next();
+    this.runs.set(key, round.done ? round.value : undefined);
+    return this.runs.get(key);
   }
 
   /** The stretch as several phases, if one of its tests tells some apart. */

@@ -41,6 +41,7 @@ import { isFollowed, type Origins } from "./origins.js";
 export class Cells {
   private readonly byKey = new Map<string, Cell>();
   private readonly located = new Map<Expression, Location>();
+  private readonly values = new Map<Expression, CVariable | undefined>();
   private readonly aliases = new Map<CVariable, Location | undefined>();
 
   constructor(
@@ -88,7 +89,9 @@ export class Cells {
     const part = withoutParentheses(lvalue);
     if (!heldAs(part.type)) return undefined;
     if (part.kind === "variable") return part.variable;
-    return part.kind === "memory" ? this.cellAt("value", this.locate(part), part) : undefined;
+    if (part.kind !== "memory") return undefined;
+    if (!this.values.has(part)) this.values.set(part, this.cellAt("value", this.locate(part), part));
+    return this.values.get(part);
   }
 
   /** Nothing if the location is not known, or has no name. Its `text` gives it one where it takes a cast. */
