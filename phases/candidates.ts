@@ -38,9 +38,9 @@ export function mayGain(unit: TranslationUnit, definition: FunctionDefinition, l
   return [...asked, ...(loop.kind === "for" && own.length === 1 ? [] : own)].some(isOnVariables);
 }
 
-/** The same for any loop of a function. One that is made of `goto`s always may. */
-export function hasCandidate(unit: TranslationUnit, definition: FunctionDefinition): boolean {
-  return statementsIn(definition.body).some(
+/** The loops of a function that may gain, and its `goto`s, since a loop that is made of those always may. */
+export function candidatesIn(unit: TranslationUnit, definition: FunctionDefinition): Statement[] {
+  return statementsIn(definition.body).filter(
     (one) => one.kind === "goto" || (isLoop(one) && "body" in one && mayGain(unit, definition, one)),
   );
 }

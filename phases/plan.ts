@@ -1,7 +1,7 @@
 // Decides what each loop of a function becomes: it is split on its phase tests, and only where each part gains.
 
 import { type Copy, type Phase, piecesOf, type Shape } from "../backend/shape.js";
-import { components } from "../chc/graph.js";
+import { components, reachable } from "../chc/graph.js";
 import { invariantsInOrder } from "../chc/invariants/conjunctive.js";
 import { closeRegions, entryOf, loopRegions, pointsIn, type Region, regionOf } from "../chc/regions.js";
 import { type Point, successorsOf } from "../chc/step.js";
@@ -11,7 +11,7 @@ import { present } from "../syntax/present.js";
 import { covers } from "../syntax/token.js";
 import type { LoopStatement } from "../syntax/tree.js";
 import { childrenOf, type Expression, isLoop, type Statement } from "../syntax/tree.js";
-import { hasCandidate, mayGain } from "./candidates.js";
+import { candidatesIn, mayGain } from "./candidates.js";
 import { copyUnder, factsInto, type Known } from "./knowledge/copy.js";
 import { phaseTestsAmong } from "./knowledge/kinds.js";
 import { innermostLoop, questionsAt, type SourceLoop, sourceLoopOf, waysAt } from "./knowledge/loop.js";
@@ -48,10 +48,12 @@ interface Surroundings {
 export function planFunction(setting: Setting): FunctionPlan {
   const { program, flow, solver, maxGrowth, dropsDeadTests, deadline = new Deadline() } = setting;
   const regions = loopRegions(flow);
-  const invariants =
-    dropsDeadTests || setting.judge || hasCandidate(setting.unit, flow.definition)
-      ? [...invariantsInOrder(program, program.entries, solver)].filter(([, fact]) => fact !== FALSE)
-      : [...program.predicates.keys()].map((name) => [name, TRUE] as const);
+  const needed = dropsDeadTests || setting.judge ? new Set(flow.byName.values()) : pointsUpToCandidates(setting);
+  const isNeeded = (name: string): boolean => needed.has(present(flow.byName.get(name)));
+  const invariants = [
+    ...[...invariantsInOrder(program, program.entries, solver, isNeeded)].filter(([, fact]) => fact !== FALSE),
+    ...[...program.predicates.keys()].filter((name) => !isNeeded(name)).map((name) => [name, TRUE] as const),
+  ];
   const known = new Map(invariants.map(([name, fact]) => [present(flow.byName.get(name)), fact]));
   const copy = copyUnder(setting, known, dropsDeadTests);
   const planner = new Planner(setting);
@@ -64,6 +66,14 @@ export function planFunction(setting: Setting): FunctionPlan {
   }
   const { obstacles, scheduled } = planner;
   return { copy, kept: planner.keptTests(), obstacles, scheduled, finished: !deadline.hasPassed };
+}
+
+/** Those from which a run may come to a loop that may gain. Nothing needs to be known at the others. */
+function pointsUpToCandidates({ unit, flow }: Setting): Set<Point> {
+  const candidates = candidatesIn(unit, flow.definition);
+  if (candidates.some(({ kind }) => kind === "goto")) return new Set(flow.byName.values());
+  const points = candidates.flatMap((loop) => pointsIn(flow, loop));
+  return reachable(points, (point) => point.predecessors);
 }
 
 class Planner {

@@ -1,5 +1,5 @@
 import type { Deadline } from "../logic/deadline.js";
-import { hasCandidate } from "../phases/candidates.js";
+import { candidatesIn } from "../phases/candidates.js";
 import { fold } from "../specialiser/fold.js";
 import { UsageError } from "../syntax/diagnostic.js";
 import type { FunctionDefinition } from "../syntax/tree.js";
@@ -90,7 +90,7 @@ export function restructure(job: RefineJob): Promise<FunctionOutcome[]> {
 }
 
 function mayGainIn({ unit, options }: RefineJob, definition: FunctionDefinition): boolean {
-  return options.for === "termination" || options.keepsWorkings === true || hasCandidate(unit, definition);
+  return options.for === "termination" || options.keepsWorkings === true || candidatesIn(unit, definition).length > 0;
 }
 
 /** A whole program to clauses, those to specialised clauses, and those to text. */

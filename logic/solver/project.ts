@@ -37,8 +37,12 @@ export function project(formula: Formula, keep: (name: Variable) => boolean, sol
   const [kept, open] = [parts.filter(isKept), parts.filter((part) => !isKept(part))];
   if (!open.some((part) => part.kind === "or")) return and(projectAtoms(parts, keep, theory));
 
-  let affordable: Formula[] = [];
-  for (const part of open) if (casesOf(and([...affordable, part]), MAX_CASES)) affordable = [...affordable, part];
+  let count = 1;
+  const affordable = open.filter((part) => {
+    const more = count * (casesOf(part, MAX_CASES)?.length ?? Infinity);
+    if (more <= MAX_CASES) count = more;
+    return more <= MAX_CASES;
+  });
   const context = solver.assuming(and(kept));
   const cases = (casesOf(and(affordable), MAX_CASES) ?? [[]])
     .filter((atoms) => context.allows(and(atoms)))
