@@ -1,5 +1,5 @@
 import type { Formula } from "../logic/formula.js";
-import type { Term, Variable } from "../logic/term.js";
+import type { Operation, Term, Variable } from "../logic/term.js";
 import type { Span } from "../syntax/diagnostic.js";
 import type { CVariable } from "../syntax/tree.js";
 import type { IntegerType } from "../syntax/types.js";
@@ -10,6 +10,8 @@ export interface Place {
   readonly function: string;
   readonly line: number;
   readonly offset: number;
+  /** Its line is that of the `#include`. */
+  readonly inHeader?: boolean;
 }
 
 export interface PointPlace extends Place {
@@ -34,6 +36,30 @@ export interface Intake extends Place {
   readonly type: IntegerType;
 }
 
+/** What keeps a verdict away, and what the user can do about it. */
+export interface Hindrance {
+  readonly reason: string;
+  readonly remedy: string;
+}
+
+export type Obstacle = Place & Hindrance;
+
+/** How far a clause says what its step does. It is exact if it has no doubt and no unknown. */
+export interface Fidelity {
+  /** Why the step may be undefined, or may not come back. */
+  readonly doubt: (() => Obstacle) | undefined;
+  /** The values that are not the clause's to choose. A run with numbers can compute those that have an operation. */
+  readonly unknowns: ReadonlyMap<Variable, { readonly operation?: Operation; obstacle(): Obstacle }>;
+  /** The variables that decide whether it is taken, and which inputs it takes. */
+  readonly tested: ReadonlySet<Variable>;
+  /** Some variables, and those that they are computed from. */
+  sourcesOf(names: Iterable<Variable>): ReadonlySet<Variable>;
+  /** A run may also end there, with no clause for that. */
+  readonly mayStop: boolean;
+  /** The variables that get their values when its first call returns. */
+  readonly outputs: readonly Variable[];
+}
+
 /**
  * What ties the clauses of a whole C program to its text, so that a proof can speak of that. A clause is known by
  * its array of steps, which its strengthened copies share.
@@ -54,5 +80,6 @@ export interface Places {
   /** For each clause that stands for a failure: the assertion. */
   readonly failures: ReadonlyMap<Clause["steps"], Place>;
   /** For each clause that stands for code that we do not see: why. */
-  readonly unseen: ReadonlyMap<Clause["steps"], Place & { readonly reason: string }>;
+  readonly unseen: ReadonlyMap<Clause["steps"], Obstacle>;
+  readonly fidelities: ReadonlyMap<Clause["steps"], Fidelity>;
 }

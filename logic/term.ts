@@ -22,6 +22,11 @@ export interface NonLinear {
   readonly right: Term;
 }
 
+/** The same for an operator that only a run with numbers can compute. Nothing where it is undefined. */
+export interface Operation extends Omit<NonLinear, "operator"> {
+  apply(left: bigint, right: bigint): bigint | undefined;
+}
+
 export type Substitution = ReadonlyMap<Variable, Term>;
 
 export const ZERO: Term = constant(0n);

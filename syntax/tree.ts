@@ -76,6 +76,8 @@ export type Expression = Extent & { readonly type: Type } & (
         readonly mayAssign: readonly CVariable[];
         /** The file has code for that name, in this build or in another. */
         readonly hasBody?: boolean;
+        /** It is declared, and nothing suggests that it is the system's. So it is taken to return, and its result is an input. */
+        readonly isOutside?: boolean;
         /** It is not declared, so it could also assign to an operand such as `a[i]`. */
         readonly mayBeMacro?: boolean;
         /** An `assert` that NDEBUG may or may not take out, with the effects of its operand. */
@@ -216,6 +218,8 @@ export interface TranslationUnit {
   readonly lastLineDependence: number;
   /** Those of the file itself, in order. */
   readonly functions: readonly (FunctionDefinition | SkippedFunction)[];
+  /** Those of its headers that they may call, if calls are to be followed. */
+  readonly headerFunctions: readonly FunctionDefinition[];
   /** The names of all functions with a body, also those of headers. */
   readonly definedFunctions: ReadonlySet<string>;
   readonly unseen: UnseenCode;

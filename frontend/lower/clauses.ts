@@ -9,6 +9,7 @@ import type { CVariable } from "../../syntax/tree.js";
 import { heldAs } from "../memory/measure.js";
 import type { EvaluatedPoint } from "./evaluate-point.js";
 import { dependencies } from "./liveness.js";
+import type { Proviso } from "./values/arithmetic.js";
 
 /** Those of the inputs that a clause of the point uses. */
 export function limitsIn(evaluated: EvaluatedPoint, { constraint, nonLinear, calls }: Clause): Formula[] {
@@ -35,22 +36,25 @@ export function liveUpdates(
   const live = new Map([...updates].filter(([name]) => isLive(name)));
   for (const variable of forgets) {
     const name = names.get(variable);
-    if (name !== undefined && isLive(name)) live.set(name, arithmetic.unknown(present(heldAs(variable.type))).term);
+    if (name !== undefined && isLive(name))
+      live.set(name, arithmetic.unknown(present(heldAs(variable.type)), variable).term);
   }
   return live;
 }
 
-/** When a step is sure to stand for a defined run, given the variables that are `live` before it. */
-export function provisoOf(
+/** What it takes for a step to stand for a defined run, given the variables that are `live` before it. */
+export function provisosOf(
   evaluated: EvaluatedPoint,
   guard: Formula,
   calls: readonly Call[],
   live: readonly Variable[] = [],
-): Formula {
-  const { provisos } = evaluated.arithmetic;
-  if (provisos.length === 0) return TRUE;
+): Proviso[] {
+  const provisos = evaluated.arithmetic.provisos.filter(({ holds }) => holds !== TRUE);
+  if (provisos.length === 0) return [];
   const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls), ...live]);
-  return and(provisos.filter(({ about }) => about === undefined || needed.has(about)).map(({ holds }) => holds));
+  const isStated = (division: Variable | undefined): boolean =>
+    evaluated.arithmetic.nonLinear.some(({ result }) => result === division && needed.has(result));
+  return provisos.filter(({ about, division }) => (about === undefined || needed.has(about)) && !isStated(division));
 }
 
 /** A clause with the definitions of the values that it uses, unless its guard is plainly false. */
@@ -60,10 +64,10 @@ export function clauseOf(
   guard: Formula,
   calls: readonly Call[],
   steps: readonly Step[],
-  isDefined = provisoOf(evaluated, guard, calls) === TRUE,
+  carried: readonly Variable[] = [],
 ): Clause | undefined {
   const { arithmetic } = evaluated;
-  const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls)]);
+  const needed = dependencies(evaluated, [...guard.variables, ...variablesPassed(calls), ...carried]);
   const definitions = [...needed].map((name) => arithmetic.definitions.get(name) ?? TRUE);
   const constraint = mergeBounds(normalise(and([guard, ...definitions]), "int"));
   if (constraint === FALSE) return undefined;
@@ -72,10 +76,7 @@ export function clauseOf(
     constraint,
     nonLinear: arithmetic.nonLinear.filter(({ result }) => needed.has(result)),
     calls,
-    exact:
-      isDefined &&
-      arithmetic.exact &&
-      arithmetic.nonLinear.every(({ result, operator }) => operator === "*" || needed.has(result)),
+    exact: arithmetic.exact && provisosOf(evaluated, guard, calls).length === 0,
     steps,
     ...(steps[0]?.relation ? { outcome: "unequal" } : {}),
   };

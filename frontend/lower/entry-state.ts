@@ -9,6 +9,7 @@ import { constantValue } from "../constants.js";
 import { initialiserAt } from "../memory/locations/initialisers.js";
 import type { Cell, Part } from "../memory/locations/location.js";
 import { isCell } from "../memory/locations/location.js";
+import { heldAs } from "../memory/measure.js";
 import type { Memory } from "../memory/memory.js";
 import { isIndependent } from "../memory/validity.js";
 import { trackedType } from "./values/evaluate.js";
@@ -39,21 +40,43 @@ function startOfCell(memory: Memory, cell: Cell): Start {
   return isShared ? start : "unknown";
 }
 
+/** The value of a global or a static variable, or of a part of one, that nothing can change. */
+export function fixedValue(unit: TranslationUnit, variable: CVariable): bigint | undefined {
+  const root = isCell(variable) ? variable.location.root : { variable, isPointer: false };
+  if (!root || root.isPointer || root.variable.storage === "automatic" || !heldAs(variable.type)) return undefined;
+  if (isCell(variable) && (variable.role !== "value" || !variable.isPlain)) return undefined;
+  const parts = isCell(variable) ? variable.location.parts.slice(1) : [];
+  const value = isFixed(unit, root.variable, parts) ? declaredValue(unit, root.variable, parts) : "unknown";
+  return value === "unknown" ? undefined : value;
+}
+
+function isFixed({ unseen }: TranslationUnit, declared: CVariable, parts: readonly Part[]): boolean {
+  const { name, type, initialiser, isDefined = false, isAssigned, addressTaken } = declared;
+  if (isConstant(type)) return isDefined || initialiser !== undefined;
+  return isPrivate(declared) && parts.length === 0 && !isAssigned && !addressTaken && !unseen.names.has(name);
+}
+
+function isPrivate({ storage, isInternal }: CVariable): boolean {
+  return storage === "static" || isInternal === true;
+}
+
 /** Of a global or a static variable, or of the member or element that some parts lead to. */
 function startOfShared(
-  { unseen }: TranslationUnit,
+  unit: TranslationUnit,
   entry: FunctionDefinition,
   declared: CVariable,
   parts: readonly Part[],
 ): Start {
-  const { name, type, storage, initialiser, isDefined, isInternal, isAssigned, addressTaken } = declared;
-  const isPrivate = storage === "static" || isInternal === true;
-  const isFixed = isConstant(type)
-    ? isDefined || initialiser !== undefined
-    : isPrivate && parts.length === 0 && !isAssigned && !addressTaken && !unseen.names.has(name);
+  const { type, storage } = declared;
   // A static variable is no input, but earlier calls may have changed it. Whether they do change an array, we do not know.
-  if (!isFixed && !startsAsDeclared(entry, declared))
-    return storage === "global" && !(isPrivate && (parts.length > 0 || type.kind === "pointer")) ? "input" : "unknown";
+  if (isFixed(unit, declared, parts) || startsAsDeclared(entry, declared)) return declaredValue(unit, declared, parts);
+  return storage === "global" && !(isPrivate(declared) && (parts.length > 0 || type.kind === "pointer"))
+    ? "input"
+    : "unknown";
+}
+
+function declaredValue({ unseen }: TranslationUnit, declared: CVariable, parts: readonly Part[]): bigint | "unknown" {
+  const { name, type, initialiser, isDefined } = declared;
   if (unseen.unsettled.has(name) || (!initialiser && !isDefined)) return "unknown";
   const given = initialiserAt(initialiser, type, parts);
   if (given === "zero" || (given && isNullConstant(given))) return 0n;

@@ -15,10 +15,15 @@ import {
 } from "../../syntax/tree.js";
 import { isSameInteger, promote } from "../../syntax/types.js";
 import { Unsupported } from "../unsupported.js";
+import { hoistedFrom } from "./statement-expressions.js";
 
 /** The control-flow graph of a function: one point per statement and per operand of `&&` and `||`. */
-export function buildFlow(tokens: readonly Token[], definition: FunctionDefinition, prefix = ""): Flow {
-  return new FlowBuilder(tokens).build(definition, prefix);
+export function buildFlow(
+  tokens: readonly Token[],
+  definition: FunctionDefinition,
+  { prefix = "", hoists = false }: { readonly prefix?: string; readonly hoists?: boolean } = {},
+): Flow {
+  return new FlowBuilder(tokens, hoists).build(definition, prefix);
 }
 
 function link(point: Point, next: Point | undefined, choice: Partial<Step> = {}): void {
@@ -41,7 +46,11 @@ class FlowBuilder {
   private readonly jumps: StatementOf<"goto" | "label">[] = [];
   private readonly switches: Statement[] = [];
 
-  constructor(private readonly tokens: readonly Token[]) {}
+  constructor(
+    private readonly tokens: readonly Token[],
+    /** The loops of a `({ … })` get points too. */
+    private readonly hoists: boolean,
+  ) {}
 
   build(definition: FunctionDefinition, prefix: string): Flow {
     const { prologue, body } = definition;
@@ -104,6 +113,10 @@ class FlowBuilder {
       case "switch":
         return this.pointFor(statement, { kind: "switch", condition: statement.condition }, statement, statement.first);
       default: {
+        for (const item of this.leadingOf(statement)) {
+          const point = this.firstPoint(item);
+          if (point) return point;
+        }
         const conditional = splittableConditional(this.tokens, statement);
         return conditional ? this.testPoint(conditional.condition, ownerOf(statement)) : this.runPoint(statement);
       }
@@ -120,7 +133,13 @@ class FlowBuilder {
     return entry;
   }
 
+  private leadingOf(statement: Statement): readonly Statement[] {
+    return (this.hoists && hoistedFrom(statement)?.leading) || [];
+  }
+
   private linkStatement(statement: Statement, next: Point): void {
+    const leading = this.leadingOf(statement);
+    if (leading.length > 0) leading.reduceRight((after, item) => this.enter(item, after), this.runPoint(statement));
     switch (statement.kind) {
       case "block":
         statement.items.reduceRight((after, item) => this.enter(item, after), next);

@@ -17,11 +17,10 @@ export function dependencies(
 ): Set<Variable> {
   const needed = new Set(roots);
   for (const name of needed) {
-    const operation = arithmetic.nonLinear.find(({ result }) => result === name);
-    const inner = operation
-      ? [operation.left, operation.right].flatMap(termVariables)
-      : (arithmetic.definitions.get(name)?.variables ?? []);
-    for (const other of inner) needed.add(other);
+    const operation =
+      arithmetic.nonLinear.find(({ result }) => result === name) ?? arithmetic.unknowns.get(name)?.operation;
+    for (const other of operation ? [operation.left, operation.right].flatMap(termVariables) : []) needed.add(other);
+    for (const other of arithmetic.definitions.get(name)?.variables ?? []) needed.add(other);
   }
   return needed;
 }

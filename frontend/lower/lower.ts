@@ -50,7 +50,7 @@ export function lowerFunction(
 ): LoweredFunction {
   const { tokens } = unit;
   if (purpose === "rebuilding") hideMacros(tokens, definition);
-  const flow = buildFlow(tokens, definition, prefix);
+  const flow = buildFlow(tokens, definition, { prefix });
   const { names, nameOf } = variableNames(definition.parameters);
   const memory = purpose === "rebuilding" ? memoryForSplits(unit, definition) : new Memory(unit, definition, "all");
   const naming = { nameOf, memory };

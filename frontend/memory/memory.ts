@@ -10,6 +10,7 @@ import {
   type Expression,
   type ExpressionOf,
   type FunctionDefinition,
+  isNullConstant,
   subexpressions,
   type TranslationUnit,
   withoutParentheses,
@@ -19,6 +20,8 @@ import { constantValue } from "../constants.js";
 import { CallSite, comesFromCaller, isHandedBack, staysWithCaller, withoutVariables } from "./calls.js";
 import { looseUnitsIn, maySynchronise } from "./hazards.js";
 import { type MemoryFunction, memoryFunctionOf, usesHeap } from "./library.js";
+import type { LibraryFunction } from "./library-calls.js";
+import { libraryFunctionOf, targetsOf } from "./library-calls.js";
 import { Cells } from "./locations/cells.js";
 import {
   ANYWHERE,
@@ -169,6 +172,11 @@ export class Memory {
     return memoryFunctionOf(this.unit, call);
   }
 
+  /** Only where calls are followed. */
+  libraryFunctionOf(call: Call): LibraryFunction | undefined {
+    return this.surroundings && libraryFunctionOf(this.unit, call);
+  }
+
   /** The variables and tracked cells that some expressions name. */
   mentionedIn(expressions: readonly Expression[]): Set<CVariable> {
     return new Set(subexpressions(expressions).flatMap((part) => this.mentionedBy(part)));
@@ -246,7 +254,11 @@ export class Memory {
   /** Whether it runs code of which we know nothing. */
   isUnknown(call: Call): boolean {
     const { surroundings } = this;
-    const isKnown = this.functionOf(call) || surroundings?.calleeOf(call) || surroundings?.endsProgram(call);
+    const isKnown =
+      this.functionOf(call) ||
+      this.libraryFunctionOf(call) ||
+      surroundings?.calleeOf(call) ||
+      surroundings?.endsProgram(call);
     return (call.role === "other" || call.role === "halt") && !isKnown;
   }
 
@@ -278,6 +290,11 @@ export class Memory {
     const [known, site, callee] = [this.functionOf(call), this.sites.get(call), this.surroundings?.calleeOf(call)];
     if (known)
       return [...(known.effect ? [this.bytesAt(call, 0, known)] : []), ...(usesHeap(known) ? [ERRNO_LOCATION] : [])];
+    const library = this.libraryFunctionOf(call);
+    if (library && !library.result?.match(/absolute|first|bit/)) {
+      const targets = targetsOf(this.unit, call, library).filter((pointer) => !isNullConstant(pointer));
+      return [...targets.map((pointer) => wholeObjectOf(this.cells.pointee(pointer))), ERRNO_LOCATION];
+    }
     if (site) return site.callee.stores.flatMap((store) => site.during(store) ?? []);
     if (typeof callee === "function") return callee();
     if (!this.isUnknown(call)) return [];

@@ -1,10 +1,13 @@
 // C leaves open when in an expression a call runs. What it may change cannot then be relied on anywhere in the step.
 
-import { covers } from "../../syntax/token.js";
+import { covers, type Extent } from "../../syntax/token.js";
 import {
   type CVariable,
   type Expression,
   type ExpressionOf,
+  expressionsOf,
+  operandsOf,
+  statementsIn,
   subexpressions,
   withoutParentheses,
 } from "../../syntax/tree.js";
@@ -13,30 +16,36 @@ import type { Memory } from "./memory.js";
 /** The variables and cells that have no known value during a step, nor after it. */
 export function spoiledIn(memory: Memory, roots: readonly Expression[]): Set<CVariable> {
   const spoiled = roots.flatMap((root) => {
-    const parts = subexpressions([root]);
-    return parts.flatMap((part) => {
+    return subexpressions([root]).flatMap((part) => {
       if (memory.letsOthersRun(part)) return [...memory.changedBy(part)];
-      return part.kind === "call" ? conflictsOf(memory, part, root, parts) : [];
+      return part.kind === "call" ? conflictsOf(memory, part, root) : [];
     });
   });
   return new Set([...spoiled, ...memory.movedBy(spoiled)]);
 }
 
+/** The parts of an expression that may run before one of its calls as well as after it. */
+export function unorderedWith(call: Extent, root: Expression): Expression[] {
+  const others: Expression[] = [];
+  for (let outer: Expression | undefined = root; outer && outer !== call; ) {
+    const operands: readonly Expression[] =
+      outer.kind === "statements" ? statementsIn(outer.body).flatMap(expressionsOf) : operandsOf(outer);
+    const inner: Expression | undefined = operands.find((one) => covers(one, call.first) && covers(one, call.last));
+    if (!/^(logical|comma|conditional|statements)$/.test(outer.kind))
+      others.push(...subexpressions(operands.filter((one) => one !== inner)));
+    if (outer.kind === "memory") others.push(outer);
+    outer = inner;
+  }
+  return others;
+}
+
 /** What a call changes and the rest of the expression uses, or the reverse. */
-function conflictsOf(
-  memory: Memory,
-  call: ExpressionOf<"call">,
-  root: Expression,
-  parts: readonly Expression[],
-): CVariable[] {
+function conflictsOf(memory: Memory, call: ExpressionOf<"call">, root: Expression): CVariable[] {
   const [changed, read] = [memory.changedBy(call), memory.readBy(call)];
   if (changed.size + read.length === 0) return [];
-  // Its operands come before it. A call that it is an operand of comes after it, and so does a plain store.
-  const own = new Set(subexpressions([call]));
+  // A plain store comes after it.
   const target = root.kind === "assignment" && !root.operator ? withoutParentheses(root.target) : undefined;
-  const isLater = (part: Expression): boolean =>
-    (part.kind === "call" || part.kind === "assignment") && covers(part, call.first) && covers(part, call.last);
-  const others = parts.filter((part) => !own.has(part) && part !== target && !isLater(part));
+  const others = unorderedWith(call, root).filter((part) => part !== target);
   const used = others.flatMap((part) => [...memory.readBy(part), ...memory.changedBy(part)]);
   const written = new Set(others.flatMap((part) => [...memory.changedBy(part)]));
   return [...used.filter((one) => changed.has(one)), ...read.filter((one) => written.has(one))];

@@ -15,6 +15,8 @@ export interface Selection {
   readonly loopsOnly?: "checked" | "unchecked";
   /** The functions to read. By default all. */
   readonly only?: ReadonlySet<string>;
+  /** Also read those of its headers that they may call. */
+  readonly followsCalls?: boolean;
 }
 
 /** Which items are parsed, and which functions get a tree. */
@@ -29,7 +31,7 @@ export interface Reading {
 export function readingOf(
   tokens: readonly Token[],
   { items, snippet }: FileParts,
-  { only, loopsOnly }: Selection,
+  { only, loopsOnly, followsCalls }: Selection,
 ): Reading {
   let finder: Reading["neededBy"] | undefined;
   const neededBy = (functions: readonly Item[]): Set<Item> => {
@@ -41,6 +43,10 @@ export function readingOf(
     item.functionName !== undefined &&
     (only?.has(item.functionName) ?? (!loopsOnly || item === snippet || mayLoop(tokens, item)));
   const wanted = new Set(own.filter(isWanted));
+  const inHeaders = followsCalls ? items.filter(({ first }) => tokens[first]?.inHeader) : [];
+  const byName = groupBy(inHeaders, ({ functionName }) => functionName);
+  for (const { first, last } of byName.size > 0 ? wanted : [])
+    for (const { text } of tokens.slice(first, last + 1)) for (const item of byName.get(text) ?? []) wanted.add(item);
   const needed = only || loopsOnly ? neededBy([...wanted]) : undefined;
   const size = own.reduce((sum, { first, last }) => sum + last - first + 1, 0);
   const hasFunction = own.some(({ functionName }) => functionName !== undefined);

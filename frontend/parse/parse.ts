@@ -54,7 +54,14 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
   const definedFunctions = functionsAmong(items);
   const context = contextOf(preprocessed, definedFunctions, options, settings);
   const reading = { ...settings, ...readingOf(tokens, file, settings) };
-  const { functions, unread, diagnostics } = readItems(source, preprocessed, file, context, reading, options);
+  const { functions, headerFunctions, unread, diagnostics } = readItems(
+    source,
+    preprocessed,
+    file,
+    context,
+    reading,
+    options,
+  );
   const { model, builds, meanings, redeclarations, functionAttributes } = context;
   let unseen: UnseenCode | undefined;
   return {
@@ -66,6 +73,7 @@ export function parseC(source: Source, options: PreprocessorOptions, settings: P
     directives,
     lastLineDependence,
     functions,
+    headerFunctions,
     definedFunctions,
     get unseen(): UnseenCode {
       unseen ??= findUnseenCode({ ...preprocessed, source, items, unread, definedFunctions, functionAttributes });
@@ -107,9 +115,10 @@ function readItems(
   context: FileContext,
   settings: ParseSettings & Reading,
   { otherIntegers }: PreprocessorOptions,
-): Pick<TranslationUnit, "functions" | "diagnostics"> & { readonly unread: readonly Item[] } {
+): Pick<TranslationUnit, "functions" | "headerFunctions" | "diagnostics"> & { readonly unread: readonly Item[] } {
   const { tokens } = preprocessed;
   const functions: (FunctionDefinition | SkippedFunction)[] = [];
+  const headerFunctions: FunctionDefinition[] = [];
   const unread: Item[] = [];
   const diagnostics: Diagnostic[] = [];
   let looksLikeC = items.some((item) => item.functionName !== undefined && item !== snippet);
@@ -130,7 +139,8 @@ function readItems(
         looksLikeC = true;
       }
       const found = loopFree ?? definition;
-      if (found) functions.push(found);
+      if (definition && inHeader) headerFunctions.push(definition);
+      else if (found) functions.push(found);
       if (!definition && name !== undefined) unread.push(item);
     } catch (error) {
       const diagnostic = diagnoseFailure(source, tokens, item, error);
@@ -153,7 +163,7 @@ function readItems(
   const [failure] = diagnostics;
   if (!looksLikeC && failure && !snippet)
     throw refusal(source, tokens[0]?.start, `there is no C in this file: ${failure.message}`);
-  return { functions, unread, diagnostics };
+  return { functions, headerFunctions, unread, diagnostics };
 }
 
 function withoutLoops(source: Source, name: string, { first, last }: Extent): SkippedFunction {

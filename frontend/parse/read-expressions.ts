@@ -6,6 +6,7 @@ import { wordsOf } from "../../syntax/token.js";
 import {
   type BinaryOperator,
   type CVariable,
+  childrenOf,
   declaresStatic,
   type Expression,
   type ExpressionOf,
@@ -26,6 +27,7 @@ import {
   promote,
   type Type,
   UNKNOWN,
+  VOID,
 } from "../../syntax/types.js";
 import { isIdentifier } from "../keywords.js";
 import { characterValue, integerLiteral, isFloatingLiteral } from "../literals.js";
@@ -322,7 +324,11 @@ function readStatementExpression(reader: Reader, { first, last }: Node, block: N
     if (reachesOutside(statement, body) || declaresStatic(statement))
       throw new Unsupported(statement.first, "a jump or a static variable in '({ })' is not supported");
   }
-  return { kind: "statements", body, type: UNKNOWN, first, last };
+  const result = childrenOf(body).at(-1);
+  const type = result?.kind === "expression" ? decayed(result.expression.type) : VOID;
+  // Behind a label or an empty statement, compilers differ on whether it has a value.
+  const isPlain = /^(expression|if|while|do|for|switch|declaration)$/.test(result?.kind ?? "if") && !type.volatile;
+  return { kind: "statements", body, type: isPlain ? type : UNKNOWN, first, last };
 }
 
 /** The variable in whose own storage an lvalue lies. */

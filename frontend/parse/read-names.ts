@@ -14,6 +14,7 @@ import {
   roleOf,
   standardReturnType,
 } from "../standard-library.js";
+import { isSystemFunction } from "../system-functions.js";
 import { Unsupported } from "../unsupported.js";
 import { strangeAmong } from "./attributes.js";
 import { findName, opaque, type Reader, type Snippet, tokenAt } from "./reader.js";
@@ -122,7 +123,12 @@ export function readCall(reader: Reader, node: Node): Expression {
     const converts = parameter !== undefined && (role === "assume" || role === "assert");
     const passed = (operand: Expression): Expression =>
       converts ? { kind: "cast", operand, type: parameter, first: operand.first, last: operand.last } : operand;
-    return { ...call, operands: operands.map(passed), type };
+    const isOutside =
+      declaration !== undefined &&
+      role === "other" &&
+      !hasBody &&
+      !isSystemFunction(name, reader.functionAttributes.get(name));
+    return { ...call, operands: operands.map(passed), type, isOutside };
   }
   const type = hasBody ? UNKNOWN : standardReturnType(name, library);
   if (type) return { ...call, type };

@@ -1,4 +1,5 @@
 import { components } from "../../chc/graph.js";
+import type { Hindrance } from "../../chc/places.js";
 import { effectsOf } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import {
@@ -12,8 +13,10 @@ import {
   type TranslationUnit,
 } from "../../syntax/tree.js";
 import { ALLOCATORS, memoryFunctionOf } from "../memory/library.js";
+import { libraryFunctionOf } from "../memory/library-calls.js";
 import { heldAs } from "../memory/measure.js";
 import { isFailureName } from "../standard-library.js";
+import { OUTSIDE_MAIN } from "./obstacles.js";
 
 export type CallExpression = ExpressionOf<"call">;
 
@@ -84,7 +87,7 @@ export class CallGraph {
   ) {
     this.callback = findCallback(unit, entry);
     const candidates = new Map<string, FunctionDefinition>();
-    for (const found of unit.functions)
+    for (const found of [...unit.headerFunctions, ...unit.functions])
       if ("body" in found && !unit.unseen.behind.has(found.name)) candidates.set(found.name, found);
     const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] =>
       this.callsOf(caller).flatMap(({ name = "" }) => {
@@ -120,21 +123,36 @@ export class CallGraph {
   }
 
   /** Why a call may run code of the file that we do not see. Other functions are taken to return. */
-  whyUnseen(call: CallExpression): string | undefined {
+  whyUnseen(call: CallExpression): Hindrance | undefined {
     const { name, role } = call;
     const { definedFunctions, unseen } = this.unit;
-    if (name === undefined) return "this calls a function through a pointer";
+    if (name === undefined) return { reason: "this calls a function through a pointer", remedy: "call it by its name" };
     if (this.definitionOf(call)) return undefined;
-    if (unseen.behind.has(name)) return `this calls ${name}, which ${unseen.behind.get(name)}`;
-    if (definedFunctions.has(name)) return `this calls ${name}, whose definition could not be analysed`;
-    if (name === "assert_perror") return "assert_perror is not analysed";
-    if (ASSERTIONS.test(name) && !isAssertion(call)) return `this ${name} does not have one operand`;
+    if (unseen.behind.has(name))
+      return {
+        reason: `this calls ${name}, which ${unseen.behind.get(name)}`,
+        remedy: "give it a plain definition, or settle the build with -I, -D and -U",
+      };
+    if (definedFunctions.has(name))
+      return { reason: `this calls ${name}, whose definition could not be analysed`, remedy: this.remedyFor(name) };
+    if (name === "assert_perror") return { reason: "assert_perror is not analysed", remedy: "write assert" };
+    if (ASSERTIONS.test(name) && !isAssertion(call))
+      return { reason: `this ${name} does not have one operand`, remedy: "put its operands in parentheses" };
     if (isFailure(call) || name === "abort" || name === "_Exit" || (role !== "other" && role !== "halt"))
       return undefined;
-    if (memoryFunctionOf(this.unit, call)) return undefined;
-    if (this.callback) return `${name} could call ${this.callback}`;
+    if (memoryFunctionOf(this.unit, call) || libraryFunctionOf(this.unit, call)) return undefined;
+    if (this.callback)
+      return {
+        reason: `${name} could call ${this.callback}`,
+        remedy: `if it does not, define a stub for ${name} in the file`,
+      };
     // Whatever does not return may be a way to `exit`.
-    return role === "halt" ? unseen.afterMain : undefined;
+    return role === "halt" && unseen.afterMain ? { reason: unseen.afterMain, remedy: OUTSIDE_MAIN } : undefined;
+  }
+
+  private remedyFor(name: string): string {
+    const own = this.unit.functions.some((found) => found.name === name);
+    return own ? `--function ${name} says why` : "copy it from its header into the file to see why";
   }
 
   private callsOf(caller: FunctionDefinition): CallExpression[] {

@@ -1,13 +1,15 @@
+import type { Hindrance } from "../../chc/places.js";
 import type { Point } from "../../chc/step.js";
 import { and, atLeast, FALSE, type Formula, TRUE } from "../../logic/formula.js";
-import { constant, type Term, termVariables, type Variable, variable } from "../../logic/term.js";
+import { constant, type Term, termVariables, type Variable, variable, ZERO } from "../../logic/term.js";
 import type { DataModel } from "../../syntax/data-model.js";
 import { hasSideEffect } from "../../syntax/effects.js";
 import { present } from "../../syntax/present.js";
 import type { Extent } from "../../syntax/token.js";
-import type { FunctionDefinition } from "../../syntax/tree.js";
+import type { ExpressionOf, FunctionDefinition } from "../../syntax/tree.js";
 import {
   type CVariable,
+  childrenOf,
   type Expression,
   expressionsIn,
   isLoop,
@@ -23,17 +25,21 @@ import {
   type Type,
   UNKNOWN,
 } from "../../syntax/types.js";
+import { fixedValue } from "../lower/entry-state.js";
 import { effectsAt, expressionsAt } from "../lower/evaluate-point.js";
-import { Arithmetic, constantOf, type Value } from "../lower/values/arithmetic.js";
+import { hoistedFrom, isStraight, lastValueOf } from "../lower/statement-expressions.js";
+import { constantOf, type Value } from "../lower/values/arithmetic.js";
 import type { Reach } from "../lower/values/evaluate.js";
 import { type Evaluation, trackedType } from "../lower/values/evaluate.js";
-import { MemoryEvaluation } from "../lower/values/evaluate-memory.js";
+import { LibraryEvaluation } from "../lower/values/evaluate-library.js";
 import { inUnitOf } from "../lower/values/pointers.js";
 import { isCell } from "../memory/locations/location.js";
-import { heldAs } from "../memory/measure.js";
+import { ADDRESS, heldAs } from "../memory/measure.js";
 import { MEMORY_END, MEMORY_START } from "../memory/scans.js";
 import { type CallExpression, type CallGraph, callsAmong, isAssertion, isFailure, type Summary } from "./call-graph.js";
+import type { LikelyValues } from "./likely-values.js";
 import type { Memories } from "./memories.js";
+import { ProverArithmetic } from "./operators.js";
 
 /** What a step does besides assigning, in order. It happens only `when` its operand is evaluated. */
 export type Event = { readonly when: Formula; readonly at: Extent } & (
@@ -53,7 +59,7 @@ export type Event = { readonly when: Formula; readonly at: Extent } & (
   | { readonly kind: "assert" | "assume"; readonly condition: Formula; readonly optional?: boolean }
   /** It only rules out runs that are undefined, and says nothing of when these end. */
   | { readonly kind: "bound"; readonly condition: Formula; readonly capsIndex: boolean }
-  | { readonly kind: "unseen"; readonly reason: string }
+  | { readonly kind: "unseen"; readonly hindrance: Hindrance }
   | {
       readonly kind: "input";
       readonly term: Term;
@@ -71,6 +77,9 @@ export interface Setting {
   readonly memories: Memories;
   /** Whether a pointer or a cell that a function takes can matter to it. */
   readonly matters: (callee: Summary, input: CVariable) => boolean;
+  readonly likely: LikelyValues;
+  /** It is worth more clauses and variables to tell the steps that are sure to be defined. */
+  readonly showsRuns: boolean;
   readonly goal: "termination" | "safety";
   /** What each call of the entry must meet, given the values that it passes. */
   readonly rule?: (inputs: ReadonlyMap<CVariable, Term>) => Formula;
@@ -96,17 +105,23 @@ function ownVariables(event: Event): readonly Variable[] {
 }
 
 /** Evaluation of a step of a whole program, which follows calls and notes assertions. */
-export class EventEvaluation extends MemoryEvaluation {
+export class EventEvaluation extends LibraryEvaluation {
   readonly events: Event[] = [];
   returned: Value | undefined;
 
   constructor(
     private readonly setting: Setting,
-    point: Point,
+    private readonly point: Point,
     private readonly definition: FunctionDefinition,
     tag: string,
   ) {
-    super(setting.nameOf, effectsAt(point), setting.memories.of(definition), expressionsAt(point), new Arithmetic(tag));
+    super(
+      setting.nameOf,
+      effectsAt(point),
+      setting.memories.of(definition),
+      expressionsAt(point),
+      new ProverArithmetic(tag),
+    );
   }
 
   override run(statement: Statement, arm?: Expression): void {
@@ -115,9 +130,41 @@ export class EventEvaluation extends MemoryEvaluation {
   }
 
   override value(expression: Expression): Value | undefined {
-    if (expression.kind === "statements" && hidesEvents(this.setting.graph, expression.body))
-      this.events.push({ kind: "unseen", when: this.when, at: expression, reason: "this ({ … }) is not analysed" });
-    return super.value(expression);
+    const value = super.value(expression);
+    return value && !value.unit ? { ...value, likely: () => this.setting.likely.of(expression) } : value;
+  }
+
+  protected override statements(block: ExpressionOf<"statements">): Value | undefined {
+    const { action } = this.point;
+    const isHoisted = action.kind === "run" && hoistedFrom(action.statement)?.block === block;
+    if (!isHoisted && !isStraight(block)) {
+      if (hidesEvents(this.setting.graph, block.body)) {
+        const hindrance = { reason: "this ({ … }) is not analysed", remedy: "give it a statement of its own" };
+        this.events.push({ kind: "unseen", when: this.arithmetic.when, at: block, hindrance });
+      }
+      return super.statements(block);
+    }
+    const last = lastValueOf(block);
+    for (const item of isHoisted ? [] : childrenOf(block.body).slice(0, last ? -1 : undefined)) this.runStraight(item);
+    return last && this.value(last);
+  }
+
+  private runStraight(statement: Statement | undefined): void {
+    if (statement?.kind === "if") {
+      const [yes, no] = [statement.consequence, statement.alternative];
+      this.branch(
+        this.truth(statement.condition),
+        () => this.runStraight(yes),
+        () => this.runStraight(no),
+      );
+    } else if (statement?.kind === "block" || statement?.kind === "do")
+      for (const item of childrenOf(statement)) this.runStraight(item);
+    else if (statement) this.run(statement);
+  }
+
+  protected override read(variable: CVariable): Value | undefined {
+    const value = fixedValue(this.memory.unit, variable);
+    return value === undefined ? super.read(variable) : inUnitOf(variable.type, constantOf(value));
   }
 
   /** The value of a variable after the step. */
@@ -151,34 +198,50 @@ export class EventEvaluation extends MemoryEvaluation {
   private bound(at: Extent, address: Term, cap: Formula, only = TRUE): void {
     const [start, end] = [MEMORY_START, MEMORY_END].map((one) => variable(this.nameOf(one)));
     const condition = and([atLeast(address, present(start)), atLeast(present(end), address), cap]);
-    this.events.push({ kind: "bound", when: and([this.when, only]), at, condition, capsIndex: cap !== TRUE });
-    this.arithmetic.provisos.push({ holds: FALSE });
+    this.events.push({
+      kind: "bound",
+      when: and([this.arithmetic.when, only]),
+      at,
+      condition,
+      capsIndex: cap !== TRUE,
+    });
+    this.arithmetic.provided(FALSE);
   }
 
   protected override arbitrary(type: Type, origin: CVariable | Expression | undefined): Value {
     const value = super.arbitrary(type, origin);
-    if (!origin || type.kind !== "integer") return value;
+    const isCall = origin !== undefined && !("declaredAt" in origin);
+    if (!origin || (type.kind !== "integer" && !isCall)) return value;
     const place = "declaredAt" in origin ? { first: origin.declaredAt, last: origin.declaredAt } : origin;
     const variable = "declaredAt" in origin ? origin : undefined;
-    this.events.push({ kind: "input", when: this.when, at: place, term: value.term, type, variable });
+    // Any pointer but null will do as well as another.
+    const when = and([this.arithmetic.when, type.kind === "integer" ? TRUE : atLeast(ZERO, value.term)]);
+    this.events.push({
+      kind: "input",
+      when,
+      at: place,
+      term: value.term,
+      type: type.kind === "integer" ? type : ADDRESS,
+      variable,
+    });
     return value;
   }
 
   protected override call(call: CallExpression): Value | undefined {
-    const { when } = this;
+    const { when } = this.arithmetic;
     const { graph, goal } = this.setting;
     const callee = graph.calleeOf(call);
     const [argument] = call.operands;
-    const reason = graph.whyUnseen(call);
+    const hindrance = graph.whyUnseen(call);
     const isError = graph.isError(call);
     const kind = isError ? "assert" : "assume";
-    if (isFailure(call) && ((isError && goal === "safety") || !(callee || reason))) {
+    if (isFailure(call) && ((isError && goal === "safety") || !(callee || hindrance))) {
       for (const operand of call.operands.filter(hasSideEffect)) this.value(operand);
       this.events.push({ kind, when, at: call, condition: FALSE });
       return undefined;
     }
     if (callee) return this.invoke(call, callee);
-    if (!reason && argument && (call.role === "assume" || call.role === "assert")) {
+    if (!hindrance && argument && (call.role === "assume" || call.role === "assert")) {
       const [before, earlier] = [new Map(this.store), this.events.length];
       const condition = this.truth(argument);
       if (call.isOptional) this.events.push(...this.events.splice(earlier).filter((event) => event.kind !== "bound"));
@@ -186,19 +249,27 @@ export class EventEvaluation extends MemoryEvaluation {
       if (call.isOptional) this.forgetChangesSince(before);
       return undefined;
     }
-    const value = super.call(call);
-    if (reason) this.events.push({ kind: "unseen", when, at: call, reason });
+    const isOutside = call.isOutside && !hindrance;
+    const value = isOutside ? this.callOutside(call) : super.call(call);
+    if (hindrance || (this.memory.isUnknown(call) && !isOutside)) this.arithmetic.doubt();
+    if (hindrance) this.events.push({ kind: "unseen", when, at: call, hindrance });
     if (call.role === "halt") this.events.push({ kind: "assume", when, at: call, condition: FALSE });
     return value;
   }
 
+  private callOutside(call: CallExpression): Value | undefined {
+    for (const operand of call.operands) this.value(operand);
+    return heldAs(call.type) ? this.arbitrary(call.type, call) : this.unknown(call.type);
+  }
+
   private forgetChangesSince(before: Evaluation["store"]): void {
-    this.arithmetic.exact = false;
+    this.arithmetic.doubt();
     this.lose([...this.store.keys()].filter((variable) => before.get(variable) !== this.store.get(variable)));
   }
 
   private invoke(call: CallExpression, callee: Summary): Value | undefined {
-    const { when, arithmetic } = this;
+    const { arithmetic } = this;
+    const { when } = arithmetic;
     const { parameters, returns } = callee.definition;
     const values = call.operands.map((operand) => this.operand(operand));
     const inputs = this.inputsOf(call, callee, values);

@@ -1,20 +1,25 @@
-import type { Intake, Place, PointPlace } from "../../chc/places.js";
+import type { Fidelity, Hindrance, Intake, Obstacle, Place, PointPlace } from "../../chc/places.js";
 import type { Call, Clause, Predicate } from "../../chc/program.js";
 import { parametersOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
-import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
+import { isClauseLocal } from "../../chc/step.js";
+import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import type { Span } from "../../syntax/diagnostic.js";
 import { locate } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
-import { covers } from "../../syntax/token.js";
+import { covers, type Extent } from "../../syntax/token.js";
 import type { CVariable } from "../../syntax/tree.js";
 import { isLoop, type Statement, type TranslationUnit } from "../../syntax/tree.js";
-import { clauseOf, limitsIn, liveUpdates, provisoOf, variablesPassed } from "../lower/clauses.js";
+import { clauseOf, limitsIn, liveUpdates, variablesPassed } from "../lower/clauses.js";
 import type { GuardedStep } from "../lower/evaluate-point.js";
+import { expressionsAt } from "../lower/evaluate-point.js";
 import { dependencies } from "../lower/liveness.js";
 import { doubtAbout } from "../memory/doubts.js";
+import { spellTokens } from "../memory/locations/names.js";
+import { unorderedWith } from "../memory/order.js";
 import { type Event, type EventOf, type Setting, variablesOfEvent } from "./events.js";
+import { casesOfWay } from "./fidelity.js";
 import type { Instance, Instances } from "./instances.js";
 import type { ProcedurePoint } from "./procedures.js";
 
@@ -24,8 +29,6 @@ export interface Lowering {
   readonly setting: Setting;
   readonly names: ReadonlyMap<CVariable, Variable>;
   readonly instances: Instances;
-  /** It is worth more clauses to tell the steps that are sure to be defined. */
-  readonly showsRuns: boolean;
   hasMergedCases: boolean;
   readonly predicates: Map<string, Predicate>;
   readonly clauses: Clause[];
@@ -34,7 +37,8 @@ export interface Lowering {
     readonly predicates: Map<string, PointPlace>;
     readonly intakes: Map<Clause["steps"], Intake[]>;
     readonly failures: Map<Clause["steps"], Place>;
-    readonly unseen: Map<Clause["steps"], Place & { reason: string }>;
+    readonly unseen: Map<Clause["steps"], Obstacle>;
+    readonly fidelities: Map<Clause["steps"], Fidelity>;
   };
 }
 
@@ -44,6 +48,13 @@ interface Way {
   readonly guard: Formula;
   readonly calls: Call[];
   readonly kept: readonly Variable[];
+}
+
+interface Details extends Partial<Pick<Fidelity, "doubt" | "outputs">> {
+  readonly head?: string;
+  readonly step?: Step;
+  /** The values of the step that the rest of it needs after a call. */
+  readonly carried?: readonly Variable[];
 }
 
 /** The clauses of one point. Each call ends a clause, and the rest of the step has a predicate of its own. */
@@ -82,7 +93,7 @@ class PointLowering {
       else if (event.kind === "bound") this.passed = and([this.passed, or([not(event.when), event.condition])]);
       else this.lowerCheck(event, index);
     }
-    for (const { step, guard, calls } of this.ways) this.add(and([this.passed, guard]), calls, { steps: [step] });
+    for (const { step, guard, calls } of this.ways) this.add(and([this.passed, guard]), calls, { step });
   }
 
   private wayOf({ step, guard }: GuardedStep): Way | undefined {
@@ -101,17 +112,19 @@ class PointLowering {
   private noteInput({ at, variable: declared, term, when, type }: EventOf<"input">): void {
     const { source, tokens } = this.lowering.unit;
     const place = this.placeOf(at.first);
-    const label = declared?.name ?? source.text.slice(place.offset, tokens[at.last]?.end);
+    const label =
+      declared?.name ??
+      (place.inHeader ? spellTokens(tokens, at) : source.text.slice(place.offset, tokens[at.last]?.end));
     // A new array, as the clauses so far keep the old one.
     this.intakes = [...this.intakes, { ...place, label, kind: declared ? "variable" : "call", term, when, type }];
   }
 
   /** Code that we do not see may fail, or may never return. */
-  private lowerUnseen({ at, when, reason }: EventOf<"unseen">): void {
+  private lowerUnseen({ at, when, hindrance }: EventOf<"unseen">): void {
     const seeksFailure = this.instance.seeks === "failure";
     if (!seeksFailure && this.lowering.setting.goal !== "termination") return;
     for (const clause of this.addFromFirst(when, seeksFailure ? [] : [{ predicate: this.first, updates: new Map() }]))
-      this.lowering.places.unseen.set(clause.steps, { ...this.placeOf(at.first), reason });
+      this.lowering.places.unseen.set(clause.steps, this.obstacleAt(at, hindrance));
   }
 
   private lowerCheck(event: EventOf<"assert" | "assume">, index: number): void {
@@ -129,13 +142,14 @@ class PointLowering {
     const { instances, setting } = this.lowering;
     const after = this.declare(`${this.first}_after${index}`, this.neededAfter(index));
     const goOn: Call = { predicate: after.name, updates: new Map() };
-    if (event.when !== TRUE) this.add(and([passed, not(event.when)]), [goOn]);
+    const carried = after.parameters.filter((name) => isClauseLocal(name) && !event.outputs.includes(name));
+    if (event.when !== TRUE) this.add(and([passed, not(event.when)]), [goOn], { carried });
 
     const isInlined = instances.shouldInline(event);
     const calls = isInlined
       ? [instances.inlined(instance, event, after)]
       : [instances.summarised(event, "return"), goOn];
-    this.add(and([passed, event.when]), calls);
+    this.add(and([passed, event.when]), calls, { carried, outputs: isInlined ? [] : event.outputs });
 
     const mayComeFirst = this.mayComeFirst(event, index);
     if (instance.seeks === "failure" && event.callee.canFail && (!isInlined || mayComeFirst))
@@ -166,9 +180,12 @@ class PointLowering {
   }
 
   /** C leaves the order of operands open, so an earlier event that can hold the run up might come later. */
-  private mayComeFirst(event: Event, index: number): boolean {
+  private mayComeFirst(event: EventOf<"call" | "assert" | "assume">, index: number): boolean {
     const earlier = this.evaluated.events.slice(0, index);
-    return earlier.some((other) => this.canHoldUp(other) && !covers(event.at, other.at.first));
+    const root = expressionsAt(this.point).find((one) => covers(one, event.at.first));
+    const holding = earlier.filter((other) => this.canHoldUp(other));
+    const unordered: Extent[] = root && holding.length > 0 ? unorderedWith(event.at, root) : [];
+    return holding.some(({ at }) => unordered.includes(at));
   }
 
   private canHoldUp(event: Event): boolean {
@@ -178,7 +195,12 @@ class PointLowering {
   }
 
   /** The clauses for coming to an event under a condition: in its turn, and perhaps before the others. */
-  private addEntering(event: Event, index: number, condition: Formula, calls: Call[]): Clause[] {
+  private addEntering(
+    event: EventOf<"call" | "assert" | "assume">,
+    index: number,
+    condition: Formula,
+    calls: Call[],
+  ): Clause[] {
     const reached = and([this.passed, event.when]);
     const inTurn = this.add(and([reached, condition]), calls);
     const early = this.mayComeFirst(event, index) ? this.addFromFirst(and([event.when, condition]), calls) : [];
@@ -187,34 +209,38 @@ class PointLowering {
 
   /** A clause that skips the events so far, and so need not stand for a run. */
   private addFromFirst(guard: Formula, calls: Call[]): Clause[] {
-    return this.add(guard, calls, { head: this.first, exact: false });
+    const reason = "C leaves the order of these calls open";
+    const doubt = (): Obstacle => this.obstacleAt(undefined, { reason, remedy: "give each a statement of its own" });
+    return this.add(guard, calls, { head: this.first, doubt });
   }
 
   /** Where the step may be undefined, it goes on by a clause of its own, which stands for no run. */
-  private add(guard: Formula, calls: Call[], changes: Partial<Clause> = {}): Clause[] {
-    const { evaluated } = this;
-    const live = parametersOf(this.lowering, this.head);
-    const proviso =
-      evaluated.arithmetic.exact && changes.exact !== false ? provisoOf(evaluated, guard, calls, live) : FALSE;
-    const hasCases = proviso !== TRUE && proviso !== FALSE;
-    this.lowering.hasMergedCases ||= hasCases && !this.lowering.showsRuns;
-    if (!hasCases || !this.lowering.showsRuns) return this.addCase(guard, calls, changes, proviso === TRUE);
-    return [
-      ...this.addCase(and([guard, proviso]), calls, changes, true),
-      ...this.addCase(and([guard, not(proviso)]), calls, changes, false),
-    ];
+  private add(guard: Formula, calls: Call[], details: Details = {}): Clause[] {
+    const { evaluated, point, lowering, intakes } = this;
+    const { head = this.head, step = { point, next: undefined }, carried = [], outputs = [] } = details;
+    const site = { point, evaluated, memory: this.instance.procedure.memory, obstacleAt: this.obstacleAt.bind(this) };
+    const way = { guard, calls, carried, live: parametersOf(lowering, this.head) };
+    const { cases, isMerged } = casesOfWay(site, way, lowering.setting.showsRuns && !details.doubt);
+    lowering.hasMergedCases ||= isMerged && !details.doubt;
+    const sourcesOf = (names: Iterable<Variable>): Set<Variable> => dependencies(evaluated, names);
+    const asked = sourcesOf(intakes.flatMap(({ when }) => when.variables));
+    const mayStop = this.passed !== TRUE || point.action.kind === "start";
+    return cases.flatMap(({ guard: own, unknowns, tested, doubt: ownDoubt }) => {
+      const made = clauseOf(evaluated, head, own, calls, [step], carried);
+      if (!made) return [];
+      const doubt = details.doubt ?? ownDoubt;
+      const clause = { ...made, exact: !doubt && unknowns.size === 0 };
+      const fidelity = { doubt, unknowns, tested: new Set([...tested, ...asked]), sourcesOf, mayStop, outputs };
+      lowering.clauses.push(clause);
+      lowering.limits.set(clause.steps, limitsIn(evaluated, clause));
+      lowering.places.fidelities.set(clause.steps, fidelity);
+      if (intakes.length > 0) lowering.places.intakes.set(clause.steps, intakes);
+      return [clause];
+    });
   }
 
-  private addCase(guard: Formula, calls: Call[], changes: Partial<Clause>, isDefined: boolean): Clause[] {
-    const { clauses, limits, places } = this.lowering;
-    const steps = [...(changes.steps ?? [{ point: this.point, next: undefined }])];
-    const made = clauseOf(this.evaluated, this.head, guard, calls, steps, isDefined);
-    if (!made) return [];
-    const clause = { ...made, ...changes, steps };
-    clauses.push(clause);
-    limits.set(clause.steps, limitsIn(this.evaluated, clause));
-    if (this.intakes.length > 0) places.intakes.set(clause.steps, this.intakes);
-    return [clause];
+  private obstacleAt(at: Extent | undefined, hindrance: Hindrance): Obstacle {
+    return { ...this.placeOf(at?.first ?? this.point.at), ...hindrance };
   }
 
   private declare(name: string, variables: readonly Variable[]): Predicate {
@@ -245,8 +271,8 @@ class PointLowering {
   private placeOf(token: number): Place {
     const { source, tokens } = this.lowering.unit;
     const { name, first, last } = this.instance.procedure.flow.definition;
-    const offset = present(tokens[Math.max(first, Math.min(last, token))]).start;
-    return { function: name, line: locate(source, offset).line, offset };
+    const { start: offset, inHeader } = present(tokens[Math.max(first, Math.min(last, token))]);
+    return { function: name, line: locate(source, offset).line, offset, inHeader };
   }
 }
 

@@ -17,8 +17,10 @@ import type { Memory } from "../memory/memory.js";
 import { Unsupported } from "../unsupported.js";
 import { CallGraph, type Errors } from "./call-graph.js";
 import { type Event, EventEvaluation, hasResult, type Setting, variablesOfEvent } from "./events.js";
+import { LikelyValues } from "./likely-values.js";
 import type { MemoryDetail } from "./memories.js";
 import { Memories } from "./memories.js";
+import { OUTSIDE_MAIN } from "./obstacles.js";
 
 export interface ProcedurePoint extends EvaluatedPoint {
   readonly events: readonly Event[];
@@ -61,7 +63,7 @@ export class Procedures {
       detail,
     }: Pick<Setting, "goal" | "rule"> & { readonly errors?: Errors; readonly detail: MemoryDetail },
   ) {
-    this.flows.set(entry, buildFlow(unit.tokens, entry));
+    this.flows.set(entry, buildFlow(unit.tokens, entry, { hoists: true }));
     const graph = new CallGraph(unit, entry, errors, (definition) => this.tryFlow(definition));
     const { names, nameOf } = variableNames(entry.parameters);
     this.names = names;
@@ -75,6 +77,8 @@ export class Procedures {
       nameOf,
       memories: new Memories(unit, graph, entry, detail, goal === "termination"),
       matters,
+      likely: new LikelyValues(graph),
+      showsRuns: detail === "most",
       goal,
       rule,
     };
@@ -89,7 +93,8 @@ export class Procedures {
 
   private tryFlow(definition: FunctionDefinition): boolean {
     try {
-      if (!this.flows.has(definition)) this.flows.set(definition, buildFlow(this.unit.tokens, definition));
+      if (!this.flows.has(definition))
+        this.flows.set(definition, buildFlow(this.unit.tokens, definition, { hoists: true }));
       return true;
     } catch (error) {
       if (error instanceof Unsupported) return false;
@@ -150,15 +155,25 @@ function evaluateWithEvents(
   if (starts && role !== "callee") evaluated.guards = sameGuard(point, startingGuard(definition, setting.nameOf));
   const reason = starts ? unit.unseen.beforeMain : unit.unseen.afterMain;
   if (role === "main" && (starts || returns) && reason !== undefined) {
-    events.push({ kind: "unseen", when: TRUE, at: { first: point.at, last: point.at }, reason });
-    if (starts) arithmetic.exact = false;
+    events.push({
+      kind: "unseen",
+      when: TRUE,
+      at: { first: point.at, last: point.at },
+      hindrance: { reason, remedy: OUTSIDE_MAIN },
+    });
+    if (starts) arithmetic.doubt();
   }
   const outputs: Term[] = [];
   if (returns && role === "callee") {
     if (hasResult(definition)) outputs.push(evaluation.returned?.term ?? evaluation.unknownValue(definition.returns));
     for (const variable of setting.memories.outputsOf(definition)) outputs.push(evaluation.currentValue(variable));
   }
-  const observed = [...events.flatMap(variablesOfEvent), ...outputs.flatMap(termVariables)];
+  const provisos = setting.showsRuns ? arithmetic.provisos.filter(({ about }) => about === undefined) : [];
+  const observed = [
+    ...events.flatMap(variablesOfEvent),
+    ...outputs.flatMap(termVariables),
+    ...provisos.flatMap(({ holds }) => holds.variables),
+  ];
   return { ...evaluated, events, outputs: returns ? outputs : undefined, observed };
 }
 

@@ -56,13 +56,18 @@ export function lowerProgram(
     unit,
     setting,
     names,
-    showsRuns: detail === "most",
     hasMergedCases: false,
     instances: new Instances(procedures, options.inline),
     predicates: new Map(),
     clauses: [],
     limits: new Map(),
-    places: { predicates: new Map(), intakes: new Map(), failures: new Map(), unseen: new Map() },
+    places: {
+      predicates: new Map(),
+      intakes: new Map(),
+      failures: new Map(),
+      unseen: new Map(),
+      fidelities: new Map(),
+    },
   };
   const { instances, predicates, clauses, limits, places } = lowering;
   if (isSafety) addQuery(lowering);

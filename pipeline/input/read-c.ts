@@ -19,7 +19,7 @@ export function checkCOptions({ entry, theory }: InputOptions): void {
 export function readCProgram(text: string, options: InputOptions, view: View, detail?: MemoryDetail): Input {
   checkCOptions(options);
   const deadline = lastMomentAfter(deadlineOf(options.timeout));
-  const unit = readUnit(text, options, { builds: "one", deadline });
+  const unit = readUnit(text, options, { builds: "one", deadline, followsCalls: view !== "steps" });
   const found = selectOneFunction(unit, options.function);
   const lowered = orDiagnostic(unit, found, deadline, (definition) => {
     const goal = view === "termination" ? view : "safety";

@@ -20,6 +20,7 @@ import {
   constant,
   isConstant,
   ONE,
+  type Operation,
   offset,
   scale,
   subtract,
@@ -29,7 +30,8 @@ import {
   variable,
   ZERO,
 } from "../../../logic/term.js";
-import type { BinaryOperator, Relation } from "../../../syntax/tree.js";
+import { applyOperator } from "../../../syntax/operators.js";
+import type { BinaryOperator, CVariable, Expression, Relation } from "../../../syntax/tree.js";
 import {
   convertConstant,
   type IntegerType,
@@ -50,6 +52,28 @@ export interface Value {
   readonly unit?: Unit;
   /** Says that it equals a constant without naming its fresh variable, so that the test can be a property. */
   readonly equals?: (value: bigint) => Formula;
+  /** The few values that the text suggests for it. It may still have others. */
+  readonly likely?: () => readonly bigint[] | undefined;
+}
+
+/** Where it fails, the step may be undefined, or need pointers that no program has. */
+export interface Proviso {
+  readonly holds: Formula;
+  readonly at: Expression | undefined;
+  /** It only matters if this variable does. */
+  readonly about?: Variable;
+  /** It goes without saying in a clause that states this division. */
+  readonly division?: Variable;
+}
+
+/** A value that the step does not choose, and that its definition at most bounds. */
+export interface Unknown {
+  readonly at: Expression | undefined;
+  /** It is the new value of a variable that the step may have overwritten. */
+  readonly lost?: CVariable;
+  /** Where this holds, its definition is exact after all. */
+  readonly unless?: Formula;
+  readonly operation?: Operation;
 }
 
 /** Up to this many wrap-arounds are told apart as cases. */
@@ -110,13 +134,13 @@ export class Arithmetic {
   readonly nonLinear: NonLinear[] = [];
   /** The ranges of the inputs that have no definition. */
   readonly limits = new Map<Variable, Formula>();
-  /** False once a value is unknown for want of a model, rather than by being an input. */
+  /** False once anything is not modelled, whether or not the step goes on to use it. */
   exact = true;
-  /**
-   * Where one fails, the step may be undefined, or need pointers that no program has. One `about` a variable only
-   * matters if that does.
-   */
-  readonly provisos: { readonly holds: Formula; readonly about?: Variable }[] = [];
+  readonly provisos: Proviso[] = [];
+  readonly unknowns = new Map<Variable, Unknown>();
+  /** The expression at hand, and under which condition it is evaluated at all. */
+  at: Expression | undefined;
+  when: Formula = TRUE;
   private count = 0;
 
   /** The tag keeps the fresh variables of different functions apart. */
@@ -146,17 +170,41 @@ export class Arithmetic {
     return value;
   }
 
-  unknown(type: IntegerType): Value {
-    this.exact = false;
-    return this.arbitrary(type);
+  unknown(type: IntegerType, lost?: CVariable): Value {
+    const value = this.arbitrary(type);
+    this.noteUnknown(value.term, { lost });
+    return value;
   }
 
   unknownTruth(): Formula {
+    const term = this.fresh("truth", () => TRUE);
+    this.noteUnknown(term);
+    return atLeast(term, ONE);
+  }
+
+  /** For a term that is a fresh variable. */
+  noteUnknown(term: Term, details: Omit<Unknown, "at"> = {}): void {
     this.exact = false;
-    return atLeast(
-      this.fresh("truth", () => TRUE),
-      ONE,
-    );
+    for (const name of termVariables(term)) this.unknowns.set(name, { at: this.at, ...details });
+  }
+
+  provided(holds: Formula, about?: Variable): void {
+    this.provisos.push({ holds: or([not(this.when), holds]), at: this.at, about });
+  }
+
+  /** The step may do more than is modelled, such as not come back. */
+  doubt(): void {
+    this.exact = false;
+    this.provided(FALSE);
+  }
+
+  /** For the divisions since some count of operations. One in an operand that is skipped may be by zero, so no clause may state it. */
+  dropDivisionsSince(count: number): void {
+    if (this.nonLinear.slice(count).every(({ operator }) => operator === "*")) return;
+    for (const { result, operator, left, right } of this.nonLinear.splice(count)) {
+      const apply = (first: bigint, second: bigint): bigint => applyOperator(operator, first, second) ?? 0n;
+      this.noteUnknown(variable(result), { operation: { result, left, right, apply } });
+    }
   }
 
   choose(condition: Formula, left: Value, right: Value): Value {
@@ -197,7 +245,7 @@ export class Arithmetic {
     if (pointer.unit && /^[=!]=$/.test(relation) && isConstant(other.term) && other.term.constant === 0n)
       return relation === "==" ? atLeast(ZERO, pointer.term) : atLeast(pointer.term, ONE);
     // Two addresses that we did not tie to each other may be chosen to compare as no two objects do.
-    if (pointer.unit) this.provisos.push({ holds: FALSE });
+    if (pointer.unit) this.provided(FALSE);
     switch (relation) {
       case "==":
         if (isConstant(right.term) && left.equals) return left.equals(right.low);
@@ -220,25 +268,34 @@ export class Arithmetic {
     if (type.mathematical || (value.low >= low && value.high <= high)) return value;
     if (type.bits === 1) return this.fromTruth(this.compare("!=", value, constantOf(0n)));
     if (isConstant(value.term)) return constantOf(convertConstant(value.low, type));
-    return { term: this.fresh("wrapped", (result) => isWrapped(result, value, low, high)), low, high };
+    const likely = (): bigint[] | undefined => value.likely?.()?.map((one) => convertConstant(one, type));
+    return { term: this.fresh("wrapped", (result) => isWrapped(result, value, low, high)), low, high, likely };
   }
 
   /** The operands have the result's type, apart from a shift's count. */
   apply(operator: BinaryOperator, left: Value, right: Value, type: IntegerType): Value {
     if (isConstant(left.term) && isConstant(right.term)) {
       const folded = foldOperator(operator, left.term.constant, right.term.constant, type);
-      return folded === undefined || convertConstant(folded, type) !== folded ? this.unknown(type) : constantOf(folded);
+      if (folded !== undefined && convertConstant(folded, type) === folded) return constantOf(folded);
+      this.doubt();
+      return this.unknown(type);
     }
     const isCommutative = "+*&|^".includes(operator);
     const exact =
       isCommutative && isConstant(left.term)
         ? this.unwrapped(operator, right, left, type)
         : this.unwrapped(operator, left, right, type);
-    if (!exact) return this.unknown(type);
+    if (!exact) return this.approximate(operator, left, right, type);
     if (isConstant(exact.term)) return this.convert(constantOf(exact.term.constant), type);
     if (!isUnbounded(type)) return this.convert(exact, type);
     if (type.mathematical) return { ...exact, ...boundsOf(type) };
     return { ...exact, low: clip(exact.low, type), high: clip(exact.high, type) };
+  }
+
+  /** For an operation that no linear formula describes. */
+  protected approximate(operator: BinaryOperator, _left: Value, _right: Value, type: IntegerType): Value {
+    if (/[/%]/.test(operator)) this.doubt();
+    return this.unknown(type);
   }
 
   private unwrapped(operator: BinaryOperator, left: Value, right: Value, type: IntegerType): Value | undefined {
@@ -285,6 +342,8 @@ export class Arithmetic {
   private nonLinearResult(operator: NonLinear["operator"], left: Value, right: Value): Term {
     const result = `product.${this.tag}${this.count++}`;
     this.nonLinear.push({ result, operator, left: left.term, right: right.term });
+    const holds = or([not(this.when), not(equal(right.term, ZERO))]);
+    if (operator !== "*") this.provisos.push({ holds, at: this.at, division: result });
     return variable(result);
   }
 

@@ -1,6 +1,6 @@
 // Values that come from looking at memory as bytes: through a union or a cast, or by a standard function.
 
-import { and, atLeast, between, equal, FALSE, greater, or, TRUE } from "../../../logic/formula.js";
+import { and, atLeast, between, equal, greater, or, TRUE } from "../../../logic/formula.js";
 import { add, ONE, termVariables, ZERO } from "../../../logic/term.js";
 import type { DataModel } from "../../../syntax/data-model.js";
 import { type IntegerType, integer, maximumOf, type Type, VOID } from "../../../syntax/types.js";
@@ -43,13 +43,13 @@ export function resultOf(
   if (result === "block" || result === "zeroed block") {
     const block = newAddress(arithmetic, 0n);
     // The competitions take it that an allocation never fails, and C does not.
-    arithmetic.provisos.push({ holds: atLeast(block.term, ONE), about: termVariables(block.term)[0] });
+    arithmetic.provided(atLeast(block.term, ONE), termVariables(block.term)[0]);
     return block;
   }
   const [first] = operands;
   if (!result || result === "first operand") return result && first;
   // These depend on contents that we do not know.
-  arithmetic.provisos.push({ holds: FALSE });
+  arithmetic.exact = false;
   const limit = count === undefined || operands[count]?.unit ? undefined : operands[count];
   const size = limit && arithmetic.convert(limit, model.size);
   if (result === "match") {
@@ -61,6 +61,7 @@ export function resultOf(
     const term = arithmetic.fresh("match", (found) =>
       or([equal(found, ZERO), and([atLeast(found, ONE), ...isIn(found)])]),
     );
+    arithmetic.noteUnknown(term);
     return { term, ...boundsOf(ADDRESS), unit: "bytes" };
   }
   if (length) return length;
@@ -71,5 +72,6 @@ export function resultOf(
       size ? or([atLeast(size.term, found), greater(ZERO, size.term)]) : TRUE,
     ]),
   );
+  arithmetic.noteUnknown(term);
   return { term, low: 0n, high };
 }

@@ -1,4 +1,4 @@
-import { and, atLeast, between, equal, FALSE, type Formula, not, or, TRUE } from "../../../logic/formula.js";
+import { and, atLeast, between, equal, FALSE, type Formula, TRUE } from "../../../logic/formula.js";
 import { add, addScaled, asVariable, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
 import { type Effects, hasSideEffect } from "../../../syntax/effects.js";
 import { present } from "../../../syntax/present.js";
@@ -7,8 +7,10 @@ import {
   type Declarator,
   type Expression,
   type ExpressionOf,
+  isNullConstant,
   subexpressions,
   withoutCasts,
+  withoutParentheses,
 } from "../../../syntax/tree.js";
 import { hasSameShape, maximumOf } from "../../../syntax/types.js";
 import { rebased } from "../../memory/calls.js";
@@ -72,7 +74,10 @@ export class MemoryEvaluation extends Evaluation {
   }
 
   override finish(): void {
-    this.lose(this.spoiled);
+    const [root, other] = this.roots;
+    // A plain store comes after the calls that give it its value.
+    const last = root?.kind === "assignment" && !root.operator && !other ? withoutParentheses(root.target) : undefined;
+    this.lose([...this.spoiled].filter((one) => last?.kind !== "variable" || one !== last.variable));
     if (subexpressions(this.roots).some((part) => part.kind === "call" && this.memory.isUnknown(part)))
       this.arithmetic.exact = false;
   }
@@ -125,13 +130,26 @@ export class MemoryEvaluation extends Evaluation {
     };
     const subscripts = elementsIn(location).filter(({ array }) => array);
     const holds = seemsInside(this.memory, location) ? and(subscripts.map(isInArray)) : FALSE;
-    const { provisos } = this.arithmetic;
-    provisos.push({ holds: or([not(this.when), holds]) });
-    for (const { pointer } of reach) {
-      const about = pointer && asVariable(pointer.term);
-      if (pointer && about !== undefined)
-        provisos.push({ holds: or([not(this.when), atLeast(pointer.term, ONE)]), about });
-    }
+    this.arithmetic.provided(holds);
+    for (const { pointer } of reach) this.follow(pointer);
+  }
+
+  /** Notes that a pointer must not be null. */
+  protected follow(pointer: Value | undefined): void {
+    const about = pointer && asVariable(pointer.term);
+    if (pointer && about !== undefined) this.arithmetic.provided(atLeast(pointer.term, ONE), about);
+  }
+
+  /** The values of the operands of a standard function, which looks behind those that are pointers. */
+  protected handOver({ operands }: ExpressionOf<"call">, takesNull = false): (Value | undefined)[] {
+    return operands.map((operand) => {
+      const value = this.value(operand);
+      if (!("target" in operand.type) || withoutCasts(operand).kind === "opaque") return value;
+      if (takesNull && isNullConstant(operand)) return value;
+      this.follow(value);
+      if (!seemsInside(this.memory, this.memory.cells.pointee(operand))) this.arithmetic.provided(FALSE);
+      return value;
+    });
   }
 
   protected override put(target: Expression, value: Value | undefined, source: Expression | undefined): void {
@@ -171,7 +189,8 @@ export class MemoryEvaluation extends Evaluation {
     const { memory } = this;
     const known = memory.functionOf(call);
     if (!known) return super.call(call);
-    const operands = call.operands.map((operand) => this.value(operand));
+    const operands =
+      known.effect || usesHeap(known) ? call.operands.map((one) => this.value(one)) : this.handOver(call);
     if (known.effect) this.storeBytes(call, known, operands[1]);
     if (usesHeap(known)) this.lose(memory.changedBy(call));
     const [length] = memory.mentionedBy(call);
@@ -187,7 +206,7 @@ export class MemoryEvaluation extends Evaluation {
   protected scanned(_call: ExpressionOf<"call">, _address: Term, _when: Formula): void {}
 
   protected override forget(expressions: readonly Expression[]): void {
-    this.arithmetic.exact = false;
+    this.arithmetic.doubt();
     this.lose(this.memory.changedIn(expressions));
   }
 
@@ -304,7 +323,7 @@ export class MemoryEvaluation extends Evaluation {
       isCopy ? this.copiedFrom(memory.bytesAt(call, 1, known), target) : zeroed,
     );
     const isInside = known.effect === "freed" || (known.effect !== "written" && seemsInside(memory, target));
-    if (!isInside) this.arithmetic.provisos.push({ holds: FALSE });
+    if (!isInside) this.arithmetic.provided(FALSE);
   }
 
   /** Whether it relates two pointers that may lie part of an element apart. */

@@ -43,8 +43,6 @@ export interface Reach {
 export class Evaluation {
   /** The variables that the step has changed so far, with their values if those are known. */
   store = new Map<CVariable, Value | undefined>();
-  /** Under which the expression at hand is evaluated at all. */
-  protected when: Formula = TRUE;
 
   constructor(
     readonly nameOf: (variable: CVariable) => Variable,
@@ -54,6 +52,22 @@ export class Evaluation {
   ) {}
 
   value(expression: Expression): Value | undefined {
+    return this.within(expression, () => this.compute(expression));
+  }
+
+  truth(expression: Expression): Formula {
+    return this.within(expression, () => this.decide(expression));
+  }
+
+  private within<Result>(expression: Expression, evaluate: () => Result): Result {
+    const { at } = this.arithmetic;
+    this.arithmetic.at = expression;
+    const result = evaluate();
+    this.arithmetic.at = at;
+    return result;
+  }
+
+  private compute(expression: Expression): Value | undefined {
     const { arithmetic } = this;
     const { type } = expression;
     switch (expression.kind) {
@@ -88,8 +102,7 @@ export class Evaluation {
       case "assignment":
         return this.assignment(expression);
       case "statements":
-        this.forget([expression]);
-        return this.unknown(type);
+        return this.statements(expression);
       case "call":
         return this.call(expression);
       case "address":
@@ -100,7 +113,7 @@ export class Evaluation {
     }
   }
 
-  truth(expression: Expression): Formula {
+  private decide(expression: Expression): Formula {
     const { arithmetic } = this;
     if (expression.kind === "parentheses") return this.truth(expression.operand);
     if (expression.kind === "unary" && expression.operator === "!") return not(this.truth(expression.operand));
@@ -169,7 +182,7 @@ export class Evaluation {
   protected unknown(type: Type): Value | undefined {
     if (type.kind === "integer") return this.arithmetic.unknown(type);
     if (type.kind !== "void") this.arithmetic.exact = false;
-    return "target" in type ? inUnitOf(type, this.arithmetic.arbitrary(ADDRESS)) : undefined;
+    return "target" in type ? inUnitOf(type, this.arithmetic.unknown(ADDRESS)) : undefined;
   }
 
   protected isSpoiled(variable: CVariable): boolean {
@@ -223,9 +236,14 @@ export class Evaluation {
     return role === "nondet" && type.kind === "integer" ? this.arbitrary(type, call) : this.unknown(type);
   }
 
+  protected statements(expression: ExpressionOf<"statements">): Value | undefined {
+    this.forget([expression]);
+    return this.unknown(expression.type);
+  }
+
   /** For code with control flow of its own: whatever it assigns is unknown. */
   protected forget(expressions: readonly Expression[]): void {
-    this.arithmetic.exact = false;
+    this.arithmetic.doubt();
     for (const variable of effectsOf(expressions).writes) this.assign(variable, undefined);
   }
 
@@ -253,7 +271,7 @@ export class Evaluation {
     const reach: Reach[] = [];
     const address = this.place(lvalue, reach);
     // It may lie outside its object.
-    if (reach.some(({ subscript }) => subscript)) this.arithmetic.provisos.push({ holds: FALSE });
+    if (reach.some(({ subscript }) => subscript)) this.arithmetic.provided(FALSE);
     return address;
   }
 
@@ -286,7 +304,7 @@ export class Evaluation {
     if (type.kind === "integer" && "target" in left.type)
       return (first && second && distance(arithmetic, first, second, left.type.target, type)) ?? this.unknown(type);
     // It may lie outside its object.
-    arithmetic.provisos.push({ holds: FALSE });
+    arithmetic.provided(FALSE);
     const [pointer, count] = "target" in left.type ? [first, second] : [second, first];
     const sum = type.kind === "pointer" ? moved(pointer, operator === "-" ? -1n : 1n, count, type.target) : undefined;
     return sum ?? this.unknown(type);
@@ -324,8 +342,11 @@ export class Evaluation {
     right: Value | undefined,
     type: Type,
   ): Value | undefined {
-    if (!left || !right || left.unit || right.unit || type.kind !== "integer") return this.unknown(type);
     const { arithmetic } = this;
+    if (!left || !right || left.unit || right.unit || type.kind !== "integer") {
+      if (type.kind !== "floating" && /^[/%<>]/.test(operator)) arithmetic.doubt();
+      return this.unknown(type);
+    }
     return arithmetic.apply(
       operator,
       arithmetic.convert(left, type),
@@ -335,24 +356,20 @@ export class Evaluation {
   }
 
   /** Evaluates two operands of which only one runs, and merges their assignments. */
-  private branch<Result>(condition: Formula, whenTrue: () => Result, whenFalse: () => Result): [Result, Result] {
+  protected branch<Result>(condition: Formula, whenTrue: () => Result, whenFalse: () => Result): [Result, Result] {
     const before = this.store;
     const operations = this.arithmetic.nonLinear.length;
-    const { when } = this;
+    const { when } = this.arithmetic;
     const evaluateUnder = (guard: Formula, evaluate: () => Result): { result: Result; store: Evaluation["store"] } => {
       this.store = new Map(before);
-      this.when = and([when, guard]);
+      this.arithmetic.when = and([when, guard]);
       return { result: evaluate(), store: this.store };
     };
     const left = evaluateUnder(condition, whenTrue);
     const right = evaluateUnder(not(condition), whenFalse);
-    // A division in the operand that is skipped may be by zero, so the clause must not state it.
-    if (this.arithmetic.nonLinear.slice(operations).some(({ operator }) => operator !== "*")) {
-      this.arithmetic.nonLinear.length = operations;
-      this.arithmetic.exact = false;
-    }
+    this.arithmetic.dropDivisionsSince(operations);
     this.store = before;
-    this.when = when;
+    this.arithmetic.when = when;
     for (const variable of new Set([...left.store.keys(), ...right.store.keys()])) {
       const [one, other] = [left.store, right.store].map((own) =>
         own.has(variable) ? own.get(variable) : this.read(variable),

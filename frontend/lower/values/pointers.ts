@@ -53,7 +53,7 @@ export function distance(
 ): Value | undefined {
   const { unit, stride } = measureOf(target);
   if (end.unit !== unit || start.unit !== unit || !stride) return undefined;
-  arithmetic.provisos.push({ holds: FALSE });
+  arithmetic.provided(FALSE);
   const difference = subtract(end.term, start.term);
   const term =
     stride === 1n
