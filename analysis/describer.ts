@@ -1,7 +1,6 @@
 import type { Places } from "../chc/places.js";
 import { type Program, parametersOf } from "../chc/program.js";
 import { PROLOG_NOTATION } from "../formats/prolog/write.js";
-import { isCell } from "../frontend/memory/locations/location.js";
 import { isBound } from "../frontend/memory/scans.js";
 import { Words } from "../frontend/memory/words.js";
 import { mergeBounds } from "../logic/bounds.js";
@@ -40,6 +39,7 @@ export class Describer {
       return parameters.length === 0 ? predicate : `${predicate}(${parameters.join(",")})`;
     }
     if (place.isFunctionStart) return `recursion of ${place.function} at line ${place.line}`;
+    if (place.inHeader) return `loop of ${place.function}, from the header at line ${place.line}`;
     return `loop at line ${(place.loop ?? place).line}`;
   }
 
@@ -74,6 +74,13 @@ export class Describer {
     return this.wordsAt(predicate).weakened(shorter);
   }
 
+  /** Whether `formula` can say all of it, in names that the user could write there. */
+  isSayable(predicate: string, formula: Formula): boolean {
+    const isPlain = (name: Variable): boolean =>
+      this.places?.typeOf(name) !== undefined && !/::|@/.test(this.name(predicate, name));
+    return formula.variables.every(isPlain);
+  }
+
   private wordsAt(predicate: string): Words {
     return new Words(
       { ...this.notation, truth: ["false", "true"] },
@@ -82,7 +89,7 @@ export class Describer {
     );
   }
 
-  /** What a formula says about the variables that the user wrote. That a cell fits its type goes without saying. */
+  /** What a formula says about the variables that the user wrote. That one fits its type goes without saying. */
   visible(predicate: string, formula: Formula): Formula {
     const { places, solver } = this;
     const within = places?.predicates.get(predicate)?.function;
@@ -91,8 +98,8 @@ export class Describer {
     const said = formula.variables.every(isVisible) ? formula : and([project(formula, isVisible, solver)]);
     const isRange = (fact: Formula): boolean => {
       const [name = "", other] = fact.variables;
-      const [declared, type] = [places?.variableOf(name), places?.typeOf(name)];
-      return !other && !!declared && isCell(declared) && !!type && solver.entails(fits(variable(name), type), fact);
+      const type = places?.typeOf(name);
+      return !other && !!type && solver.entails(fits(variable(name), type), fact);
     };
     return and(conjuncts(said).filter((fact) => !isRange(fact)));
   }

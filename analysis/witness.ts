@@ -1,11 +1,13 @@
 import { type Derivation, holdsOf, type Trace, traceOf } from "../chc/derivation.js";
-import type { Intake } from "../chc/places.js";
+import type { Intake, Place, Places } from "../chc/places.js";
+import type { Clause } from "../chc/program.js";
 import { type Fact, parametersOf } from "../chc/program.js";
 import { START } from "../chc/step.js";
 import { isCell } from "../frontend/memory/locations/location.js";
 import { ADDRESS } from "../frontend/memory/measure.js";
 import { isBound } from "../frontend/memory/scans.js";
 import { atLeast, between, type Formula, or, substitute, TRUE } from "../logic/formula.js";
+import type { Variable } from "../logic/term.js";
 import { constant, substituteTerm, type Term, termVariables, variable, ZERO } from "../logic/term.js";
 import type { Model } from "../logic/z3/model.js";
 import { spellValueIn, valueIn } from "../logic/z3/model.js";
@@ -16,7 +18,7 @@ import { rangeOf } from "../syntax/types.js";
 import type { Describer } from "./describer.js";
 
 export interface InputValue {
-  /** A parameter, a variable without an initialiser, or the text of a call. */
+  /** A parameter, a variable without an initialiser or that `scanf` reads, or the text of a call. */
   readonly name: string;
   readonly kind: "parameter" | "variable" | "call";
   readonly line?: number;
@@ -24,14 +26,17 @@ export interface InputValue {
   readonly value: string;
   /** A pointer, whose value is 0. */
   readonly isNull?: boolean;
+  /** It is a variable that `scanf` reads. */
+  readonly isRead?: boolean;
 }
 
 export interface Witness {
   /** In the order in which the run takes them. */
   readonly inputs: readonly InputValue[];
-  /** Each predicate that the run passes, with its arguments. */
-  readonly states: readonly { readonly predicate: string; readonly values: readonly string[] }[];
-  readonly trace: Trace;
+  /** Each predicate that the run passes, with its arguments. Of a long run, only some steps are there. */
+  readonly states: readonly { readonly predicate: string; readonly values: readonly string[]; readonly step: bigint }[];
+  /** The assertion of C at which it ends. */
+  readonly failure?: Place;
   /** False if the run needs an `int` or a `long` beyond its limits. */
   readonly fitsTypes: boolean;
 }
@@ -80,18 +85,11 @@ export function witnessOf(
       ? last.clause.calls.slice(0, 1).map((call) => ({ predicate: call.predicate, terms: last.calls[0] ?? [] }))
       : [];
   return {
-    inputs: taken
-      .filter(({ when }) => substitute(when, values) === TRUE)
-      .map(({ name, kind, line, term, type }) => ({
-        name,
-        kind,
-        line,
-        ...(type === ADDRESS ? { value: "0", isNull: true } : { value: show(term) }),
-      })),
+    inputs: taken.filter(({ when }) => substitute(when, values) === TRUE).map((one) => inputValue(one, show(one.term))),
     states: [...trace.uses.map((use) => ({ predicate: use.clause.head, terms: use.head })), ...reached].map(
-      ({ predicate, terms }) => ({ predicate, values: terms.map(show) }),
+      ({ predicate, terms }, step) => ({ predicate, values: terms.map(show), step: BigInt(step) }),
     ),
-    trace,
+    failure: trace.uses.map(({ clause }) => describer.places?.failures.get(clause.steps)).findLast(Boolean),
     fitsTypes,
   };
 }
@@ -114,32 +112,52 @@ function solveWithSmallInputs(
   return undefined;
 }
 
-/** The parameters of C's first function, and then what the steps take in, over the variables of the trace. */
-function inputsOf(
-  { uses }: Trace,
-  describer: Describer,
-): (Omit<InputValue, "value"> & Pick<Intake, "term" | "when" | "type">)[] {
+export interface Taking extends Pick<InputValue, "name" | "line">, Pick<Intake, "term" | "when" | "type"> {
+  readonly kind: Intake["kind"] | "parameter";
+}
+
+export function inputValue({ name, kind, line, type }: Taking, value: string): InputValue {
+  const source = kind === "read" ? ({ kind: "variable", isRead: true } as const) : { kind };
+  return { name, ...source, line, ...(type === ADDRESS ? { value: "0", isNull: true } : { value }) };
+}
+
+/** Those of C's first function, given its arguments. */
+export function parametersTaken(describer: Describer, terms: readonly Term[]): Taking[] {
   const { program, places } = describer;
-  if (!places) return [];
-  const parameters = (uses.find((use) => use.clause.head === START)?.head ?? []).flatMap((term, index) => {
+  return terms.flatMap((term, index): Taking[] => {
     const parameter = present(parametersOf(program, START)[index]);
-    const type = places.typeOf(parameter);
+    const type = places?.typeOf(parameter);
     const name = describer.name(START, parameter);
-    if (type) return [{ name, kind: "parameter", term, when: TRUE, type } as const];
+    if (type) return [{ name, kind: "parameter", term, when: TRUE, type }];
     // Any pointer but null will do as well as another.
-    const isPointer = mayBeNull(places.variableOf(parameter));
-    return isPointer ? [{ name, kind: "parameter", term, when: atLeast(ZERO, term), type: ADDRESS } as const] : [];
+    const isPointer = mayBeNull(places?.variableOf(parameter));
+    return isPointer ? [{ name, kind: "parameter", term, when: atLeast(ZERO, term), type: ADDRESS }] : [];
   });
+}
+
+/** A variable that is assigned before it is read is not in the clause, and is no input. */
+export function intakesOf(
+  places: Places | undefined,
+  { steps }: Clause,
+  isInClause: (name: Variable) => boolean,
+): Intake[] {
+  return (places?.intakes.get(steps) ?? []).filter(
+    ({ kind, term }) => kind !== "variable" || termVariables(term).every(isInClause),
+  );
+}
+
+/** The parameters, and then what the steps take in, over the variables of the trace. */
+function inputsOf({ uses }: Trace, describer: Describer): Taking[] {
+  const { places } = describer;
+  if (!places) return [];
+  const parameters = parametersTaken(describer, uses.find((use) => use.clause.head === START)?.head ?? []);
   const intakes = uses.flatMap(({ clause, renaming }, step) =>
-    (places.intakes.get(clause.steps) ?? [])
-      // A variable that is assigned before it is read is not in the clause.
-      .filter(({ kind, term }) => kind === "call" || termVariables(term).every((name) => renaming.has(name)))
-      .map(({ label, kind, line, term, when, type }) => {
-        const own = new Map(
-          [...when.variables, ...termVariables(term)].map((name) => [name, variable(`${name}~${step}`)]),
-        );
-        return { name: label, kind, line, term: substituteTerm(term, own), when: substitute(when, own), type };
-      }),
+    intakesOf(places, clause, (name) => renaming.has(name)).map(({ label, kind, line, term, when, type }) => {
+      const own = new Map(
+        [...when.variables, ...termVariables(term)].map((name) => [name, variable(`${name}~${step}`)]),
+      );
+      return { name: label, kind, line, term: substituteTerm(term, own), when: substitute(when, own), type };
+    }),
   );
   return [...parameters, ...intakes];
 }
@@ -150,24 +168,42 @@ function mayBeNull(declared: CVariable | undefined): boolean {
 }
 
 /** "a = 1, b = 2" for C, and "p(1,2)" for clauses. */
-export function describeState(describer: Describer, { predicate, values }: Witness["states"][number]): string {
+export function describeState(
+  describer: Describer,
+  { predicate, values }: Omit<Witness["states"][number], "step">,
+): string {
   const within = describer.places?.predicates.get(predicate)?.function;
   if (within === undefined) return values.length === 0 ? predicate : `${predicate}(${values.join(",")})`;
   return parametersOf(describer.program, predicate)
     .flatMap((name, index) => {
       if (!describer.places?.nameOf(name, within)) return [];
       const isPointer = !describer.places.typeOf(name);
-      if (isPointer && !(mayBeNull(describer.places.variableOf(name)) && BigInt(values[index] ?? 0) <= 0n)) return [];
+      if (isPointer && !(mayBeNull(describer.places.variableOf(name)) && Number(values[index]) <= 0)) return [];
       return [`${describer.name(predicate, name)} = ${isPointer ? "NULL" : values[index]}`];
     })
     .join(", ");
 }
 
+const VERBS = { call: "returns", variable: "starts as", read: "is read as" };
+/** Lines that are shown at each end of a long list. */
+export const SHOWN_LINES = 20;
+
 export function describeInputs({ inputs }: Witness): string[] {
-  const shown = inputs.map(({ name, kind, line, value, isNull }) =>
-    kind === "parameter"
-      ? `  ${name} = ${isNull ? "NULL" : value}`
-      : `  line ${line}: ${name} ${kind === "call" ? "returns" : "starts as"} ${value}`,
+  const rows: { text: string; count: number }[] = [];
+  for (const { name, kind, line, value, isNull, isRead } of inputs) {
+    const shown = isNull ? "NULL" : value;
+    const text =
+      kind === "parameter"
+        ? `  ${name} = ${shown}`
+        : `  line ${line}: ${name} ${VERBS[isRead ? "read" : kind]} ${shown}`;
+    const last = rows.at(-1);
+    if (last?.text === text) last.count++;
+    else rows.push({ text, count: 1 });
+  }
+  const lines = rows.flatMap(({ text, count }) =>
+    count > 3 ? [`${text}, ${count} times`] : Array<string>(count).fill(text),
   );
-  return shown.length > 0 ? ["inputs:", ...shown] : [];
+  const more = lines.length - 2 * SHOWN_LINES;
+  if (more > 1) lines.splice(SHOWN_LINES, more, `  ... ${more} more, which --json lists`);
+  return lines.length > 0 ? ["inputs:", ...lines] : [];
 }

@@ -19,7 +19,7 @@ export interface PointPlace extends Place {
   readonly loop?: Place & {
     readonly condition: Span | undefined;
     /** Why the memory that it walks may have no end. */
-    doubt(): string | undefined;
+    doubt(): Hindrance | undefined;
   };
   readonly isFunctionStart: boolean;
   /** Its predicate relates a state to the outputs with which the function returns from there. */
@@ -28,9 +28,9 @@ export interface PointPlace extends Place {
 
 /** A value that a run takes in. */
 export interface Intake extends Place {
-  /** The variable that has no initialiser, or the text of the call. */
+  /** The variable that has no initialiser or that `scanf` reads, or the text of the call. */
   readonly label: string;
-  readonly kind: "variable" | "call";
+  readonly kind: "variable" | "call" | "read";
   readonly term: Term;
   readonly when: Formula;
   readonly type: IntegerType;
@@ -48,6 +48,8 @@ export type Obstacle = Place & Hindrance;
 export interface Fidelity {
   /** Why the step may be undefined, or may not come back. */
   readonly doubt: (() => Obstacle) | undefined;
+  /** Where this holds, no case of the step has a doubt. */
+  readonly proviso: Formula;
   /** The values that are not the clause's to choose. A run with numbers can compute those that have an operation. */
   readonly unknowns: ReadonlyMap<Variable, { readonly operation?: Operation; obstacle(): Obstacle }>;
   /** The variables that decide whether it is taken, and which inputs it takes. */
@@ -77,6 +79,8 @@ export interface Places {
   /** They take it that some unsigned index stays too small to wrap, as it would leave its object first. */
   readonly capsIndices: boolean;
   readonly intakes: ReadonlyMap<Clause["steps"], readonly Intake[]>;
+  /** Some step has an assertion, though perhaps one that plainly holds. */
+  readonly hasAssertion: boolean;
   /** For each clause that stands for a failure: the assertion. */
   readonly failures: ReadonlyMap<Clause["steps"], Place>;
   /** For each clause that stands for code that we do not see: why. */

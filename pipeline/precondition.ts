@@ -13,6 +13,7 @@ import { rangeOf } from "../syntax/types.js";
 import type { Input } from "./input/input.js";
 import type { PreconditionResult } from "./provers/precondition-result.js";
 import { describePrecondition, noPrecondition } from "./provers/precondition-result.js";
+import { describeReason } from "./provers/reasons.js";
 import { type ProverOptions, safetyProblem, safetySettings, startProver } from "./provers/start.js";
 
 export interface PreconditionOptions extends ProverOptions {
@@ -28,7 +29,7 @@ const DEFAULT_INIT = "init";
 /** A condition on the inputs under which no assertion fails. Z3 has confirmed it. */
 export async function precondition(text: string, options: PreconditionOptions = {}): Promise<PreconditionResult> {
   const started = await startProver(text, options, "inlined safety");
-  if ("reason" in started) return noPrecondition(started.reason, started.diagnostics);
+  if ("reason" in started) return noPrecondition(describeReason(started.reason), started.diagnostics);
   const { input, solver } = started;
   const problem = problemOf(input, options);
   const parameters = parametersOf(problem.program, problem.goal);

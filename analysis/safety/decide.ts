@@ -1,6 +1,7 @@
 import type { Derivation } from "../../chc/derivation.js";
+import { components } from "../../chc/graph.js";
 import type { Interpretation } from "../../chc/interpretation.js";
-import { clausesOf, FAILURE, type Program } from "../../chc/program.js";
+import { calleesOf, clausesOf, FAILURE, type Program } from "../../chc/program.js";
 import { isLinear } from "../../chc/transform.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import { FALSE, TRUE } from "../../logic/formula.js";
@@ -26,8 +27,8 @@ export type Safety =
   | { readonly verdict: "safe"; readonly model: Interpretation }
   /** The derivation has exact clauses only. */
   | { readonly verdict: "unsafe"; readonly derivation: Derivation }
-  /** `isInexact`: `false` has a derivation, but only through clauses that allow more than their steps. */
-  | { readonly verdict: "unknown"; readonly isInexact: boolean };
+  /** `isInexact`: `false` has a derivation, such as the `candidate`, but only through clauses that allow more than their steps. */
+  | { readonly verdict: "unknown"; readonly isInexact: boolean; readonly candidate?: Derivation };
 
 export interface SafetySettings {
   readonly refine: boolean;
@@ -35,21 +36,27 @@ export interface SafetySettings {
   readonly isTopDown: boolean;
   /** Only ask Spacer, on the program as it is. */
   readonly isHasty?: boolean;
+  /** Give up at the first derivation through inexact clauses. */
+  readonly stopsAtCandidate?: boolean;
+  /** Runs once the quick attempts have failed. True ends the search. */
+  readonly interlude?: () => boolean;
 }
 
 /** Whether `false` has a derivation. The program should be compressed, and have `false` as its entry. */
 export function decideSafety(
   program: Program,
-  { refine, isTopDown, isHasty = false }: SafetySettings,
+  { refine, isTopDown, isHasty = false, stopsAtCandidate = false, interlude }: SafetySettings,
   solver: Solver,
 ): Safety {
   const smtFor = (within: Solver): Smt => new Smt(program.theory, within.deadline);
   const linear = isLinear(program);
+  const isRecursive = !linear && hasRecursiveCalls(program);
   const first = firstStage(program);
   // The analysis and Spacer both do best where answers are the states that a run reaches.
   let current = linear && isTopDown ? turned(first) : first;
   let plain = current;
   let isInexact = false;
+  let candidate: Derivation | undefined;
 
   type Step = (within: Solver) => Safety | undefined;
   const safe = (stage: Stage, found: Interpretation): Safety | undefined => {
@@ -75,12 +82,16 @@ export function decideSafety(
       const stage = isInexact ? exact() : stageOf();
       const answer = runSpacer(stage.program, within.deadline, settings);
       if (!answer) return undefined;
-      if ("model" in answer) return isInexact ? { verdict: "unknown", isInexact } : safe(stage, answer.model);
+      if ("model" in answer)
+        return isInexact ? { verdict: "unknown", isInexact, candidate } : safe(stage, answer.model);
       const atoms = answer.atoms.map((atom) => ({ ...atom, predicate: stage.originOf(atom.predicate) }));
-      const derivation = derivationThrough(program, stage.isReversed ? atoms.reverse() : atoms, smtFor(solver));
+      if (stage.isReversed) atoms.reverse();
+      const derivation = derivationThrough(program, atoms, smtFor(solver));
       if (derivation) return { verdict: "unsafe", derivation };
       isInexact = program.clauses.some((clause) => !clause.exact || clause.nonLinear.length > 0);
-      return undefined;
+      if (!isInexact || !stopsAtCandidate) return undefined;
+      candidate = derivationThrough(program, atoms, smtFor(solver), { isExact: false });
+      return { verdict: "unknown", isInexact, candidate };
     };
   const unroll =
     (depth: number): Step =>
@@ -98,10 +109,11 @@ export function decideSafety(
     analysedInContext(analysed(specialisedFromFacts(plain, "directions", within), within), within);
   // Each step has a share of the time that is left. The convex analysis is slow on recursion, so there Spacer starts.
   const plan: [step: Step, share: number, isWanted?: boolean][] = [
-    [spacer(() => plain), isHasty ? 1 : 0.15, isHasty || !linear],
+    [spacer(() => plain), isHasty ? 1 : 0.15, isHasty || isRecursive],
     [transform(analysed, true), 0.2],
     [unroll(3), 0.1],
     [transform(analysedInContext), 0.2, refine],
+    [() => (interlude?.() ? { verdict: "unknown", isInexact } : undefined), 1],
     [transform(forward), 0.2, refine],
     [transform(backward), 0.2, refine],
     [spacer(() => plain, { globalGuidance: true }), 0.25],
@@ -117,5 +129,14 @@ export function decideSafety(
     const result = strictlyInTime(solver.deadline, () => step(solver.withTimeShare(share)));
     if (result) return result;
   }
-  return { verdict: "unknown", isInexact };
+  return { verdict: "unknown", isInexact, candidate };
+}
+
+/** Whether a clause with several calls can lead back to its head. */
+function hasRecursiveCalls(program: Program): boolean {
+  return components(program.predicates.keys(), (name) => calleesOf(program, name)).some(({ nodes }) =>
+    [...nodes].some((name) =>
+      clausesOf(program, name).some(({ calls }) => calls.length > 1 && calls.some((call) => nodes.has(call.predicate))),
+    ),
+  );
 }

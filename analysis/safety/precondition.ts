@@ -113,5 +113,5 @@ function allAnswersHold({ program, model }: Bound, solver: Solver): boolean {
   const guarded = exact.clauses.flatMap((clause) =>
     clause.calls.map((call) => ({ ...clause, constraint: guardedBody(clause, states), calls: [call] })),
   );
-  return new TerminationSearch({ ...exact, clauses: guarded }, "multiphase", solver).asItStands() !== undefined;
+  return new TerminationSearch({ ...exact, clauses: guarded }, "multiphase", solver).asItStands(solver) !== undefined;
 }

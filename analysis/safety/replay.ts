@@ -11,8 +11,13 @@ import type { GroundAtom } from "./spacer.js";
 /** The latest atoms of a predicate that may serve as a premise. */
 const MAX_PREMISES = 64;
 
-/** A derivation of `false` from exact clauses, through some atoms in their order. */
-export function derivationThrough(program: Program, atoms: readonly GroundAtom[], smt: Smt): Derivation | undefined {
+/** A derivation of `false` through some atoms in their order. One that need not be exact also takes a product for unknown. */
+export function derivationThrough(
+  program: Program,
+  atoms: readonly GroundAtom[],
+  smt: Smt,
+  { isExact = true } = {},
+): Derivation | undefined {
   const derived = new Map<string, { atom: GroundAtom; tree: Derivation }[]>();
   const is = (terms: readonly Term[], { values }: GroundAtom): Formula =>
     and(
@@ -23,7 +28,7 @@ export function derivationThrough(program: Program, atoms: readonly GroundAtom[]
 
   for (const atom of [...atoms, { predicate: FAILURE, values: [] }]) {
     const options = clausesOf(program, atom.predicate)
-      .filter((clause) => clause.exact)
+      .filter((clause) => clause.exact || !isExact)
       .map((clause, index) => ({
         use: useOf(program, clause, String(index)),
         flagName: `%clause${index}`,
@@ -46,7 +51,7 @@ export function derivationThrough(program: Program, atoms: readonly GroundAtom[]
         some.map((one) => or([not(flag(one.flagName)), is(present(use.calls[position]), one.atom)])),
       ),
     ]);
-    const nonLinear = options.flatMap(({ use }) => use.nonLinear);
+    const nonLinear = options.flatMap(({ use }) => (isExact ? use.nonLinear : []));
     const model = smt.solve({ formulas: [...formulas, or(options.map(({ flagName }) => flag(flagName)))], nonLinear });
     if (typeof model === "string") continue;
     const isTaken = ({ flagName }: { flagName: Variable }): boolean => isSet(model, flagName);

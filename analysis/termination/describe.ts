@@ -1,6 +1,8 @@
 import type { Loop } from "../../chc/graph.js";
 import { loopsOf } from "../../chc/graph.js";
 import { groupBy } from "../../chc/group-by.js";
+import { inTime } from "../../logic/deadline.js";
+import type { Solver } from "../../logic/solver/solver.js";
 import type { Term } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import type { Describer } from "../describer.js";
@@ -28,7 +30,7 @@ export interface LoopReport {
 }
 
 /** One report for each loop of each cycle, with the functions that make up its own proof. */
-export function reportLoops(loops: readonly LoopProof[], describer: Describer): LoopReport[] {
+export function reportLoops(loops: readonly LoopProof[], describer: Describer, solver: Solver): LoopReport[] {
   return loops.flatMap((proof) => {
     const leaving = groupBy(proof.paths, ({ from }) => from);
     const order = headsOf(proof.paths);
@@ -41,8 +43,11 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer): 
     ];
     const nested = withInner(present(outermost));
     const asked = new Set(proof.paths.flatMap(({ clause }) => describer.askedIn(clause.constraint)));
+    const needed = inTime(() => proof.neededInvariants(solver));
     return nested.map(({ head, nodes, inner }, index): LoopReport => {
-      const { origin, invariant, isNew, isPhase } = present(proof.locations.get(head));
+      const { origin, invariant: known, isNew, isPhase } = present(proof.locations.get(head));
+      // Only all that is known tells a phase from the others.
+      const invariant = (!isPhase && needed?.get(head)) || known;
       const isInside = ({ from, call }: Path): boolean => nodes.has(from) && nodes.has(call.predicate);
       const rankings = proof.rankings.filter(({ phases, ranked }) => phases[0]?.has(head) && ranked.some(isInside));
       const parts = rankings.map((ranking) => {
@@ -66,7 +71,7 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer): 
         ),
         ...(parts.length > 0 ? { kind, ranking: parts.length > 1 ? `(${parts.join(", ")})` : parts.join() } : {}),
         ...(skipsRounds && { skipsRounds }),
-        inner: index === nested.length - 1 ? reportLoops(proof.inner, describer) : [],
+        inner: index === nested.length - 1 ? reportLoops(proof.inner, describer, solver) : [],
         isProved: !proof.open.some(isOwn),
       };
     });

@@ -2,7 +2,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import type { Judge, RankingProblem } from "../../specialiser/schedule/stretch.js";
 import { cyclesAmong, type Path, pathsOf } from "./paths.js";
 import type { Ranking, Targets } from "./ranking.js";
-import { rankLinearly, synthesise } from "./synthesise.js";
+import { rankLinearly, synthesise } from "./synthesis/synthesise.js";
 
 /** A function with more phases is seldom found, and dear to look for. */
 const MAX_PHASES = 4;

@@ -1,16 +1,20 @@
 import { groupBy } from "../../chc/group-by.js";
+import type { Interpretation } from "../../chc/interpretation.js";
 import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import type { Clause, Program } from "../../chc/program.js";
+import { clausesOf } from "../../chc/program.js";
 import { pruned } from "../../chc/transform.js";
-import { type Formula, TRUE } from "../../logic/formula.js";
+import { and, FALSE, type Formula, or, TRUE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import { type Level, refineForProof } from "../../specialiser/refine/for-proof.js";
 import { present } from "../../syntax/present.js";
 import { areAllImpossible, holdsAtAllCalls, simulates } from "../certify.js";
+import type { Demand } from "../needed-invariants.js";
+import { neededInvariants } from "../needed-invariants.js";
 import { cyclesAmong, headsOf, type Path, pathsOf } from "./paths.js";
-import { counterexamplesTo, type Ranking, rankByGuard, type Targets } from "./ranking.js";
-import { rankLinearly, synthesise } from "./synthesise.js";
+import { conditionsOn, counterexamplesTo, type Ranking, rankByGuard, type Targets } from "./ranking.js";
+import { rankLinearly, synthesise } from "./synthesis/synthesise.js";
 
 /** `linear` is one function per loop. Each kind includes those before it. */
 export type RankingKind = "linear" | "lexicographic" | "multiphase";
@@ -37,6 +41,8 @@ export interface LoopProof {
   readonly inner: readonly LoopProof[];
   /** Paths for which nothing was found. */
   readonly open: readonly Path[];
+  /** Just the conjuncts of the invariants that the rankings of all loops rest on. */
+  neededInvariants(solver: Solver): Interpretation;
 }
 
 export interface Attempt {
@@ -73,6 +79,16 @@ export function attemptProof(
   const versions = groupBy(program.predicates.keys(), refined.originOf);
   const isPhase = (name: string): boolean => present(versions.get(refined.originOf(name))).length > 1;
   const [loops, below]: [LoopProof[], Attempt[]] = [[], []];
+  let needed: Interpretation | undefined;
+  const findNeeded = (within: Solver): Interpretation => {
+    needed ??= neededInvariants(
+      program,
+      invariants,
+      loops.flatMap((loop) => demandsOf(program, invariants, loop)),
+      within,
+    );
+    return needed;
+  };
   let isComplete = true;
   for (const cycle of cyclesAmong(paths)) {
     const { rankings, stuck } = rankAll(program, cycle, strategy, solver);
@@ -88,7 +104,14 @@ export function attemptProof(
       ]),
     );
     const open = further?.isComplete ? [] : stuck;
-    loops.push({ locations, paths: cycle, rankings, inner: further?.isComplete ? further.loops : [], open });
+    loops.push({
+      locations,
+      paths: cycle,
+      rankings,
+      inner: further?.isComplete ? further.loops : [],
+      open,
+      neededInvariants: findNeeded,
+    });
     isComplete &&= open.length === 0;
     if (!isComplete && !strategy.isThorough) break;
   }
@@ -103,6 +126,27 @@ export function attemptProof(
     );
   };
   return { loops, isComplete, certify };
+}
+
+/** Each round of a clause must meet the conditions of one of its paths. Those that were refined need all that is known. */
+function demandsOf(
+  program: Program,
+  invariants: Interpretation,
+  { locations, paths, rankings, inner }: LoopProof,
+): Demand[] {
+  const conditionsFor = (path: Path): Formula =>
+    and(
+      rankings.flatMap(({ phases, ranked, others }) =>
+        ranked.includes(path) || others.includes(path) ? conditionsOn(phases, path, ranked.includes(path)) : [],
+      ),
+    );
+  return [...locations.keys()]
+    .flatMap((head) => clausesOf(program, head))
+    .filter(({ calls }) => locations.has(calls[0]?.predicate ?? ""))
+    .map((clause) => {
+      const own = paths.filter((path) => path.clause === clause);
+      return [clause, inner.length > 0 ? (invariants.get(clause.head) ?? FALSE) : or(own.map(conditionsFor))];
+    });
 }
 
 function rankAll(

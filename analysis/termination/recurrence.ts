@@ -15,6 +15,7 @@ import { type Level, refineForProof } from "../../specialiser/refine/for-proof.j
 import { present } from "../../syntax/present.js";
 import { type BoundedRun, findRun } from "../bounded-runs.js";
 import { canAlwaysGoOn } from "../certify.js";
+import { truthOf } from "../runs/solve-step.js";
 import { cyclesAmong, headsOf, type Path, pathsOf } from "./paths.js";
 
 /** A set of states that a run can stay in for ever, and a run that arrives in it. */
@@ -38,6 +39,7 @@ export function findRepeatingCycle(
   invariants: Interpretation,
   length: number,
   solver: Solver,
+  onUnreached: (states: Fact) => void,
 ): Recurrence | undefined {
   const smt = new Smt(program.theory, solver.deadline, RESOURCE_LIMIT);
   for (const cycle of exactCycles(program, invariants, solver).flatMap((paths) =>
@@ -46,12 +48,17 @@ export function findRepeatingCycle(
     const alone = { ...program, clauses: [cycle] };
     for (const guess of guessesFor(program, cycle, solver)) {
       const states = new Map([[cycle.head, guess]]);
-      const run =
-        canAlwaysGoOn(alone, states, smt) && reach(program, [{ predicate: cycle.head, constraint: guess }], smt);
+      if (!canAlwaysGoOn(alone, states, smt)) continue;
+      const run = reach(program, factsOf(states), smt);
       if (run) return { states, run };
+      onUnreached({ predicate: cycle.head, constraint: guess });
     }
   }
   return undefined;
+}
+
+export function factsOf(states: Interpretation): Fact[] {
+  return [...states].map(([predicate, constraint]) => ({ predicate, constraint }));
 }
 
 function exactCycles(program: Program, invariants: Interpretation, solver: Solver): Path[][] {
@@ -133,30 +140,52 @@ export function findTrap(
     );
     const state = long?.states[halfway ?? 0];
     if (!long || !state || halfway === undefined) continue;
-    const parameters = parametersOf(program, state.predicate);
-    const point = and(parameters.map((name, index) => equal(variable(name), constant(present(state.values[index])))));
-    const clauses = [...new Set(cycle.map(({ clause }) => clause))];
-    const onward = pruned({ ...program, clauses, entries: [{ predicate: state.predicate, constraint: point }] });
-    for (const level of levels) {
-      const { program: refined, originOf, thresholds } = refineForProof(onward, level, solver);
-      const found = [...convexCallInvariants(refined, solver, { thresholds })].filter(
-        ([, formula]) => formula !== FALSE,
-      );
-      const states = new Map(
-        [...groupBy(found, ([name]) => originOf(name))].map(([name, versions]) => [
-          name,
-          or(versions.map(([, formula]) => formula)),
-        ]),
-      );
-      if (!canAlwaysGoOn(onward, states, smt)) continue;
-      const run = findRun(
-        program,
-        [...states].map(([predicate, constraint]) => ({ predicate, constraint })),
-        [0, halfway],
-        smt,
-      );
+    for (const states of trapsFrom(program, cycle, state, levels, solver)) {
+      const run = findRun(program, factsOf(states), [0, halfway], smt);
       if (run) return { states, run };
     }
   }
   return undefined;
+}
+
+/** The same from a state that a run with numbers has reached. */
+export function findTrapAround(
+  program: Program,
+  invariants: Interpretation,
+  state: BoundedRun["states"][number],
+  levels: readonly Level[],
+  solver: Solver,
+): Interpretation | undefined {
+  const cycle = exactCycles(program, invariants, solver).find((paths) => headsOf(paths).includes(state.predicate));
+  const values = new Map(
+    parametersOf(program, state.predicate).map((name, index) => [name, present(state.values[index])]),
+  );
+  for (const states of cycle ? trapsFrom(program, cycle, state, levels, solver) : [])
+    if (truthOf(states.get(state.predicate) ?? FALSE, values)) return states;
+  return undefined;
+}
+
+function* trapsFrom(
+  program: Program,
+  cycle: readonly Path[],
+  state: BoundedRun["states"][number],
+  levels: readonly Level[],
+  solver: Solver,
+): Generator<Interpretation> {
+  const smt = new Smt(program.theory, solver.deadline, RESOURCE_LIMIT);
+  const parameters = parametersOf(program, state.predicate);
+  const point = and(parameters.map((name, index) => equal(variable(name), constant(present(state.values[index])))));
+  const clauses = [...new Set(cycle.map(({ clause }) => clause))];
+  const onward = pruned({ ...program, clauses, entries: [{ predicate: state.predicate, constraint: point }] });
+  for (const level of levels) {
+    const { program: refined, originOf, thresholds } = refineForProof(onward, level, solver);
+    const found = [...convexCallInvariants(refined, solver, { thresholds })].filter(([, formula]) => formula !== FALSE);
+    const states = new Map(
+      [...groupBy(found, ([name]) => originOf(name))].map(([name, versions]) => [
+        name,
+        or(versions.map(([, formula]) => formula)),
+      ]),
+    );
+    if (canAlwaysGoOn(onward, states, smt)) yield states;
+  }
 }

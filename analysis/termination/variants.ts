@@ -5,14 +5,13 @@ import { loopsOf } from "../../chc/graph.js";
 import type { Interpretation } from "../../chc/interpretation.js";
 import { convexCallInvariants } from "../../chc/invariants/convex-calls.js";
 import { type Clause, calleesOf, type Program } from "../../chc/program.js";
-import { and, FALSE, type Formula, isComparison, substitute } from "../../logic/formula.js";
-import { halves } from "../../logic/solver/join.js";
+import { and, FALSE, type Formula } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { type Term, ZERO } from "../../logic/term.js";
-import { present } from "../../syntax/present.js";
+import { neededInvariants } from "../needed-invariants.js";
 import { cyclesAmong, pathsOf } from "./paths.js";
 import { conditionsOn } from "./ranking.js";
-import { rankLinearly } from "./synthesise.js";
+import { rankLinearly } from "./synthesis/synthesise.js";
 
 export interface RankedLoop {
   readonly head: string;
@@ -44,7 +43,6 @@ export function findVariants(given: Program, solver: Solver): Variants {
   return { loops, neededInvariants: () => needed(program, invariants, loops, solver) };
 }
 
-/** Works back from what the functions demand of each clause, to the atoms of the invariants that give it. */
 function needed(
   program: Program,
   invariants: Interpretation,
@@ -61,27 +59,5 @@ function needed(
       return [[clause, and(conditionsOn([functions], { from: clause.head, call }, clause.head === head))]];
     }),
   );
-  const kept = new Map([...program.predicates.keys()].map((name) => [name, new Map<string, Formula>()]));
-  for (const [{ head, constraint }, goal] of demands) {
-    const own = present(kept.get(head));
-    const suffice = (atoms: readonly Formula[]): boolean =>
-      solver.entails(and([...own.values(), ...atoms, constraint]), goal);
-    let atoms = halves(invariants.get(head) ?? FALSE).filter(({ key }) => !own.has(key));
-    for (const atom of atoms.toSorted((first, second) => intricacy(second) - intricacy(first))) {
-      const fewer = atoms.filter((other) => other !== atom);
-      if (suffice(fewer)) atoms = fewer;
-    }
-    for (const atom of atoms) {
-      own.set(atom.key, atom);
-      for (const caller of program.clauses)
-        for (const { predicate, updates } of caller.calls)
-          if (predicate === head) demands.push([caller, substitute(atom, updates)]);
-    }
-  }
-  return new Map([...kept].map(([name, atoms]) => [name, and([...atoms.values()])]));
-}
-
-/** Provers and readers both like congruences least. */
-function intricacy(atom: Formula): number {
-  return isComparison(atom) ? atom.variables.length : Number.MAX_SAFE_INTEGER;
+  return neededInvariants(program, invariants, demands, solver);
 }

@@ -155,7 +155,7 @@ export class CallGraph {
     return own ? `--function ${name} says why` : "copy it from its header into the file to see why";
   }
 
-  private callsOf(caller: FunctionDefinition): CallExpression[] {
+  callsOf(caller: FunctionDefinition): CallExpression[] {
     const calls = this.calls.get(caller) ?? callsAmong(subexpressions(rootsOf(caller)));
     this.calls.set(caller, calls);
     return calls;

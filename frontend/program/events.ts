@@ -65,6 +65,8 @@ export type Event = { readonly when: Formula; readonly at: Extent } & (
       readonly term: Term;
       readonly type: IntegerType;
       readonly variable?: CVariable;
+      /** `scanf` stores it into what stands there. */
+      readonly isRead?: boolean;
     }
 );
 
@@ -223,6 +225,7 @@ export class EventEvaluation extends LibraryEvaluation {
       term: value.term,
       type: type.kind === "integer" ? type : ADDRESS,
       variable,
+      isRead: isCall && origin.kind !== "call",
     });
     return value;
   }

@@ -28,7 +28,7 @@ export interface Way {
   readonly carried: readonly Variable[];
 }
 
-export interface Case extends Pick<Fidelity, "doubt" | "unknowns" | "tested"> {
+export interface Case extends Pick<Fidelity, "doubt" | "proviso" | "unknowns" | "tested"> {
   readonly guard: Formula;
 }
 
@@ -61,7 +61,7 @@ export function casesOfWay(site: Site, way: Way, showsRuns: boolean): { cases: C
       return [name, { operation: unknown.operation, obstacle }] as const;
     });
     const doubt = isSure ? undefined : (): Obstacle => site.obstacleAt(doubted?.at, whyInDoubt(memory, doubted?.at));
-    return whole === FALSE ? [] : [{ guard: whole, doubt, unknowns: new Map(entries), tested }];
+    return whole === FALSE ? [] : [{ guard: whole, doubt, proviso: isDefined, unknowns: new Map(entries), tested }];
   };
   const isOpen = (formula: Formula): boolean => formula !== TRUE && formula !== FALSE;
   const hasCases = isOpen(isDefined) || (isDefined === TRUE && isOpen(isSettled));

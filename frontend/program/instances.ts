@@ -1,14 +1,19 @@
+import { groupBy } from "../../chc/group-by.js";
 import type { Call, Predicate } from "../../chc/program.js";
 import { and, equal, type Formula, TRUE } from "../../logic/formula.js";
 import { type Term, type Variable, variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
+import type { FunctionDefinition } from "../../syntax/tree.js";
 import { UniqueNames } from "../../syntax/unique-names.js";
 import type { EventOf } from "./events.js";
 import { hasResult } from "./events.js";
 import type { Procedure, Procedures } from "./procedures.js";
 
-/** Inlining can grow exponentially, so past this many predicates calls stay calls. */
-const MAX_INLINED_PREDICATES = 4000;
+/** Copies can grow exponentially. A program that would have more points, and so many times its own, shares its functions. */
+const MAX_COPIED_POINTS = 600;
+const MAX_GROWTH = 4;
+/** Even then, a function with so few points, with all that it calls, is copied. */
+const SMALL = 12;
 
 /** One copy of a function's predicates. */
 export interface Instance {
@@ -22,18 +27,39 @@ export interface Instance {
   readonly onReturn: (outputs: readonly Term[]) => { guard: Formula; calls: Call[] } | undefined;
 }
 
+/** Tells the functions that get a copy for each call. The others are summarised once. */
+function copiedAmong(procedures: Procedures): (definition: FunctionDefinition) => boolean {
+  const { graph } = procedures.setting;
+  const definitions = graph.groups.flat();
+  const calleesOf = (caller: FunctionDefinition): FunctionDefinition[] =>
+    graph.callsOf(caller).flatMap((call) => graph.calleeOf(call)?.definition ?? []);
+  const sizes = new Map<FunctionDefinition, number>();
+  for (const definition of definitions) {
+    const copied = calleesOf(definition).filter((callee) => !graph.summaryOf(callee).isRecursive);
+    sizes.set(
+      definition,
+      copied.reduce((sum, callee) => sum + present(sizes.get(callee)), procedures.pointsOf(definition)),
+    );
+  }
+  const own = definitions.reduce((sum, definition) => sum + procedures.pointsOf(definition), 0);
+  if (Math.max(...sizes.values()) <= Math.max(MAX_COPIED_POINTS, MAX_GROWTH * own)) return () => true;
+  const calls = groupBy(definitions.flatMap(calleesOf), (callee) => callee);
+  return (definition) => calls.get(definition)?.length === 1 || present(sizes.get(definition)) <= SMALL;
+}
+
 /** Makes an instance for each use of a function, and the call that enters it. */
 export class Instances {
   /** The entry's comes first. The list grows while its members are lowered. */
   readonly all: Instance[] = [];
   private readonly shared = new Map<string, Instance>();
   private readonly prefixes = new UniqueNames([], "");
-  private inlinedPredicates = 0;
+  private readonly isCopied: (definition: FunctionDefinition) => boolean;
 
   constructor(
     private readonly procedures: Procedures,
     private readonly mayInline: boolean,
   ) {
+    this.isCopied = copiedAmong(procedures);
     const isSafety = procedures.setting.goal === "safety";
     this.all.push({
       procedure: procedures.entry,
@@ -45,7 +71,7 @@ export class Instances {
   }
 
   shouldInline({ callee }: EventOf<"call">): boolean {
-    return this.mayInline && !callee.isRecursive && this.inlinedPredicates < MAX_INLINED_PREDICATES;
+    return this.mayInline && !callee.isRecursive && this.isCopied(callee.definition);
   }
 
   /** A call of the one instance that all callers share. For a return, its last parameters are the outputs. */
@@ -79,7 +105,6 @@ export class Instances {
       return { guard: TRUE, calls: [{ predicate: after.name, updates }] };
     };
     const instance = { procedure, prefix, carried: saved.map(({ alias }) => alias), seeks, onReturn };
-    this.inlinedPredicates += procedure.evaluatedPoints.size;
     this.all.push(instance);
     const aliases = aliased.map(({ name, alias }) => [alias, variable(name)] as const);
     return this.entering(instance, event, aliases);

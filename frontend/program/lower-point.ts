@@ -3,7 +3,7 @@ import type { Call, Clause, Predicate } from "../../chc/program.js";
 import { parametersOf } from "../../chc/program.js";
 import type { Point, Step } from "../../chc/step.js";
 import { isClauseLocal } from "../../chc/step.js";
-import { and, type Formula, not, or, TRUE } from "../../logic/formula.js";
+import { and, FALSE, type Formula, not, or, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
 import type { Span } from "../../syntax/diagnostic.js";
 import { locate } from "../../syntax/diagnostic.js";
@@ -109,14 +109,17 @@ class PointLowering {
     return exit && { step, guard: and([guard, exit.guard]), calls: exit.calls, kept: [] };
   }
 
-  private noteInput({ at, variable: declared, term, when, type }: EventOf<"input">): void {
+  private noteInput({ at, variable: declared, isRead, term, when, type }: EventOf<"input">): void {
     const { source, tokens } = this.lowering.unit;
     const place = this.placeOf(at.first);
     const label =
       declared?.name ??
       (place.inHeader ? spellTokens(tokens, at) : source.text.slice(place.offset, tokens[at.last]?.end));
     // A new array, as the clauses so far keep the old one.
-    this.intakes = [...this.intakes, { ...place, label, kind: declared ? "variable" : "call", term, when, type }];
+    this.intakes = [
+      ...this.intakes,
+      { ...place, label, kind: declared ? "variable" : isRead ? "read" : "call", term, when, type },
+    ];
   }
 
   /** Code that we do not see may fail, or may never return. */
@@ -225,12 +228,19 @@ class PointLowering {
     const sourcesOf = (names: Iterable<Variable>): Set<Variable> => dependencies(evaluated, names);
     const asked = sourcesOf(intakes.flatMap(({ when }) => when.variables));
     const mayStop = this.passed !== TRUE || point.action.kind === "start";
-    return cases.flatMap(({ guard: own, unknowns, tested, doubt: ownDoubt }) => {
+    return cases.flatMap(({ guard: own, ...known }) => {
       const made = clauseOf(evaluated, head, own, calls, [step], carried);
       if (!made) return [];
-      const doubt = details.doubt ?? ownDoubt;
-      const clause = { ...made, exact: !doubt && unknowns.size === 0 };
-      const fidelity = { doubt, unknowns, tested: new Set([...tested, ...asked]), sourcesOf, mayStop, outputs };
+      const doubted = details.doubt && { doubt: details.doubt, proviso: FALSE };
+      const fidelity = {
+        ...known,
+        ...doubted,
+        tested: new Set([...known.tested, ...asked]),
+        sourcesOf,
+        mayStop,
+        outputs,
+      };
+      const clause = { ...made, exact: !fidelity.doubt && fidelity.unknowns.size === 0 };
       lowering.clauses.push(clause);
       lowering.limits.set(clause.steps, limitsIn(evaluated, clause));
       lowering.places.fidelities.set(clause.steps, fidelity);

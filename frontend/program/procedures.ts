@@ -91,6 +91,10 @@ export class Procedures {
     return procedure;
   }
 
+  pointsOf(definition: FunctionDefinition): number {
+    return present(this.flows.get(definition)).points.length;
+  }
+
   private tryFlow(definition: FunctionDefinition): boolean {
     try {
       if (!this.flows.has(definition))

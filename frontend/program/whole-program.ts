@@ -12,7 +12,6 @@ import { trackedType } from "../lower/values/evaluate.js";
 import type { Errors } from "./call-graph.js";
 import { describeVariables } from "./describe-variables.js";
 import type { Setting } from "./events.js";
-import type { Instance } from "./instances.js";
 import { Instances } from "./instances.js";
 import { type Lowering, lowerPoint } from "./lower-point.js";
 import type { MemoryDetail } from "./memories.js";
@@ -76,6 +75,9 @@ export function lowerProgram(
       lowerPoint(lowering, instance, point, evaluated);
   }
   declareInputs(lowering, entry, names);
+  const events = [...new Set(instances.all.map(({ procedure }) => procedure))]
+    .flatMap(({ evaluatedPoints }) => [...evaluatedPoints.values()])
+    .flatMap((point) => point.events);
   const entries = [{ predicate: isSafety ? FAILURE : START, constraint: TRUE }];
   return {
     program: { theory: "int", predicates, clauses, entries },
@@ -84,17 +86,12 @@ export function lowerProgram(
       ...places,
       ...describeVariables(unit, procedures),
       leavesOutDetail: lowering.hasMergedCases || setting.memories.leavesOutDetail,
-      capsIndices: instances.all.some(capsIndices),
+      capsIndices: events.some((one) => one.kind === "bound" && one.capsIndex),
+      hasAssertion: events.some((one) => one.kind === "assert"),
     },
     limits,
     isRecursive: setting.graph.summaryOf(entry).isRecursive,
   };
-}
-
-function capsIndices({ procedure }: Instance): boolean {
-  return [...procedure.evaluatedPoints.values()].some(({ events }) =>
-    events.some((one) => one.kind === "bound" && one.capsIndex),
-  );
 }
 
 /** "false :- start(…)." */

@@ -42,11 +42,13 @@ export function selectFunctions(
   );
 }
 
+export function isStart(found: CFunction): boolean {
+  return found.name === "main" || ("body" in found ? found.isSnippet : found.name === SNIPPET_NAME);
+}
+
 /** The function with that name, or else the snippet or `main`, or else the only one. */
 export function selectOneFunction(unit: TranslationUnit, name: string | undefined): CFunction {
   const functions = selectFunctions(unit, name);
-  const isStart = (found: CFunction): boolean =>
-    found.name === "main" || ("body" in found ? found.isSnippet : found.name === SNIPPET_NAME);
   const chosen = functions.length === 1 || name !== undefined ? functions[0] : functions.findLast(isStart);
   if (chosen) return chosen;
   const names = functions.map((found) => found.name).join(", ");

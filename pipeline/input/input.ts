@@ -2,6 +2,7 @@ import type { Limits } from "../../chc/limits.js";
 import type { Places } from "../../chc/places.js";
 import type { Program } from "../../chc/program.js";
 import type { SmtLibScript } from "../../formats/smtlib/read.js";
+import type { Deadline } from "../../logic/deadline.js";
 import type { Formula, Theory } from "../../logic/formula.js";
 import type { Diagnostic, Source } from "../../syntax/diagnostic.js";
 import { diagnose } from "../../syntax/diagnostic.js";
@@ -30,6 +31,14 @@ export interface Input {
   readonly c?: CInput;
 }
 
+/** A program of a file, which is read when it is asked for. Reading may throw `NotAnalysed`. */
+export interface Readable {
+  /** Of a function of C. */
+  readonly name?: string;
+  readonly line?: number;
+  read(deadline: Deadline): Input | Promise<Input>;
+}
+
 /** What ties clauses to the C that they were made from. */
 export interface CInput {
   readonly function: string;
@@ -43,6 +52,8 @@ export interface CInput {
   readonly places?: Places;
   /** The ranges of inputs that the clauses do not have. */
   readonly limits: Limits;
+  /** The same with each cell, each access that moves, and the elements of small arrays. Nothing if that adds nothing. */
+  withAllDetail(deadline: Deadline): Input | undefined;
 }
 
 /** What a report calls the program: its function, or its entries. */
@@ -51,7 +62,7 @@ export function nameOfInput({ c, program }: Input): string {
 }
 
 export function hasNoAssertion({ c }: Input): boolean {
-  return c?.places?.failures.size === 0 && c.places.unseen.size === 0;
+  return c?.places?.hasAssertion === false && c.places.unseen.size === 0;
 }
 
 export const NO_ASSERTION = "there is no assertion that could fail";

@@ -3,12 +3,14 @@ import type { Program } from "../../chc/program.js";
 import { lowerFunction } from "../../frontend/lower/lower.js";
 import type { MemoryDetail } from "../../frontend/program/memories.js";
 import { lowerProgram } from "../../frontend/program/whole-program.js";
+import type { Deadline } from "../../logic/deadline.js";
 import type { Formula } from "../../logic/formula.js";
-import { asError, UsageError } from "../../syntax/diagnostic.js";
+import { asError, locate, NotAnalysed, UsageError } from "../../syntax/diagnostic.js";
 import type { TranslationUnit } from "../../syntax/tree.js";
 import { assumedProgram, assumptionOf, conditionIn } from "./conditions.js";
-import { orDiagnostic, readUnit, runsMore, selectOneFunction } from "./functions.js";
-import type { Input, InputOptions, View } from "./input.js";
+import type { CFunction } from "./functions.js";
+import { isStart, orDiagnostic, readUnit, runsMore, selectOneFunction } from "./functions.js";
+import type { Input, InputOptions, Readable, View } from "./input.js";
 import { deadlineOf, lastMomentAfter } from "./options.js";
 
 export function checkCOptions({ entry, theory }: InputOptions): void {
@@ -17,10 +19,39 @@ export function checkCOptions({ entry, theory }: InputOptions): void {
 }
 
 export function readCProgram(text: string, options: InputOptions, view: View, detail?: MemoryDetail): Input {
-  checkCOptions(options);
   const deadline = lastMomentAfter(deadlineOf(options.timeout));
-  const unit = readUnit(text, options, { builds: "one", deadline, followsCalls: view !== "steps" });
-  const found = selectOneFunction(unit, options.function);
+  const unit = unitFor(text, options, view, deadline);
+  return readFunction({ unit, options, view }, selectOneFunction(unit, options.function), detail, deadline);
+}
+
+/** The one function that the options or the file choose, or else each. */
+export function readCFunctions(text: string, options: InputOptions, view: View, detail: MemoryDetail): Readable[] {
+  const unit = unitFor(text, options, view, lastMomentAfter(deadlineOf(options.timeout)));
+  const isChosen =
+    options.function !== undefined ||
+    options.assume !== undefined ||
+    unit.functions.length < 2 ||
+    unit.functions.some(isStart);
+  return (isChosen ? [selectOneFunction(unit, options.function)] : unit.functions).map((found) => ({
+    name: found.name,
+    line: locate(unit.source, unit.tokens[found.first]?.start ?? 0).line,
+    read: (deadline) => readFunction({ unit, options, view }, found, detail, lastMomentAfter(deadline)),
+  }));
+}
+
+function unitFor(text: string, options: InputOptions, view: View, deadline: Deadline): TranslationUnit {
+  checkCOptions(options);
+  return readUnit(text, options, { builds: "one", deadline, followsCalls: view !== "steps" });
+}
+
+interface Reading {
+  readonly unit: TranslationUnit;
+  readonly options: InputOptions;
+  readonly view: View;
+}
+
+function readFunction(reading: Reading, found: CFunction, detail: MemoryDetail | undefined, deadline: Deadline): Input {
+  const { unit, options, view } = reading;
   const lowered = orDiagnostic(unit, found, deadline, (definition) => {
     const goal = view === "termination" ? view : "safety";
     const { program, names, limits, ...rest } =
@@ -52,6 +83,14 @@ export function readCProgram(text: string, options: InputOptions, view: View, de
     condition,
     places,
     limits,
+    withAllDetail(until: Deadline): Input | undefined {
+      try {
+        return places?.leavesOutDetail && !until.hasPassed ? readFunction(reading, found, "most", until) : undefined;
+      } catch (error) {
+        if (error instanceof NotAnalysed) return undefined;
+        throw error;
+      }
+    },
   };
   return { format: "c", source: unit.source, program, diagnostics: unit.diagnostics, c };
 }

@@ -2,8 +2,20 @@ import type { MemoryDetail } from "../../frontend/program/memories.js";
 import { UsageError } from "../../syntax/diagnostic.js";
 import type { FormatReader } from "./formats.js";
 import { formatOf, READERS } from "./formats.js";
-import type { Input, InputOptions, View } from "./input.js";
+import type { Input, InputOptions, Readable, View } from "./input.js";
 import { checkChoices } from "./options.js";
+
+/** One program, or for C with several functions and no start, each of those. */
+export async function readPrograms(
+  text: string,
+  options: InputOptions,
+  view: View,
+  detail: MemoryDetail,
+): Promise<Readable[]> {
+  checkChoices(options);
+  if (formatOf(text, options) === "c") return (await import("./read-c.js")).readCFunctions(text, options, view, detail);
+  return [{ read: () => readProgram(text, options, view) }];
+}
 
 /** The clauses of a file in any format. */
 export async function readProgram(

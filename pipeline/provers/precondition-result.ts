@@ -9,7 +9,7 @@ import type { Variable } from "../../logic/term.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
 import { INT, isUnbounded } from "../../syntax/types.js";
 import type { Input } from "../input/input.js";
-import { unseenReasons } from "./start.js";
+import { describeReason, unseenReasons } from "./reasons.js";
 
 export interface PreconditionResult {
   /** A C expression over the parameters, or for clauses, a constraint in Prolog syntax over `inputs`. */
@@ -50,7 +50,13 @@ export function describePrecondition(
   const status = isWeakest ? `the weakest precondition${over}` : `a sufficient precondition${over}${NOT_WEAKEST}`;
   const hidden = inputs.filter((name) => name.startsWith("::") && condition.includes(name));
   const legend = hidden.map((name) => `${name} is the global ${name.slice(2)}, which the parameter hides`);
-  const output = [condition, status, ...legend, ...(isWeakest ? [] : unseenReasons(input)), ""].join("\n");
+  const output = [
+    condition,
+    status,
+    ...legend,
+    ...(isWeakest ? [] : unseenReasons(input).map(describeReason)),
+    "",
+  ].join("\n");
   return { condition, inputs, isWeakest, output, diagnostics: input.diagnostics };
 }
 

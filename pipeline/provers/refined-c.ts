@@ -46,9 +46,11 @@ export async function proveRefinedC(
     if (edits.length === 0) return undefined;
     const { output } = assemble(job, outcomes);
     const refined = readCProgram(output, { ...options, timeout: Math.max(deadline.secondsLeft, 0.01) }, "termination");
-    const found = strictlyInTime(deadline, () => new TerminationSearch(refined.program, ranking, solver).asItStands());
+    const found = strictlyInTime(deadline, () =>
+      new TerminationSearch(refined.program, ranking, solver).asItStands(solver),
+    );
     if (found?.verdict !== "YES") return undefined;
-    return describeProof(found, inTermsOf(source, refined, edits), solver);
+    return describeProof(found.loops, inTermsOf(source, refined, edits), solver);
   } catch (error) {
     if (error instanceof OutOfTime || error instanceof InputError || error instanceof CheckError) return undefined;
     throw error;

@@ -2,13 +2,16 @@ import type { SafetySettings } from "../../analysis/safety/decide.js";
 import type { Program } from "../../chc/program.js";
 import { FAILURE } from "../../chc/program.js";
 import { askingForEntries, startsAtFailure } from "../../chc/transform.js";
+import type { Deadline } from "../../logic/deadline.js";
 import { TRUE } from "../../logic/formula.js";
 import { loadSolver, type Solver, type SolverName } from "../../logic/solver/solver.js";
 import { startZ3 } from "../../logic/z3/z3.js";
 import { type Diagnostic, NotAnalysed, refusal } from "../../syntax/diagnostic.js";
-import type { Input, InputOptions, View } from "../input/input.js";
+import type { Input, InputOptions, Readable, View } from "../input/input.js";
 import { DEFAULT_PROVER_TIMEOUT, deadlineOf } from "../input/options.js";
 import { readProgram } from "../input/read.js";
+import type { Reason } from "./reasons.js";
+import { MORE_TIME } from "./reasons.js";
 
 export interface ProverOptions extends InputOptions {
   /** False works on the program as it came. */
@@ -18,37 +21,45 @@ export interface ProverOptions extends InputOptions {
   readonly timeout?: number;
 }
 
+/** Steps of the runs with numbers that are made while Z3 loads. */
+export const FIRST_RUNS = 20_000;
+
 /** Why a valid program gets no verdict before any proof is tried. */
-interface Unread {
-  readonly reason: string;
+export interface Unread {
+  readonly reason: Reason;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** Reads the program while Z3 loads. The solver throws `OutOfTime` after the timeout. */
-export async function startProver(
-  text: string,
-  options: ProverOptions,
-  view: View,
-): Promise<{ input: Input; solver: Solver } | Unread> {
-  const { timeout = DEFAULT_PROVER_TIMEOUT } = options;
+export type Started = { readonly input: Input; readonly solver: Solver } | Unread;
+
+/** Starts the clock, and has Z3 load while the program is read. */
+export function beginProving({ timeout = DEFAULT_PROVER_TIMEOUT }: ProverOptions): {
+  timeout: number;
+  deadline: Deadline;
+} {
   const deadline = deadlineOf(timeout);
   startZ3();
+  return { timeout, deadline };
+}
+
+export async function startProver(text: string, options: ProverOptions, view: View): Promise<Started> {
+  const { timeout, deadline } = beginProving(options);
+  return startOn(() => readProgram(text, { ...options, timeout }, view, "least"), options, deadline);
+}
+
+/** The solver throws `OutOfTime` after the deadline. */
+export async function startOn(read: Readable["read"], options: ProverOptions, deadline: Deadline): Promise<Started> {
   try {
-    const input = await readProgram(text, { ...options, timeout }, view, "least");
+    const input = await read(deadline);
     return { input, solver: (await loadSolver(options.solver ?? "builtin", input.program.theory)).until(deadline) };
   } catch (error) {
     if (!(error instanceof NotAnalysed)) throw error;
     const { place, message } = error.diagnostic;
-    return {
-      reason: place ? `line ${place.line}: ${message}` : message,
-      diagnostics: [{ ...error.diagnostic, severity: "note" }],
-    };
+    // A message about the build names the flag that settles it.
+    const [reason = message, remedy = /^time ran out/.test(message) ? MORE_TIME : "write that part in plain C"] =
+      message.split(/; (.*)/s);
+    return { reason: { line: place?.line, reason, remedy }, diagnostics: [{ ...error.diagnostic, severity: "note" }] };
   }
-}
-
-/** The calls whose code is not seen, which can stand in the way of any verdict. */
-export function unseenReasons({ c }: Input): string[] {
-  return [...new Set([...(c?.places?.unseen.values() ?? [])].map(({ line, reason }) => `line ${line}: ${reason}`))];
 }
 
 /** With `--entry`, the question is whether those facts have an answer. */

@@ -1,15 +1,19 @@
-import type { Describer } from "../../analysis/describer.js";
+import { Describer } from "../../analysis/describer.js";
+import type { SafetyProof } from "../../analysis/safety/by-slices.js";
 import { describeFailingRun, type Invariant, invariantsOf } from "../../analysis/safety/describe.js";
-import type { InputValue, Witness } from "../../analysis/witness.js";
-import type { Interpretation } from "../../chc/interpretation.js";
-import type { Program } from "../../chc/program.js";
+import type { FailingRun } from "../../analysis/safety/refute.js";
+import type { InputValue } from "../../analysis/witness.js";
 import { writeModel } from "../../formats/smtlib/write-model.js";
 import { FALSE } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import type { Diagnostic } from "../../syntax/diagnostic.js";
+import { present } from "../../syntax/present.js";
 import type { Input } from "../input/input.js";
 import { hasNoAssertion, NO_ASSERTION, noteOn } from "../input/input.js";
-import { safetyProblem, unseenReasons } from "./start.js";
+import type { Reason } from "./reasons.js";
+import { describeReason } from "./reasons.js";
+import type { Unread } from "./start.js";
+import { safetyProblem } from "./start.js";
 
 export interface VerifyResult {
   /** For SMT-LIB input, `sat` stands for `safe` and `unsat` for `unsafe`. */
@@ -19,6 +23,8 @@ export interface VerifyResult {
   readonly invariants?: readonly Invariant[];
   /** Of the failing run, for C. */
   readonly inputs?: readonly InputValue[];
+  /** For `unknown`. */
+  readonly reasons?: readonly Reason[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -37,33 +43,31 @@ function resultOf(
   return { verdict, output: [verdict, ...lines, ""].join("\n"), diagnostics, ...more };
 }
 
-/** `model` is one of `compressed`. */
-export function safeResult(
-  input: Input,
-  compressed: Program,
-  model: Interpretation,
-  describer: Describer,
-  solver: Solver,
-): VerifyResult {
-  const invariants = invariantsOf(compressed, model, describer, solver);
-  const proved = new Map([...compressed.predicates.keys()].map((name) => [name, model.get(name) ?? FALSE]));
+/** Each proof is for some of the assertions. Clauses have just one. */
+export function safeResult(input: Input, proofs: readonly SafetyProof[], solver: Solver): VerifyResult {
+  const problem = safetyProblem(input);
+  const invariants = invariantsOf(proofs, new Describer(problem, input.c?.places), solver);
+  const { program, model } = present(proofs[0]);
+  const proved = new Map([...program.predicates.keys()].map((name) => [name, model.get(name) ?? FALSE]));
   const lines = input.modelSorts
-    ? writeModel(safetyProblem(input), proved, input.modelSorts, solver.deadline)
-    : invariants.map(({ location, invariant }) => `${location}: ${invariant}`);
+    ? writeModel(problem, proved, input.modelSorts, solver.deadline)
+    : invariants
+        .filter(({ invariant }) => !input.c || invariant !== "true")
+        .map(({ location, invariant }) => `${location}: ${invariant}`);
   return resultOf(input, "safe", lines, { invariants });
 }
 
-export function unsafeResult(input: Input, witness: Witness, describer: Describer): VerifyResult {
+export function unsafeResult(input: Input, { witness, describer }: FailingRun): VerifyResult {
   return resultOf(input, "unsafe", describeFailingRun(witness, describer), { inputs: witness.inputs });
 }
 
-/** The search ended without a proof or an exact run. */
-export function undecidedResult(input: Input, isInexact: boolean, { deadline }: Solver): VerifyResult {
-  const inexact = "a failure seems possible, but only through steps that are not modelled exactly";
-  const fruitless = deadline.hasPassed ? "time ran out" : "neither an invariant nor a failing run was found";
-  return unknownResult(input, isInexact ? inexact : fruitless, ...unseenReasons(input));
+export function unknownResult(
+  input: Input,
+  { summary, reasons }: { summary: string; reasons: readonly Reason[] },
+): VerifyResult {
+  return resultOf(input, "unknown", [summary, ...reasons.map(describeReason)], { reasons });
 }
 
-export function unknownResult(input: Input, ...reasons: string[]): VerifyResult {
-  return resultOf(input, "unknown", reasons);
+export function unreadResult({ reason, diagnostics }: Unread): VerifyResult {
+  return { verdict: "unknown", output: `unknown\n${describeReason(reason)}\n`, reasons: [reason], diagnostics };
 }

@@ -70,8 +70,7 @@ export class LibraryEvaluation extends MemoryEvaluation {
     const fits = (target: Expression | undefined, index: number): target is Expression =>
       target !== undefined && isSameInteger(target.type, this.typeRead(conversions[index] ?? ""));
     if (!isPlain || conversions.length !== targets.length || !targets.every(fits)) return arithmetic.unknown(type);
-    for (const target of targets)
-      this.put(target, this.arbitrary(target.type, memory.valueIn(target) ?? target), undefined);
+    for (const target of targets) this.put(target, this.arbitrary(target.type, target), undefined);
     const count = BigInt(targets.length);
     const term = arithmetic.fresh("result", (result) => between(result, -1n, count));
     arithmetic.provided(equal(term, constant(count)), termVariables(term)[0]);

@@ -1,17 +1,17 @@
 // A goal is at least zero on a path if it is so at each corner of the path's polyhedron, and falls along none of its
 // rays. For small loops that is a linear program with few unknowns, which takes less time than a question to Z3.
 
-import { type Generators, generatorsOf } from "../../logic/convex/polyhedra.js";
-import type { Vector } from "../../logic/convex/vectors.js";
-import { and, atLeast, conjuncts, equal, FALSE, type Formula, isComparison } from "../../logic/formula.js";
-import { halves } from "../../logic/solver/join.js";
-import { solveInequalities } from "../../logic/solver/simplex.js";
-import type { Solver } from "../../logic/solver/solver.js";
-import { addScaled, type Term, ZERO } from "../../logic/term.js";
-import type { Model } from "../../logic/z3/model.js";
-import { present } from "../../syntax/present.js";
-import type { Path } from "./paths.js";
-import type { Targets } from "./ranking.js";
+import { type Generators, generatorsOf } from "../../../logic/convex/polyhedra.js";
+import type { Vector } from "../../../logic/convex/vectors.js";
+import { and, atLeast, conjuncts, equal, FALSE, type Formula, isComparison } from "../../../logic/formula.js";
+import { halves } from "../../../logic/solver/join.js";
+import { solveInequalities } from "../../../logic/solver/simplex.js";
+import type { Solver } from "../../../logic/solver/solver.js";
+import { addScaled, type Term, ZERO } from "../../../logic/term.js";
+import type { Model } from "../../../logic/z3/model.js";
+import { present } from "../../../syntax/present.js";
+import type { Path } from "../paths.js";
+import type { Targets } from "../ranking.js";
 import { goalsOn, premisesOf, type Shape, type Template } from "./templates.js";
 
 /** Values of the unknowns. */

@@ -1,14 +1,14 @@
 // A goal is at least zero on a path if it is a non-negative combination of the premises, plus something non-negative.
 // That has many unknowns, but no limit on the size of a path.
 
-import { and, atLeast, type Comparison, equal, type Formula, not, or } from "../../logic/formula.js";
-import type { Solver } from "../../logic/solver/solver.js";
-import { type Term, type Variable, variable, ZERO } from "../../logic/term.js";
-import { flag, isSet } from "../../logic/z3/model.js";
-import { Smt } from "../../logic/z3/smt.js";
+import { and, atLeast, type Comparison, equal, type Formula, not, or } from "../../../logic/formula.js";
+import type { Solver } from "../../../logic/solver/solver.js";
+import { type Term, type Variable, variable, ZERO } from "../../../logic/term.js";
+import { flag, isSet } from "../../../logic/z3/model.js";
+import { Smt } from "../../../logic/z3/smt.js";
+import type { Path } from "../paths.js";
+import type { Targets } from "../ranking.js";
 import type { Solution } from "./corners.js";
-import type { Path } from "./paths.js";
-import type { Targets } from "./ranking.js";
 import { addTemplates, goalsOn, premisesOf, type Shape, type Template, times } from "./templates.js";
 
 /** Past this size, a question to make the functions shorter costs too much. */

@@ -1,15 +1,15 @@
 // Ranking functions with unknown coefficients, and what a path demands of those.
 
-import { isParameterOf, type Program, parametersOf } from "../../chc/program.js";
-import { and, type Comparison, conjuncts, isComparison } from "../../logic/formula.js";
-import { gcd } from "../../logic/integers.js";
-import { project } from "../../logic/solver/project.js";
-import type { Solver } from "../../logic/solver/solver.js";
-import type { Substitution } from "../../logic/term.js";
-import { addScaled, constant, ONE, scale, type Term, type Variable, variable, ZERO } from "../../logic/term.js";
-import type { Model } from "../../logic/z3/model.js";
-import type { Path } from "./paths.js";
-import type { Ranking } from "./ranking.js";
+import { isParameterOf, type Program, parametersOf } from "../../../chc/program.js";
+import { and, type Comparison, conjuncts, isComparison } from "../../../logic/formula.js";
+import { gcd } from "../../../logic/integers.js";
+import { project } from "../../../logic/solver/project.js";
+import type { Solver } from "../../../logic/solver/solver.js";
+import type { Substitution } from "../../../logic/term.js";
+import { addScaled, constant, ONE, scale, type Term, type Variable, variable, ZERO } from "../../../logic/term.js";
+import type { Model } from "../../../logic/z3/model.js";
+import type { Path } from "../paths.js";
+import type { Ranking } from "../ranking.js";
 
 /** The functions that are sought: one for each phase and location, with an unknown for each coefficient. */
 export interface Shape {

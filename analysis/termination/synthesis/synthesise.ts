@@ -1,13 +1,13 @@
-import { type Program, parametersOf } from "../../chc/program.js";
-import { equal, type Formula } from "../../logic/formula.js";
-import type { Solver } from "../../logic/solver/solver.js";
-import { variable, ZERO } from "../../logic/term.js";
-import type { Model } from "../../logic/z3/model.js";
-import { isLarge } from "../../syntax/types.js";
+import { type Program, parametersOf } from "../../../chc/program.js";
+import { equal, type Formula } from "../../../logic/formula.js";
+import type { Solver } from "../../../logic/solver/solver.js";
+import { variable, ZERO } from "../../../logic/term.js";
+import type { Model } from "../../../logic/z3/model.js";
+import { isLarge } from "../../../syntax/types.js";
+import { headsOf, type Path } from "../paths.js";
+import { classify, type Ranking, rankByGuard, type Targets } from "../ranking.js";
 import { type Solution, solveByCorners } from "./corners.js";
 import { solveByFarkas } from "./farkas.js";
-import { headsOf, type Path } from "./paths.js";
-import { classify, type Ranking, rankByGuard, type Targets } from "./ranking.js";
 import { functionsIn, type Shape, unknown } from "./templates.js";
 
 interface Effort {

@@ -1,0 +1,49 @@
+// `terminate` on a file without `main`.
+
+import type { Deadline } from "../../logic/deadline.js";
+import { counted } from "../../syntax/counted.js";
+import type { Readable } from "../input/input.js";
+import { describeReason } from "./reasons.js";
+import type { FunctionAnswer, TerminateResult } from "./terminate-result.js";
+
+/** Most functions need next to no time, so one may take the even shares of several. */
+const SHARES_PER_FUNCTION = 4;
+const MAX_SHARE = 0.6;
+
+export async function decideEachFunction(
+  programs: readonly Readable[],
+  deadline: Deadline,
+  decide: (program: Readable, deadline: Deadline) => Promise<TerminateResult>,
+): Promise<TerminateResult> {
+  const functions: FunctionAnswer[] = [];
+  const diagnostics: TerminateResult["diagnostics"][number][] = [];
+  for (const [index, program] of programs.entries()) {
+    const left = programs.length - index;
+    const share = left === 1 ? 1 : Math.min(MAX_SHARE, SHARES_PER_FUNCTION / left);
+    const { diagnostics: own, ...answer } = await decide(program, deadline.part(share));
+    functions.push({ name: program.name ?? "", line: program.line ?? 0, ...answer });
+    diagnostics.push(...own.filter((one) => !diagnostics.includes(one)));
+  }
+  const verdict = (["NO", "MAYBE"] as const).find((one) => functions.some((found) => found.verdict === one)) ?? "YES";
+  const lines = functions.map((found) => `${found.name} at line ${found.line}: ${found.verdict}, ${gistOf(found)}`);
+  const output = [verdict, ...lines, "--function NAME gives the whole argument for one of them", ""].join("\n");
+  return { verdict, output, loops: functions.flatMap(({ loops }) => loops), functions, diagnostics };
+}
+
+function gistOf({ verdict, loops, reasons = [], recurrentSet = [], inputs = [], condition }: FunctionAnswer): string {
+  const ending = condition === undefined ? "" : `; it ends if ${condition}`;
+  const [reason] = reasons;
+  if (verdict === "MAYBE") return `${reason ? describeReason(reason) : "no reason is known"}${ending}`;
+  if (verdict === "YES") {
+    const rankings = loops.flatMap(({ ranking }) => ranking ?? []);
+    return rankings.length === 0
+      ? "no loop needs a ranking function"
+      : rankings.length > 3
+        ? `by ${counted(rankings.length, "ranking function")}`
+        : `by ${rankings.join(" and ")}`;
+  }
+  const given = inputs
+    .filter(({ kind }) => kind === "parameter")
+    .map(({ name, value, isNull }) => `${name} = ${isNull ? "NULL" : value}`);
+  return `in the ${recurrentSet[0]?.location}${given.length > 0 ? `, from ${given.join(", ")}` : ""}${ending}`;
+}
