@@ -116,11 +116,19 @@ export function withHead(
 ): Clause {
   const parameters = parametersOf(signature, head.predicate);
   const names = new UniqueNames(parameters, ".");
-  const matching = parameters.map((name, index) => equal(variable(`%head.${name}`), present(head.terms[index])));
+  // Most parameters get the variable of their own name, which then needs neither an equation nor a new name.
+  const moved = parameters.flatMap((name, index) =>
+    asVariable(present(head.terms[index])) === name ? [] : [[name, present(head.terms[index])] as const],
+  );
+  const matching = moved.map(([name, term]) => equal(variable(`%head.${name}`), term));
   const whole = { ...clause, constraint: and([...matching, clause.constraint]), calls };
-  const renaming = new Map(parameters.map((name) => [`%head.${name}`, variable(name)]));
-  for (const name of variablesOf(signature, whole))
-    if (!renaming.has(name)) renaming.set(name, variable(names.fresh(name)));
+  const renaming = new Map(moved.map(([name]) => [`%head.${name}`, variable(name)]));
+  const isParameter = isParameterOf(signature, head.predicate);
+  for (const name of variablesOf(signature, whole)) {
+    if (renaming.has(name) || (isParameter(name) && !renaming.has(`%head.${name}`))) continue;
+    const fresh = names.fresh(name);
+    if (fresh !== name) renaming.set(name, variable(fresh));
+  }
   return eliminateLocals(signature, { ...substituteBody(signature, whole, renaming), head: head.predicate });
 }
 

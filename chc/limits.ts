@@ -1,3 +1,4 @@
+import type { Atom } from "../logic/formula.js";
 import { and, atomsOf, type Formula, isComparison } from "../logic/formula.js";
 import { termVariables, type Variable } from "../logic/term.js";
 import { isLarge } from "../syntax/types.js";
@@ -19,13 +20,21 @@ export function withLimits(program: Program, limits: Limits): Program {
   return { ...program, clauses: program.clauses.map(bounded) };
 }
 
+function isLargeAtom(atom: Atom): boolean {
+  return isLarge(isComparison(atom) ? atom.term.constant : atom.modulus);
+}
+
 /** The limits that the program can feel: those of inputs that meet a conversion, or a number near `INT_MAX`. */
 export function feltLimits(program: Program, limits: Limits): Limits {
+  const hasLargeNumber = ({ constraint, calls }: Clause): boolean =>
+    atomsOf(constraint).some(isLargeAtom) ||
+    calls.some(({ updates }) => [...updates.values()].some((term) => isLarge(term.constant)));
+  if (!program.clauses.some(hasLargeNumber)) return new Map();
   const neighbours = new Map<string, string[]>();
   const seeds: string[] = [];
-  const link = ([first, ...others]: readonly string[], hasLargeNumber: boolean): void => {
+  const link = ([first, ...others]: readonly string[], isSeed: boolean): void => {
     if (first === undefined) return;
-    if (hasLargeNumber) seeds.push(first);
+    if (isSeed) seeds.push(first);
     for (const other of others) {
       for (const [from, to] of [
         [first, other],
@@ -42,8 +51,7 @@ export function feltLimits(program: Program, limits: Limits): Limits {
 
   for (const [index, clause] of limits.size > 0 ? program.clauses.entries() : []) {
     const nodes = (names: readonly Variable[]): string[] => names.map((name) => nodeOf(clause, index, name));
-    for (const atom of atomsOf(clause.constraint))
-      link(nodes(atom.variables), isLarge(isComparison(atom) ? atom.term.constant : atom.modulus));
+    for (const atom of atomsOf(clause.constraint)) link(nodes(atom.variables), isLargeAtom(atom));
     for (const { result, left, right } of clause.nonLinear)
       link(nodes([result, ...termVariables(left), ...termVariables(right)]), false);
     for (const call of clause.calls) {

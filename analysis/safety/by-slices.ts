@@ -6,6 +6,7 @@ import type { Interpretation } from "../../chc/interpretation.js";
 import type { Clause, Program } from "../../chc/program.js";
 import { strictlyInTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
+import { withMergedWays } from "../merge-ways.js";
 import { Slicer } from "../slices.js";
 import { decideSafety, type SafetySettings } from "./decide.js";
 
@@ -36,8 +37,11 @@ export function proveBySlices(
   const prove = (slice: Program): SafetyProof | undefined => {
     const [before, within] = [deadline.secondsLeft, solver.withTimeShare(SHARE_OF_A_SLICE)];
     const compressed = strictlyInTime(within.deadline, () => compress(slice, within).program);
-    const safety = compressed && decideSafety(compressed, settings, within);
-    if (compressed && safety?.verdict === "safe") return { program: compressed, model: safety.model };
+    const merged = compressed && strictlyInTime(within.deadline, () => withMergedWays(compressed, within));
+    for (const one of [merged, compressed].filter((one) => one !== undefined)) {
+      const safety = decideSafety(one, settings, within);
+      if (safety.verdict === "safe") return { program: one, model: safety.model };
+    }
     patience -= before - deadline.secondsLeft;
     return undefined;
   };

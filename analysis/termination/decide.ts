@@ -8,6 +8,7 @@ import { or } from "../../logic/formula.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { awaitZ3 } from "../../logic/z3/z3.js";
 import type { Level } from "../../specialiser/refine/for-proof.js";
+import { withMergedWays } from "../merge-ways.js";
 import { type Conditions, findConditions } from "./conditions.js";
 import type { EndlessExecution, EndlessSearch } from "./endless.js";
 import { asLinear } from "./linear.js";
@@ -61,7 +62,7 @@ export class TerminationSearch {
 
   /** A linear function for each loop, or an endless run that is plain to see. */
   atAGlance(solver: Solver): Termination | undefined {
-    return this.run<Termination>([this.prove(GLANCE), this.repeat(1)], solver, SHARE_OF_A_STEP);
+    return this.run<Termination>([this.byMerging(), this.prove(GLANCE), this.repeat(1)], solver, SHARE_OF_A_STEP);
   }
 
   byRepeating(solver: Solver): Endless | undefined {
@@ -79,8 +80,9 @@ export class TerminationSearch {
       const within = solver.withTimeShare(0.5);
       const search = new TerminationSearch(slice, ranking, within);
       const found = search.run(
-        strategies.map((strategy) => search.prove(strategy)),
+        [search.byMerging(), ...strategies.map((strategy) => search.prove(strategy))],
         within,
+        0.6,
       );
       if (found || solver.deadline.hasPassed) return found;
       if (search.report.length > 0) this.report = search.report;
@@ -172,6 +174,13 @@ export class TerminationSearch {
       const attempt = attemptProof(compression.program, strategy, within);
       if (strategy.isThorough || this.report.length === 0) this.report = attempt.loops;
       return certified(attempt);
+    };
+  }
+
+  private byMerging(): Step {
+    return ({ compression }, within) => {
+      const merged = withMergedWays(compression.program, within);
+      return merged && certified(attemptProof(merged, { ...GLANCE, ranking: this.ranking, maxPhases: 2 }, within));
     };
   }
 
