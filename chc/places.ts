@@ -54,6 +54,8 @@ export interface Fidelity {
   readonly unknowns: ReadonlyMap<Variable, { readonly operation?: Operation; obstacle(): Obstacle }>;
   /** The variables that decide whether it is taken, and which inputs it takes. */
   readonly tested: ReadonlySet<Variable>;
+  /** Where the step does not go by this clause. */
+  otherwise(): Formula;
   /** Some variables, and those that they are computed from. */
   sourcesOf(names: Iterable<Variable>): ReadonlySet<Variable>;
   /** A run may also end there, with no clause for that. */

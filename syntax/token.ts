@@ -47,6 +47,8 @@ export interface Token extends Span {
   readonly attributes?: readonly Attribute[];
   /** The names in operands that the grammar does not see, as those of `typeof`. */
   readonly hiddenNames?: readonly string[];
+  /** For "typeof(x)": that name. */
+  readonly typeOf?: string;
 }
 
 /** What a token is before and after preprocessing. */

@@ -1,13 +1,20 @@
 // A run of C stands if it holds for every outcome of its inexact steps. So it may pass an unknown value on, as long as no test
-// asks about it, and it may pass such a test too, if all ways from there meet again and do nothing but assign.
+// asks about it, and it may pass such a test too, if all ways from there meet again and do nothing but assign, or if the
+// invariants leave it just one outcome.
 
 import { traverse } from "../../chc/graph.js";
+import { invariantsInOrder } from "../../chc/invariants/conjunctive.js";
 import type { Fidelity, Places } from "../../chc/places.js";
 import { type Clause, calleesOf, clausesOf, isParameterOf, type Program, parametersOf } from "../../chc/program.js";
 import { pruned } from "../../chc/transform.js";
-import { and, conjuncts, equal, FALSE, type Formula, not } from "../../logic/formula.js";
+import { inTime } from "../../logic/deadline.js";
+import { and, conjuncts, equal, FALSE, type Formula, not, TRUE } from "../../logic/formula.js";
+import { project } from "../../logic/solver/project.js";
+import type { Solver } from "../../logic/solver/solver.js";
 import { termVariables, type Variable, ZERO } from "../../logic/term.js";
+import { Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/present.js";
+import { areAllImpossible, holdsAtAllCalls } from "../certify.js";
 
 /** Points between a test and the place where its ways meet. */
 const MAX_BYPASSED = 300;
@@ -18,6 +25,13 @@ interface Detour {
   readonly assigned: ReadonlySet<Variable>;
   /** Where this holds before the test, no step on them is undefined. */
   readonly proviso: Formula;
+}
+
+interface Means {
+  /** The result is for a machine. */
+  readonly computes?: boolean;
+  /** With one, it also uses invariants, which Z3 confirms. */
+  readonly solver?: Solver;
 }
 
 /** For a machine, which computes each operation: the same program, in which those are exact too. */
@@ -35,9 +49,9 @@ export function withOperations(program: Program, places: Places | undefined): Pr
  * Exact clauses over the variables that depend on no unknown value. Each of their runs stands for runs of the program, whatever
  * those values are. Nothing if they can take no step that the given exact clauses cannot.
  */
-export function blindTo(program: Program, places: Places, { computes = false } = {}): Program | undefined {
+export function blindTo(program: Program, places: Places, { computes = false, solver }: Means): Program | undefined {
   const blindness = new Blindness(program, places, computes);
-  return blindness.hasUnknowns ? blindness.result() : undefined;
+  return blindness.hasUnknowns ? blindness.result(solver) : undefined;
 }
 
 class Blindness {
@@ -62,15 +76,18 @@ class Blindness {
     });
   }
 
-  result(): Program {
+  result(solver: Solver | undefined): Program {
     const { program } = this;
     this.spread();
     const isSeen = (predicate: string) => (name: Variable) => !this.hidden.get(predicate)?.has(name);
     const predicates = new Map(
       [...program.predicates].map(([name, one]) => [name, { ...one, parameters: one.parameters.filter(isSeen(name)) }]),
     );
-    const plain = program.clauses.filter((clause) => this.isSure(clause) && !this.asksUnknown(clause));
-    const clauses = [...plain.map((clause) => this.withoutUnknowns(clause)), ...this.bypasses()];
+    const sure = program.clauses.filter((clause) => this.isSure(clause));
+    const plain = sure.filter((clause) => !this.asksUnknown(clause)).map((clause) => this.withoutUnknowns(clause));
+    const asking = sure.filter((clause) => this.asksUnknown(clause));
+    const forced = solver && inTime(() => this.whereForced(asking, solver));
+    const clauses = [...plain, ...(forced ?? []), ...this.bypasses()];
     return pruned({ ...program, predicates, clauses });
   }
 
@@ -110,7 +127,7 @@ class Blindness {
     for (const head of pending) {
       pending.delete(head);
       const clauses = clausesOf(program, head).filter((clause) => this.isSure(clause));
-      for (const clause of clauses.filter((one) => !this.asksUnknown(one))) {
+      for (const clause of clauses) {
         for (const { predicate, updates } of clause.calls)
           hide(predicate, (name) => {
             const term = updates.get(name);
@@ -140,6 +157,30 @@ class Blindness {
       updates: new Map([...updates].filter(([name]) => !this.hidden.get(predicate)?.has(name))),
     }));
     return { ...clause, constraint, nonLinear, calls, exact: true };
+  }
+
+  /** Each of them under a condition on the known values, with which no unknown value can keep the step from taking it. */
+  private whereForced(asking: readonly Clause[], solver: Solver): Clause[] {
+    const { program, places } = this;
+    const invariants = invariantsInOrder(program, program.entries, solver);
+    const smt = new Smt(program.theory, solver.deadline);
+    const found = asking.flatMap((clause) => {
+      const isSeen = (name: Variable): boolean => !this.dependsOnUnknown(clause, [name]);
+      const divisors = clause.nonLinear.flatMap(({ operator, right }) =>
+        operator === "*" ? [] : termVariables(right),
+      );
+      const occasions = places.intakes.get(clause.steps)?.flatMap(({ when }) => when.variables) ?? [];
+      if (![...divisors, ...occasions].every(isSeen)) return [];
+      const deviation = and([invariants.get(clause.head) ?? FALSE, present(this.fidelityOf(clause)).otherwise()]);
+      const condition = solver.maybeSatisfiable(deviation) ? solver.negate(project(deviation, isSeen, solver)) : TRUE;
+      const seen = this.withoutUnknowns(clause);
+      const constraint = and([seen.constraint, condition]);
+      return solver.maybeSatisfiable(constraint)
+        ? [{ clause: { ...seen, constraint }, formulas: [deviation, condition] }]
+        : [];
+    });
+    const isConfirmed = found.length > 0 && areAllImpossible(found, smt) && holdsAtAllCalls(program, invariants, smt);
+    return isConfirmed ? found.map(({ clause }) => clause) : [];
   }
 
   private bypasses(): Clause[] {

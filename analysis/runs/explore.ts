@@ -36,6 +36,11 @@ export class Explorers {
     return this.each.at(-1)?.unfinished ?? [];
   }
 
+  /** The last run made no choice, and was cut short. To let it run on is then worth more time. */
+  get isOnOnlyRun(): boolean {
+    return this.each.some((explorer) => explorer.isOnOnlyRun);
+  }
+
   /** The first run that meets the aim, within some steps for all runs together. */
   search(deadline: Deadline, steps = Infinity): Execution | undefined {
     for (let spent = 0; spent < steps && !deadline.hasPassed; spent += TURN) {
@@ -60,6 +65,7 @@ class Explorer {
   private seed = 0;
   /** The program has only one run, which it has made. */
   isExhausted = false;
+  isOnOnlyRun = false;
 
   constructor(
     private readonly rules: Rules,
@@ -70,7 +76,7 @@ class Explorer {
     const constants = program.clauses
       .flatMap(({ constraint }) => atomsOf(constraint))
       .map(({ term }) => abs(term.constant));
-    this.numbers = [...new Set([0n, ...constants])].filter((one) => !isLarge(one)).slice(0, MAX_NUMBERS);
+    this.numbers = [...new Set([0n, ...constants])].slice(0, MAX_NUMBERS);
     const hopeful = leadingTo(program, aim);
     this.isHopeful = ({ clause: { calls } }) => (calls[0] ? hopeful.has(calls[0].predicate) : aim === "end");
   }
@@ -84,18 +90,31 @@ class Explorer {
       const limit = (SHORT_RUN + 2 * program.predicates.size) * lengthFactor(seed + 1);
       // Only its inputs make one run of C differ from another.
       let hasChosen = !places || program.clauses.some(({ calls }) => calls.length > 1);
-      const newDriver = (): Driver => this.driverFor(seed, () => (hasChosen = true));
+      const newDriver = (): Driver => {
+        const { first, wish } = this.driverFor(seed);
+        return {
+          first: (rules) => {
+            hasChosen ||= rules.some(({ intakes }) => intakes.length > 0);
+            return first(rules);
+          },
+          wish: (name) => {
+            hasChosen = true;
+            return wish(name);
+          },
+        };
+      };
       const run = this.executor.run(newDriver, (work) => work > longest || (hasChosen && work > limit), deadline);
       if (this.aim === "end" ? run.kind === "ended" : run.kind === "endless" || run.kind === "arrived") return run;
       if (run.kind === "tired" && this.unfinished.push(run) > 4) this.unfinished.shift();
       this.isExhausted = !hasChosen && run.kind !== "tired";
+      this.isOnOnlyRun = !hasChosen && run.kind === "tired";
       spent += run.work + 1;
     }
     return undefined;
   }
 
   /** The first runs have the plainest inputs, so that what they find is easy to read. */
-  private driverFor(seed: number, onChoice: () => void): Driver {
+  private driverFor(seed: number): Driver {
     const below = randomNumbers(seed);
     const radius = seed < 16 ? 2 : present([1, 3, 10, 100, 3, 10, 1000, 100_000][below(8)]);
     const [isNatural, usesNumbers, loyalty] = [
@@ -103,6 +122,7 @@ class Explorer {
       seed >= 8 && below(2) === 0,
       present([2, 8, 64, 1 << 20][below(4)]),
     ];
+    const numbers = seed % 8 === 7 ? this.numbers : this.numbers.filter((one) => !isLarge(one));
     const favourites = new Map<readonly Rule[], number>();
     return {
       first: (rules) => {
@@ -116,12 +136,9 @@ class Explorer {
         return start + Math.max(0, skipped);
       },
       wish: () => {
-        onChoice();
         if (seed < 3) return BigInt(present([0, 1, -1][seed]));
         const near = usesNumbers && below(2) === 0;
-        const size = near
-          ? present(this.numbers[below(this.numbers.length)]) + BigInt(below(3) - 1)
-          : BigInt(below(radius + 1));
+        const size = near ? present(numbers[below(numbers.length)]) + BigInt(below(3) - 1) : BigInt(below(radius + 1));
         return isNatural || below(2) === 0 ? size : -size;
       },
     };

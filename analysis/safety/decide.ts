@@ -38,14 +38,14 @@ export interface SafetySettings {
   readonly isHasty?: boolean;
   /** Give up at the first derivation through inexact clauses. */
   readonly stopsAtCandidate?: boolean;
-  /** Runs once the quick attempts have failed. True ends the search. */
-  readonly interlude?: () => boolean;
+  /** Other searches, for when the quick attempts have failed, and for when most have. True ends this one. */
+  readonly interludes?: readonly [early: () => boolean, late: () => boolean];
 }
 
 /** Whether `false` has a derivation. The program should be compressed, and have `false` as its entry. */
 export function decideSafety(
   program: Program,
-  { refine, isTopDown, isHasty = false, stopsAtCandidate = false, interlude }: SafetySettings,
+  { refine, isTopDown, isHasty = false, stopsAtCandidate = false, interludes }: SafetySettings,
   solver: Solver,
 ): Safety {
   const smtFor = (within: Solver): Smt => new Smt(program.theory, within.deadline);
@@ -101,6 +101,11 @@ export function decideSafety(
       return derivation && { verdict: "unsafe", derivation };
     };
 
+  const pause =
+    (other: (() => boolean) | undefined): Step =>
+    () =>
+      other?.() ? { verdict: "unknown", isInexact } : undefined;
+
   const forward = (stage: Stage, within: Solver): Stage =>
     analysed(specialisedFromFacts(stage, "tests", within), within);
   const backward = (stage: Stage, within: Solver): Stage =>
@@ -113,11 +118,12 @@ export function decideSafety(
     [transform(analysed, true), 0.2],
     [unroll(3), 0.1],
     [transform(analysedInContext), 0.2, refine],
-    [() => (interlude?.() ? { verdict: "unknown", isInexact } : undefined), 1],
+    [pause(interludes?.[0]), 1],
     [transform(forward), 0.2, refine],
     [transform(backward), 0.2, refine],
     [spacer(() => plain, { globalGuidance: true }), 0.25],
     [spacer(() => current, { globalGuidance: true }), 0.35, refine],
+    [pause(interludes?.[1]), 1],
     [transform(deeper), 0.3, refine],
     [unroll(24), 0.2],
     [spacer(() => current), 0.5, refine],

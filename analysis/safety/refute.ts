@@ -39,6 +39,11 @@ export class FailureSearch {
     return this.shown(this.explorers?.search(deadline, steps));
   }
 
+  /** Only if the program seems to have just one run. */
+  byRunningOn(deadline: Deadline): FailingRun | undefined {
+    return this.explorers?.isOnOnlyRun ? this.byRunning(deadline) : undefined;
+  }
+
   byLeaps(solver: Solver): FailingRun | undefined {
     for (const rules of this.explorers?.rules ?? []) {
       const { program } = rules;

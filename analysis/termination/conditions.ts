@@ -56,11 +56,10 @@ export function findConditions(program: Program, heads: readonly string[], solve
       };
       const isNews = (condition: Formula): boolean =>
         solver.maybeSatisfiable(and([known, condition])) && !solver.entails(known, condition);
-      const found = candidatesAt(program, head, clauses, solver)
-        .filter(isNews)
-        .slice(0, MAX_CANDIDATES)
-        .find(endsUnder);
-      if (found) ofLoops.set(head, found);
+      for (const candidate of candidatesAt(program, head, clauses, solver).filter(isNews).slice(0, MAX_CANDIDATES)) {
+        const found = ofLoops.get(head);
+        if ((!found || solver.entails(found, candidate)) && endsUnder(candidate)) ofLoops.set(head, candidate);
+      }
     }
     return onInputs(program, ofLoops, solver);
   });

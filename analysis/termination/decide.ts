@@ -221,7 +221,7 @@ export class TerminationSearch {
       if (execution && around) return { verdict: "NO", execution, states: around };
       const byHead = [...groupBy(unreached, (fact) => fact.predicate)];
       const states = new Map(byHead.map(([head, facts]) => [head, or(facts.map(({ constraint }) => constraint))]));
-      const found = states.size > 0 ? runs?.into(states, within) : undefined;
+      const found = (states.size > 0 ? runs?.into(states, within) : undefined) ?? runs?.byRunningOn(within.deadline);
       return found && { verdict: "NO", ...found };
     };
   }

@@ -29,6 +29,8 @@ export interface LoopReport {
   readonly isProved: boolean;
 }
 
+const IN_A_PHASE = ", in one of its phases";
+
 /** One report for each loop of each cycle, with the functions that make up its own proof. */
 export function reportLoops(loops: readonly LoopProof[], describer: Describer, solver: Solver): LoopReport[] {
   return loops.flatMap((proof) => {
@@ -62,7 +64,7 @@ export function reportLoops(loops: readonly LoopProof[], describer: Describer, s
       const isOwn = (path: Path): boolean =>
         isInside(path) && !inner.some((one) => one.nodes.has(path.from) && one.nodes.has(path.call.predicate));
       return {
-        location: `${isNew ? "new loop around " : ""}${describer.location(origin)}${isPhase ? ", in one of its phases" : ""}`,
+        location: `${isNew ? "new loop around " : ""}${describer.location(origin)}${isPhase ? IN_A_PHASE : ""}`,
         line: describer.lineOf(origin),
         ...(condition !== undefined && { condition }),
         invariant: describer.formula(
@@ -84,7 +86,16 @@ function shortened({ phases }: Ranking, location: string): Term[] {
 }
 
 export function describeLoops(loops: readonly LoopReport[], indentation = ""): string[] {
-  return loops.flatMap(({ location, condition, invariant, kind, ranking, skipsRounds, inner, isProved }) => {
+  // What refinement made of a loop only matters where it helped.
+  const isBlank = (one: LoopReport): boolean => !one.isProved && one.ranking === undefined && one.line !== undefined;
+  const plain = loops.map((one) =>
+    isBlank(one) ? { ...one, location: one.location.replace(IN_A_PHASE, ""), invariant: "true" } : one,
+  );
+  const distinct = plain.filter(
+    (one, index) =>
+      !isBlank(one) || plain.findIndex((other) => isBlank(other) && other.location === one.location) === index,
+  );
+  return distinct.flatMap(({ location, condition, invariant, kind, ranking, skipsRounds, inner, isProved }) => {
     const named = kind === "linear" ? "ranking function" : `${kind} ranking function`;
     const found =
       ranking === undefined ? [] : [`${named} ${ranking}${skipsRounds ? ", from each such round to the next" : ""}`];

@@ -40,6 +40,11 @@ export class EndlessSearch {
     return execution && { execution };
   }
 
+  /** Only if the program seems to have just one run. */
+  byRunningOn(deadline: Deadline): EndlessExecution | undefined {
+    return this.explorers.isOnOnlyRun ? this.byRunning(deadline) : undefined;
+  }
+
   /** Looks for a way into a recurrent set, however long. */
   into(states: Interpretation, solver: Solver): EndlessExecution | undefined {
     const { deadline } = solver;

@@ -95,7 +95,18 @@ function absorbWord(tokens: readonly Token[], index: number, output: KeptTokens)
   const problem = token.problem ?? operands.find((other) => other.problem)?.problem ?? problemOf(text, operands);
   const hiddenNames = namesIn(operands);
   if (TYPE_OPERATORS.test(text)) {
-    output.keep({ ...token, end: closer.end, closes: closer.closes, problem, hiddenNames });
+    const typeOf = text.includes("typeof")
+      ? /^\(*(\w+)\)*$/.exec(operands.map((one) => one.text).join(""))?.[1]
+      : undefined;
+    const isName = operands.filter(({ kind }) => kind !== "punctuation").length === 1;
+    output.keep({
+      ...token,
+      end: closer.end,
+      closes: closer.closes,
+      problem,
+      hiddenNames,
+      typeOf: isName ? typeOf : undefined,
+    });
   } else if (TYPED_CALLS.test(text)) {
     for (const part of [{ ...token, hiddenNames, problem }, tokens[open] as Token, closer]) output.keep(part);
   } else {

@@ -75,13 +75,18 @@ function bitsOf(words: readonly string[], model: DataModel): number {
 }
 
 function readTypeName(reader: Reader, node: Node): Type {
-  const { text, hiddenNames = [] } = tokenAt(reader, node.first);
+  const { text, hiddenNames = [], typeOf, branch } = tokenAt(reader, node.first);
   // C89's implicit int stands on the token of the function's name.
   if (node.type === "primitive_type" && !reader.hints.has(node.first)) return reader.model.int;
   for (const name of hiddenNames) {
     const binding = reader.scope.find(name, undefined)?.binding;
     if (binding?.kind === "variable" && isVariablyModified(binding.variable.type))
       throw new Unsupported(node.first, `${text} may evaluate the variable-length array ${name}`);
+  }
+  const named = typeOf !== undefined && reader.builds === "one" ? reader.scope.find(typeOf, branch) : undefined;
+  if (named?.certain && named.binding.kind === "variable") {
+    const { type, declaredAt } = named.binding.variable;
+    if (/^(integer|pointer)$/.test(type.kind) && !type.volatile && declaredAt >= 0) return { ...type, constant: false };
   }
   const found = findName(reader, node.first);
   if (found?.binding.kind === "type" && node.type !== "macro_type_specifier")

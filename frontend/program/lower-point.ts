@@ -236,6 +236,11 @@ class PointLowering {
         ...known,
         ...doubted,
         tested: new Set([...known.tested, ...asked]),
+        otherwise: () =>
+          and([
+            not(own),
+            ...[...sourcesOf(own.variables)].flatMap((name) => evaluated.arithmetic.definitions.get(name) ?? []),
+          ]),
         sourcesOf,
         mayStop,
         outputs,

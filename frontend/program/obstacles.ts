@@ -18,10 +18,13 @@ function textOf({ unit }: Memory, expression: Expression): string {
   return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 3)}...` : text;
 }
 
-export function whyUnknown(memory: Memory, point: Point, { at, lost, operation }: Unknown): Hindrance {
-  const overwritten = lost ?? (at?.kind === "variable" && !at.type.volatile ? memory.valueIn(at) : undefined);
+export function whyUnknown(memory: Memory, point: Point, { at: given, lost, operation }: Unknown): Hindrance {
+  const overwritten = lost ?? (given?.kind === "variable" && !given.type.volatile ? memory.valueIn(given) : undefined);
   if (overwritten) return whyLost(memory, point, overwritten);
-  if (!at) return { reason: "the function may return no value here", remedy: "return one on each path" };
+  if (!given && point.action.kind === "end")
+    return { reason: "the function may return no value here", remedy: "return one on each path" };
+  const at = given ?? expressionsAt(point)[0];
+  if (!at) return { reason: "a value here is not tracked", remedy: ASSUME };
   const text = textOf(memory, at);
   if (operation)
     return { reason: `${text} is only known within bounds`, remedy: "make one of its operands a constant" };
@@ -54,12 +57,13 @@ function whyLost(memory: Memory, point: Point, variable: CVariable): Hindrance {
       remedy: "assign it there, or call the function from a main",
     };
   const cause = subexpressions(expressionsAt(point)).find((part) => memory.alsoChangedBy(part).includes(variable));
-  if (cause?.kind === "assignment")
+  const target = cause?.kind === "assignment" ? memory.valueIn(cause.target) : undefined;
+  if (cause?.kind === "assignment" && !(target && memory.movedBy([target]).has(variable)))
     return {
       reason: `the store into ${textOf(memory, cause.target)} may change ${name}`,
       remedy: "keep that value in a local, or declare the pointers restrict",
     };
-  if (cause?.kind !== "call") return { reason: `the value of ${name} is not tracked here`, remedy: ASSUME };
+  if (cause?.kind !== "call") return { reason: `the value of ${name} is not tracked`, remedy: ASSUME };
   const reason = `the call of ${cause.name ?? "a pointer"} may change ${name}`;
   if (memory.isUnknown(cause))
     return { reason, remedy: "define that function in the file, or keep the value in a local" };

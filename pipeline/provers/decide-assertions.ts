@@ -24,6 +24,7 @@ import { safeResult, unknownResult, unsafeResult, type VerifyResult } from "./ve
 /** Shares of the time that is left, each with a most in seconds. */
 const FOR_RUNS = [0.06, 2] as const;
 const FOR_LEAPS = [0.12, 4] as const;
+const FOR_ONLY_RUN = 0.5;
 const FOR_BLIND_RUNS = 0.5;
 const MAX_REASONS = 3;
 
@@ -52,17 +53,21 @@ export function decideAssertions(input: Input, options: ProverOptions, solver: S
     deep ??= failures.byLeaps(solver.withTimeShare(...FOR_LEAPS)) ?? failures.byRunning(deadline.part(...FOR_RUNS));
     return deep !== undefined;
   };
+  const goOn = (): boolean => {
+    deep ??= failures.byRunningOn(deadline.part(FOR_ONLY_RUN));
+    return deep !== undefined;
+  };
   const found = search(
     input,
     program,
-    { ...settings, stopsAtCandidate: places !== undefined, interlude: goDeep },
+    { ...settings, stopsAtCandidate: places !== undefined, interludes: [goDeep, goOn] },
     solver,
   );
   if ("proof" in found) return safeResult(input, [...proofs, found.proof], solver);
   if ("run" in found) return unsafeResult(input, found.run);
   const { isInexact, candidate } = found;
   deep ??= candidate && failures.byCandidate(program, candidate, deadline.part(...FOR_LEAPS));
-  if (!deep && isInexact && places && !goDeep()) deep = forEveryOutcome(input, program, settings, solver);
+  if (!deep && isInexact && places && !goDeep() && !goOn()) deep = forEveryOutcome(input, program, settings, solver);
   if (deep) return unsafeResult(input, deep);
   return unknownResult(input, whyUnknown(input, program, open, found, solver));
 }
@@ -95,7 +100,8 @@ function forEveryOutcome(
   settings: SafetySettings,
   solver: Solver,
 ): FailingRun | undefined {
-  const blind = input.c?.places && blindTo(program, input.c.places);
+  const blind =
+    input.c?.places && blindTo(program, input.c.places, { solver: solver.withTimeShare(FOR_BLIND_RUNS / 2) });
   const runIn = (exact: Program, within: Solver): FailingRun | undefined => {
     const found = search(input, exact, settings, within);
     return "run" in found ? found.run : undefined;

@@ -36,6 +36,11 @@ const FOR_RUNS = [0.05, 2] as const;
 const FOR_A_BETTER_SET = [0.3, 1.5] as const;
 const FOR_CONDITIONS = [0.08, 1.5] as const;
 
+const BEYOND_TYPES = {
+  reason: "an endless run was found, but none whose inputs fit their types",
+  remedy: "--data-model unbounded allows any input",
+};
+
 /** A program, with the searches that go on where they left off. */
 interface Subject {
   readonly input: Input;
@@ -121,9 +126,10 @@ class Decision {
 
   /** An endless run through inexact steps. */
   private forEveryOutcome(input: Input): Answer | undefined {
-    const program = input.c?.places && blindTo(input.program, input.c.places);
+    const within = this.solver.withTimeShare(FOR_BLIND_RUNS);
+    const program = input.c?.places && blindTo(input.program, input.c.places, { solver: within.withTimeShare(0.4) });
     const blind = program && this.subjectOf({ ...input, program });
-    return blind && this.answerTo(blind, blind.search.refute(this.refine, this.solver.withTimeShare(FOR_BLIND_RUNS)));
+    return blind && this.answerTo(blind, blind.search.refute(this.refine, within));
   }
 
   private answerTo(subject: Subject, found: Termination | undefined): Answer | undefined {
@@ -177,12 +183,10 @@ class Decision {
     const { refine, ranking } = this;
     const heads = openHeadsOf(search.report, input);
     const isOutOfTime = search.wasCutShort;
-    const reasons = whyMaybe(input, heads, { refine, ranking, isOutOfTime });
-    if (this.hasRunBeyondTypes) {
-      const reason = "an endless run was found, but none whose inputs fit their types";
-      const line = input.c?.places?.predicates.get(heads[0] ?? "")?.line;
-      reasons.unshift({ line, reason, remedy: "--data-model unbounded allows any input" });
-    }
+    const line = input.c?.places?.predicates.get(heads[0] ?? "")?.line;
+    const reasons = this.hasRunBeyondTypes
+      ? [{ line, ...BEYOND_TYPES }]
+      : whyMaybe(input, heads, { refine, ranking, isOutOfTime });
     return describeMaybe(search.report, reasons, this.conditionsFor(subject, heads), input, this.whole);
   }
 }

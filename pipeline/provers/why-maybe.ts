@@ -24,7 +24,7 @@ export function whyMaybe(input: Input, heads: readonly string[], circumstances: 
     const loop = places?.predicates.get(head)?.loop;
     const doubt = loop?.doubt();
     const { ofProof = [], ofRun = [] } = places ? obstaclesInLoop(program, head, places) : {};
-    const found = fewReasons([...(doubt ? [{ ...doubt, line: loop?.line }] : []), ...ofProof], MAX_PER_LOOP);
+    const found = fewReasons(doubt ? [{ ...doubt, line: loop?.line }] : ofProof, MAX_PER_LOOP);
     const general = withoutCause(describer, head, circumstances);
     const blocked = ofRun.slice(0, 1).map((one) => ({ ...one, reason: `no endless run is trusted, as ${one.reason}` }));
     const isWeakened = !circumstances.refine || circumstances.ranking !== "multiphase";

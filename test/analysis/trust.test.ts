@@ -259,7 +259,7 @@ describe("an input has a value of its type", () => {
   rows(terminate, [
     ["#include <limits.h>\nvoid f(int x) { while (x != INT_MAX) x++; }", /^YES/],
     ["void f(int n) { for (unsigned i = 0; i < n; i++); }", /^YES/],
-    ["void f(int x) { if (x / 1000 > 3000000) for (;;); }", /^MAYBE\n.*--data-model unbounded/],
+    ["void f(int x) { if (x / 1000 > 3000000) for (;;); }", /^MAYBE\n.*\nline 1: .*--data-model unbounded/],
     ["void f(long x) { if (x / 1000 > 3000000) for (;;); }", /^NO\ninputs:\n {2}x = 3\d{9}\n/],
     [`${INPUT}void f(int x) { while (__VERIFIER_nondet_int() > x) x++; }`, /^MAYBE/],
     [`${INPUT}void f(int x) { while (__VERIFIER_nondet_int() > x) x++; }`, /^NO/, { dataModel: "unbounded" }],

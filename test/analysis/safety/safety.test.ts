@@ -84,7 +84,7 @@ test.each([
 test.each([
   "int *pick(int *); int main() { int x = 0, *p = pick(&x); *p = 1; assert(x == 0); }",
   "int *pick(int *); int main() { int x = 0, *p = pick(&x); *p = 1; assert(x == 1); }",
-  "int get(int x) { int y = ({ if (x) return 5; 1; }); return 1; } int main() { assert(get(1) == 1); }",
+  "int get(int x) { int y = 1 + ({ if (x) return 5; 1; }); return 1; } int main() { assert(get(1) == 1); }",
   "void bad(void) { assert(0); } int main() { void (*p)(void) = bad; p(); }",
   "int g; int set(void) { g = 1; return 0; } int main() { assert(g + set() == 0); }",
   '#include "absent.h"\n#include <assert.h>\nint main() { int x = 0; assert(x > 0); }',

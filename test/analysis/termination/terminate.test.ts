@@ -95,7 +95,8 @@ test.each([
   ["void spin(void) { for (;;); } void (*hook)(void) = spin;", "hook();", "MAYBE"],
   ["void spin(void) { for (;;); } void later(void (*)(void));", "later(spin);", "MAYBE"],
   ['void odd(void) { __asm__("1: jmp 1b"); }', "odd();", "MAYBE"],
-  ["", "y = ({ while (x) ; 1; });", "MAYBE"],
+  ["", "y = ({ while (x) ; 1; });", "NO"],
+  ["", "y = 1 + ({ while (x) ; 1; });", "MAYBE"],
   [
     "int quit(void) { exit(0); } int spin(void) { for (;;); } void two(int a, int b) {}",
     "two(quit(), spin());",
