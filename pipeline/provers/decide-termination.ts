@@ -10,7 +10,7 @@ import {
 } from "../../analysis/termination/decide.js";
 import { EndlessSearch } from "../../analysis/termination/endless.js";
 import type { RankingKind } from "../../analysis/termination/prove.js";
-import { components } from "../../chc/graph.js";
+import { components, traverse } from "../../chc/graph.js";
 import { type Limits, withLimits } from "../../chc/limits.js";
 import { calleesOf, clausesOf, type Program } from "../../chc/program.js";
 import { isBound } from "../../frontend/memory/scans.js";
@@ -74,6 +74,9 @@ class Decision {
   async make(): Promise<Answer> {
     const { plain, solver, refine } = this;
     const { input, search } = plain;
+    const roots = input.program.entries.map((entry) => entry.predicate);
+    if (traverse(roots, (name) => calleesOf(input.program, name)).backEdgeTargets.size === 0)
+      return describeProof([], input, solver);
     const first =
       this.byRunning(plain, FIRST_RUNS) ??
       this.answerTo(
