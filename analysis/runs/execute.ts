@@ -116,10 +116,19 @@ export class Executor {
   }
 
   private start(wish: Driver["wish"]): Machine {
-    const { program } = this.rules;
+    const { program, isLazy } = this.rules;
     const values: Values = new Map();
     const entry = program.entries.find(({ predicate, constraint }) =>
-      solveStep({ constraint, operations: [], locals: parametersOf(program, predicate) }, values, wish),
+      solveStep(
+        {
+          constraint,
+          operations: [],
+          locals: [],
+          names: isLazy ? constraint.variables : parametersOf(program, predicate),
+        },
+        values,
+        wish,
+      ),
     );
     return new Machine(this.rules, entry?.predicate, values);
   }

@@ -6,6 +6,7 @@ import { calleesOf, type Program } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
 import { atomsOf } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
+import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
 import { isLarge } from "../../syntax/types.js";
 import { blindTo, withOperations } from "./blind.js";
@@ -28,7 +29,7 @@ export class Explorers {
   constructor(program: Program, places: Places | undefined, aim: Aim) {
     const blind = places && blindTo(program, places, { computes: true });
     const programs = [...(blind ? [blind] : []), withOperations(program, places)];
-    this.rules = programs.map((one) => new Rules(one, places));
+    this.rules = programs.map((one) => new Rules(one, places, !places && aim !== "end"));
     this.each = this.rules.map((rules) => new Explorer(rules, aim));
   }
 
@@ -123,6 +124,7 @@ class Explorer {
       present([2, 8, 64, 1 << 20][below(4)]),
     ];
     const numbers = seed % 8 === 7 ? this.numbers : this.numbers.filter((one) => !isLarge(one));
+    const [habits, isSteady] = [new Map<Variable, bigint>(), this.aim !== "end" && seed % 3 !== 0];
     const favourites = new Map<readonly Rule[], number>();
     return {
       first: (rules) => {
@@ -135,11 +137,15 @@ class Explorer {
         const skipped = rules.findIndex((_, index) => this.isHopeful(present(rules[(start + index) % rules.length])));
         return start + Math.max(0, skipped);
       },
-      wish: () => {
+      // A run that chooses alike each time is the likeliest to repeat itself.
+      wish: (name) => {
         if (seed < 3) return BigInt(present([0, 1, -1][seed]));
+        const habit = isSteady && below(loyalty) !== 0 ? habits.get(name) : undefined;
+        if (habit !== undefined) return habit;
         const near = usesNumbers && below(2) === 0;
         const size = near ? present(numbers[below(numbers.length)]) + BigInt(below(3) - 1) : BigInt(below(radius + 1));
-        return isNatural || below(2) === 0 ? size : -size;
+        habits.set(name, isNatural || below(2) === 0 ? size : -size);
+        return present(habits.get(name));
       },
     };
   }

@@ -6,7 +6,7 @@ import { present } from "../../syntax/present.js";
 import type { Rule } from "./rules.js";
 import { holdsAt, type Values, valueUnder } from "./solve-step.js";
 
-/** An output has no value until its function returns. */
+/** An output has no value until its function returns, nor has a variable that lazy rules leave open. */
 export type State = readonly (bigint | undefined)[];
 
 /** A step, with the values of its rule's `names`. */
@@ -39,9 +39,12 @@ export function strideOf(log: readonly Taken[], visits: readonly Visit[], period
     Visit,
   ];
   if (last.at - middle.at !== middle.at - first.at) return undefined;
-  const isEven = middle.state.every(
-    (value = 0n, at) => 2n * value === (first.state[at] ?? 0n) + (last.state[at] ?? 0n),
-  );
+  const isEven = middle.state.every((value, at) => {
+    const [before, after] = [first.state[at], last.state[at]];
+    return before === undefined || value === undefined || after === undefined
+      ? before === value && value === after
+      : 2n * value === before + after;
+  });
   if (!isEven) return undefined;
   const round = log.slice(middle.at, last.at);
   let furthest: Count = "endless";

@@ -1,18 +1,17 @@
 // The exact clauses of a program, prepared for runs with numbers.
 
 import { variablesOf } from "../../chc/clause.js";
+import { groupBy } from "../../chc/group-by.js";
 import type { Intake, Places } from "../../chc/places.js";
-import { type Clause, clausesOf, isParameterOf, type Program } from "../../chc/program.js";
+import { argumentsOf, type Clause, clausesOf, isParameterOf, type Program } from "../../chc/program.js";
 import { and, conjuncts } from "../../logic/formula.js";
-import { type Operation, termVariables, type Variable } from "../../logic/term.js";
+import { asVariable, type Operation, termVariables, type Variable } from "../../logic/term.js";
 import { applyOperator } from "../../syntax/operators.js";
 import { intakesOf } from "../witness.js";
 import type { StepProblem } from "./solve-step.js";
 
 export interface Rule extends StepProblem {
   readonly clause: Clause;
-  /** All whose values decide what it does. */
-  readonly names: readonly Variable[];
   readonly intakes: readonly Intake[];
   /** They get their values when its first call returns. */
   readonly outputs: readonly Variable[];
@@ -25,6 +24,8 @@ export class Rules {
   constructor(
     readonly program: Program,
     readonly places: Places | undefined,
+    /** A variable that a step sets to any value gets none until a step needs it, which can then choose. No run shows it. */
+    readonly isLazy = false,
   ) {}
 
   of(predicate: string): readonly Rule[] {
@@ -63,7 +64,15 @@ export class Rules {
       ...operations.flatMap(({ left, right }) => [left, right]),
       ...clause.calls.flatMap(({ updates }) => [...updates.values()]),
     ];
-    const names = [...new Set([...locals, ...constraint.variables, ...terms.flatMap(termVariables)])];
+    const uses = groupBy([...constraint.variables, ...terms.flatMap(termVariables)], (name) => name);
+    const passed = clause.calls.flatMap((call) => argumentsOf(program, call).flatMap((term) => asVariable(term) ?? []));
+    const isPassedOnce = (name: Variable): boolean => passed.filter((one) => one === name).length === 1;
+    const isUpdate = (name: Variable): boolean =>
+      clause.calls.some(({ updates }) => [...updates.values()].some((term) => asVariable(term) === name));
+    const isLeftOpen = (name: Variable): boolean =>
+      this.isLazy && isPassedOnce(name) && (uses.get(name)?.length ?? 0) === (isUpdate(name) ? 1 : 0);
+    const open = new Set([...locals.filter(isLeftOpen), ...outputs]);
+    const names = [...new Set([...locals, ...uses.keys()])].filter((name) => !open.has(name));
     return { clause, constraint, operations, locals, names, intakes, outputs };
   }
 }

@@ -9,15 +9,17 @@ export type Values = Map<Variable, bigint>;
 export interface StepProblem {
   readonly constraint: Formula;
   readonly operations: readonly Operation[];
-  /** In the order in which they are chosen. */
+  /** Whatever values these have are left over from other steps. */
   readonly locals: readonly Variable[];
+  /** All that need a value, in the order in which they are chosen. */
+  readonly names: readonly Variable[];
 }
 
 /** The value that a variable gets if the step allows it. */
 export type Wish = (name: Variable) => bigint;
 
 /** Choices that one step may take back. It is then given up, which only ends that run. */
-const MAX_CHOICES = 200;
+const MAX_FAILURES = 60;
 /** Values from the wished one on that are tried against divisibility. */
 const MAX_PROBES = 64n;
 
@@ -55,10 +57,10 @@ export function holdsAt(atom: Atom, value: bigint): boolean {
 
 /** Whether it found values, which are then in `values`. The search may be clever, as plain evaluation has the last word. */
 export function solveStep(problem: StepProblem, values: Values, wish: Wish): boolean {
-  const { constraint, operations, locals } = problem;
+  const { constraint, operations, locals, names } = problem;
   for (const name of locals) values.delete(name);
-  const plain = locals.length + operations.length === 0 ? truthOf(constraint, values) : undefined;
-  if (plain !== undefined) return plain;
+  if (operations.length === 0 && names.every((name) => values.has(name))) return truthOf(constraint, values) === true;
+  if (truthOf(constraint, values) === false) return false;
   const isFound = new StepSearch(problem, values, wish).run();
   return isFound && truthOf(constraint, values) === true && operations.every((one) => holds(one, values));
 }
@@ -93,7 +95,7 @@ function asSingle(atom: Formula, values: Values): Single | undefined {
 
 class StepSearch {
   private readonly bound: Variable[] = [];
-  private choices = 0;
+  private failures = 0;
 
   constructor(
     private readonly problem: StepProblem,
@@ -111,7 +113,10 @@ class StepSearch {
     if (!pending) return false;
     const isOpen = (name: Variable): boolean =>
       !values.has(name) && !problem.operations.some(({ result }) => result === name);
-    const name = problem.locals.find(isOpen);
+    // With nothing left to meet, any values do.
+    if (pending.length + problem.operations.length === 0)
+      return problem.names.filter(isOpen).every((one) => this.bind(one, this.wish(one)));
+    const name = problem.names.find(isOpen);
     const choice = pending.find(isJunction);
     if (name === undefined && !choice)
       return pending.length === 0 && problem.operations.every((one) => holds(one, values));
@@ -127,7 +132,8 @@ class StepSearch {
 
   private attempt(work: () => boolean): boolean {
     const { length } = this.bound;
-    if (this.choices++ < MAX_CHOICES && work()) return true;
+    if (this.failures < MAX_FAILURES && work()) return true;
+    this.failures++;
     for (const name of this.bound.splice(length)) this.values.delete(name);
     return false;
   }

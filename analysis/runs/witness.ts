@@ -32,7 +32,7 @@ export function witnessOfExecution(execution: Execution, describer: Describer): 
       }
       const isKept = work < KEPT_STATES || work > execution.work - KEPT_STATES;
       if (predicate !== undefined && isKept)
-        states.push({ predicate, step: steps, values: machine.state.map((one) => String(one ?? "?")) });
+        states.push({ predicate, step: steps, values: machine.state.map((one) => String(one ?? "_")) });
       if (lastRound !== undefined && steps >= lastRound) beforeLastRound ??= inputs.length;
       work++;
     },

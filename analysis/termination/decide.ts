@@ -211,9 +211,9 @@ export class TerminationSearch {
       const { runs, invariants, unreached } = this;
       const execution = runs?.unfinished.findLast(({ machine }) => machine.depth === 0);
       const { predicate, state = [] } = execution?.machine ?? {};
-      const values = state.filter((value) => value !== undefined);
+      const values = state.map((value) => value ?? 0n);
       const around =
-        invariants && predicate !== undefined && program.predicates.has(predicate) && values.length === state.length
+        invariants && predicate !== undefined && program.predicates.has(predicate)
           ? inTime(() =>
               findTrapAround(program, invariants, { predicate, values }, levelsFor(refine), within.withTimeShare(0.5)),
             )
