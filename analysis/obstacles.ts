@@ -1,6 +1,7 @@
 // What in a C program stands in the way of a verdict.
 
 import type { Derivation } from "../chc/derivation.js";
+import { chainOf } from "../chc/derivation.js";
 import { loopsOf, traverse } from "../chc/graph.js";
 import type { Obstacle, Places } from "../chc/places.js";
 import { type Clause, calleesOf, clausesOf, type Program } from "../chc/program.js";
@@ -52,7 +53,7 @@ function loopAround(program: Program, predicate: string): { clauses: Clause[]; e
   return { clauses, exits: clauses.filter(({ calls }) => !calls.some((call) => nodes.has(call.predicate))) };
 }
 
-/** What the exits of a loop depend on that is not exact or not linear, and then what keeps a run from passing through it. */
+/** What the exits of a loop depend on that is not exact or not linear, and then what keeps a run from passing through it or getting there. */
 export function obstaclesInLoop(
   program: Program,
   predicate: string,
@@ -83,7 +84,27 @@ export function obstaclesInLoop(
   const ofRun = clauses.flatMap(({ steps }) =>
     places.unseen.has(steps) ? [] : (places.fidelities.get(steps)?.doubt?.() ?? []),
   );
-  return { ofProof: [...unknown, ...other], ofRun };
+  const way = chainOf(plainestWayTo(program, predicate));
+  return { ofProof: [...unknown, ...other], ofRun: [...ofRun, ...(way ? obstaclesAlong(way, places) : [])] };
+}
+
+/** A short way from an entry, which only takes an inexact clause where the exact ones lead no further. */
+function plainestWayTo(program: Program, predicate: string): Clause[] {
+  const arrivals = new Map<string, Clause | undefined>(program.entries.map((entry) => [entry.predicate, undefined]));
+  const [exact, inexact]: [Clause[], Clause[]] = [[], []];
+  const leave = (name: string): void => {
+    for (const clause of clausesOf(program, name)) (clause.exact ? exact : inexact).push(clause);
+  };
+  for (const name of arrivals.keys()) leave(name);
+  for (let clause = exact.shift() ?? inexact.shift(); clause; clause = exact.shift() ?? inexact.shift()) {
+    for (const call of clause.calls.filter((one) => !arrivals.has(one.predicate))) {
+      arrivals.set(call.predicate, clause);
+      leave(call.predicate);
+    }
+  }
+  const way: Clause[] = [];
+  for (let clause = arrivals.get(predicate); clause; clause = arrivals.get(clause.head)) way.push(clause);
+  return way.reverse();
 }
 
 /** The products and quotients of a program, where a search has found nothing. */

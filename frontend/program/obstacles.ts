@@ -2,6 +2,8 @@
 
 import type { Hindrance } from "../../chc/places.js";
 import type { Point } from "../../chc/step.js";
+import { present } from "../../syntax/present.js";
+import { isPrintable } from "../../syntax/token.js";
 import { type CVariable, type Expression, subexpressions } from "../../syntax/tree.js";
 import { expressionsAt } from "../lower/evaluate-point.js";
 import type { Unknown } from "../lower/values/arithmetic.js";
@@ -14,7 +16,12 @@ export const OUTSIDE_MAIN = "call that code from main instead";
 const MAX_TEXT = 40;
 
 function textOf({ unit }: Memory, expression: Expression): string {
-  const text = spellTokens(unit.tokens, expression);
+  const { tokens, source } = unit;
+  const [first, last] = [present(tokens[expression.first]), present(tokens[expression.last])];
+  const isWritten = isPrintable(tokens, expression) && !first.inHeader;
+  const text = isWritten
+    ? source.text.slice(first.start, last.end).replace(/\s+/g, " ")
+    : spellTokens(tokens, expression);
   return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 3)}...` : text;
 }
 
