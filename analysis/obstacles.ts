@@ -49,7 +49,8 @@ function loopAround(program: Program, predicate: string): { clauses: Clause[]; e
   const nodes =
     loopsOf(roots, (name) => calleesOf(program, name)).findLast((loop) => loop.nodes.has(predicate))?.nodes ??
     new Set();
-  const clauses = [...nodes].flatMap((name) => clausesOf(program, name));
+  const { order } = traverse(roots, (name) => calleesOf(program, name));
+  const clauses = order.filter((name) => nodes.has(name)).flatMap((name) => clausesOf(program, name));
   return { clauses, exits: clauses.filter(({ calls }) => !calls.some((call) => nodes.has(call.predicate))) };
 }
 
@@ -60,10 +61,12 @@ export function obstaclesInLoop(
   places: Places,
 ): { ofProof: Obstacle[]; ofRun: Obstacle[] } {
   const { clauses, exits } = loopAround(program, predicate);
-  const asked = exits.flatMap((clause) =>
-    [clause].map((one) => [one, places.fidelities.get(one.steps)?.tested ?? []] as const),
-  );
-  const queue: (readonly [Clause, Iterable<Variable>])[] = asked;
+  // The first exit is mostly the loop's condition. What the others ask about need not stand in the way.
+  const asked = exits.filter(({ head }) => head === exits[0]?.head);
+  const queue = asked.map((clause): [Clause, Iterable<Variable>] => [
+    clause,
+    places.fidelities.get(clause.steps)?.tested ?? [],
+  ]);
   const [seen, unknown, other]: [Set<Variable>, Obstacle[], Obstacle[]] = [new Set(), [], []];
   for (const [clause, names] of queue) {
     const [fidelity, place] = [places.fidelities.get(clause.steps), places.predicates.get(clause.head)];

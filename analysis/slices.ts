@@ -8,13 +8,18 @@ import { and, conjuncts, type Formula, TRUE } from "../logic/formula.js";
 import { type NonLinear, termVariables, type Variable } from "../logic/term.js";
 import { present } from "../syntax/present.js";
 
-/** With more variables at one point, it pays to try without some. */
+/** With more variables at one point, or with more points, it pays to try without some. */
 const MAX_NARROW = 10;
+const MAX_SHORT = 60;
 /** A slice with a larger share of the variables is no easier than the whole. */
 const MAX_SHARE = 0.7;
 
 export function isWide({ predicates }: Program): boolean {
   return [...predicates.values()].some(({ parameters }) => parameters.length > MAX_NARROW);
+}
+
+export function isWorthSlicing(program: Program): boolean {
+  return isWide(program) || program.predicates.size > MAX_SHORT;
 }
 
 /** The conjuncts and operations of a clause that its local variables tie together. */

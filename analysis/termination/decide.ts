@@ -9,6 +9,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { awaitZ3 } from "../../logic/z3/z3.js";
 import type { Level } from "../../specialiser/refine/for-proof.js";
 import { withMergedWays } from "../merge-ways.js";
+import { isWorthSlicing } from "../slices.js";
 import { type Conditions, findConditions } from "./conditions.js";
 import type { EndlessExecution, EndlessSearch } from "./endless.js";
 import { asLinear } from "./linear.js";
@@ -70,22 +71,17 @@ export class TerminationSearch {
   }
 
   /** Proofs with only some of the variables. */
-  bySlices(refine: boolean, solver: Solver): Termination | undefined {
-    const { steps, ranking } = this;
-    const strategies: Strategy[] = [
-      GLANCE,
-      { ranking, levels: [refine ? "tests" : "none"], maxPhases: 2, isThorough: true },
-    ];
+  bySlices(level: Level, solver: Solver): Termination | undefined {
+    const { ranking } = this;
+    const steps = isWorthSlicing(this.given) ? this.steps : undefined;
+    const strategy = { ranking, levels: [level], maxPhases: 2, isThorough: true };
     for (const slice of steps ? slicesForLoops(steps) : []) {
       const within = solver.withTimeShare(0.5);
       const search = new TerminationSearch(slice, ranking, within);
-      const found = search.run(
-        [search.byMerging(), ...strategies.map((strategy) => search.prove(strategy))],
-        within,
-        0.6,
-      );
+      const quick = level === "none" ? [search.byMerging(), search.prove(GLANCE)] : [];
+      const found = search.run([...quick, search.prove(strategy)], within, 0.6);
       if (found || solver.deadline.hasPassed) return found;
-      if (search.report.length > 0) this.report = search.report;
+      if (search.report.length > 0 && level === "none") this.report = search.report;
     }
     return undefined;
   }

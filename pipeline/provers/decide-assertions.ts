@@ -6,7 +6,7 @@ import { blindTo } from "../../analysis/runs/blind.js";
 import { proveBySlices, type SafetyProof } from "../../analysis/safety/by-slices.js";
 import { decideSafety, type SafetySettings } from "../../analysis/safety/decide.js";
 import { type FailingRun, FailureSearch } from "../../analysis/safety/refute.js";
-import { isWide } from "../../analysis/slices.js";
+import { isWorthSlicing } from "../../analysis/slices.js";
 import { witnessOf } from "../../analysis/witness.js";
 import { compress } from "../../chc/compress.js";
 import type { Derivation } from "../../chc/derivation.js";
@@ -43,7 +43,7 @@ export function decideAssertions(input: Input, options: ProverOptions, solver: S
 
   const ends = whole.clauses.filter(({ steps }) => places?.failures.has(steps) || places?.unseen.has(steps));
   const { proofs, open } =
-    places && isWide(whole) ? proveBySlices(whole, ends, settings, solver) : { proofs: [], open: ends };
+    places && isWorthSlicing(whole) ? proveBySlices(whole, ends, settings, solver) : { proofs: [], open: ends };
   if (proofs.length > 0 && open.length === 0) return safeResult(input, proofs, solver);
   const proved = new Set(ends.filter((clause) => !open.includes(clause)));
   const program = { ...whole, clauses: whole.clauses.filter((clause) => !proved.has(clause)) };

@@ -30,7 +30,7 @@ export interface TerminateOptions extends ProverOptions {
 /** Shares of the time that is left, some with a most in seconds. */
 const FOR_DETAIL = 0.1;
 const FOR_BLIND_RUNS = 0.15;
-const FOR_SLICES = 0.5;
+const FOR_SLICES = 0.3;
 const WITHOUT_DETAIL = 0.8;
 const FOR_RUNS = [0.05, 2] as const;
 const FOR_A_BETTER_SET = [0.3, 1.5] as const;
@@ -79,10 +79,7 @@ class Decision {
       return describeProof([], input, solver);
     const first =
       this.byRunning(plain, FIRST_RUNS) ??
-      this.answerTo(
-        plain,
-        isWide(input.program) ? search.bySlices(refine, solver.withTimeShare(FOR_SLICES)) : undefined,
-      ) ??
+      this.answerTo(plain, search.bySlices("none", solver.withTimeShare(FOR_SLICES))) ??
       this.answerTo(plain, search.atAGlance(solver));
     if (first) return first;
 
@@ -92,10 +89,15 @@ class Decision {
     const isPromising = detailed && input.c?.places?.unseen.size === 0;
     const early =
       (isPromising
-        ? this.answerTo(detailed, detailed.search.atAGlance(solver.withTimeShare(FOR_DETAIL)))
+        ? this.answerTo(
+            detailed,
+            detailed.search.bySlices("none", solver.withTimeShare(FOR_DETAIL)) ??
+              detailed.search.atAGlance(solver.withTimeShare(FOR_DETAIL)),
+          )
         : undefined) ??
       this.byRunning(detailed ?? plain) ??
       (refine ? await this.byRefining() : undefined) ??
+      (refine ? this.answerTo(plain, search.bySlices("tests", solver.withTimeShare(FOR_SLICES))) : undefined) ??
       this.forEveryOutcome((detailed ?? plain).input);
     if (early) return early;
 

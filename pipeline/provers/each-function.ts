@@ -2,6 +2,7 @@
 
 import type { Deadline } from "../../logic/deadline.js";
 import { counted } from "../../syntax/counted.js";
+import type { Diagnostic } from "../../syntax/diagnostic.js";
 import type { Readable } from "../input/input.js";
 import { describeReason } from "./reasons.js";
 import type { FunctionAnswer, TerminateResult } from "./terminate-result.js";
@@ -16,16 +17,21 @@ export async function decideEachFunction(
   decide: (program: Readable, deadline: Deadline) => Promise<TerminateResult>,
 ): Promise<TerminateResult> {
   const functions: FunctionAnswer[] = [];
-  const diagnostics: TerminateResult["diagnostics"][number][] = [];
+  const diagnostics: Diagnostic[] = [];
   for (const [index, program] of programs.entries()) {
     const left = programs.length - index;
     const share = left === 1 ? 1 : Math.min(MAX_SHARE, SHARES_PER_FUNCTION / left);
     const { diagnostics: own, ...answer } = await decide(program, deadline.part(share));
     functions.push({ name: program.name ?? "", line: program.line ?? 0, ...answer });
-    diagnostics.push(...own.filter((one) => !diagnostics.includes(one)));
+    // Why a function could not be read is on its line.
+    const isSaid = ({ message }: Diagnostic): boolean =>
+      answer.reasons?.some(({ reason }) => message.startsWith(reason)) ?? false;
+    diagnostics.push(...own.filter((one) => !diagnostics.includes(one) && !isSaid(one)));
   }
   const verdict = (["NO", "MAYBE"] as const).find((one) => functions.some((found) => found.verdict === one)) ?? "YES";
-  const lines = functions.map((found) => `${found.name} at line ${found.line}: ${found.verdict}, ${gistOf(found)}`);
+  const lines = functions.map(
+    (found) => `${found.name} at line ${found.line}: ${[found.verdict, gistOf(found)].filter(Boolean).join(", ")}`,
+  );
   const output = [verdict, ...lines, "--function NAME gives the whole argument for one of them", ""].join("\n");
   return { verdict, output, loops: functions.flatMap(({ loops }) => loops), functions, diagnostics };
 }
@@ -37,7 +43,7 @@ function gistOf({ verdict, loops, reasons = [], recurrentSet = [], inputs = [], 
   if (verdict === "YES") {
     const rankings = loops.flatMap(({ ranking }) => ranking ?? []);
     return rankings.length === 0
-      ? "no loop needs a ranking function"
+      ? ""
       : rankings.length > 3
         ? `by ${counted(rankings.length, "ranking function")}`
         : `by ${rankings.join(" and ")}`;

@@ -28,7 +28,7 @@ export function whyMaybe(input: Input, heads: readonly string[], circumstances: 
     const general = withoutCause(describer, head, circumstances);
     const blocked = ofRun.slice(0, 1).map((one) => ({ ...one, reason: `no endless run is trusted, as ${one.reason}` }));
     const isWeakened = !circumstances.refine || circumstances.ranking !== "multiphase";
-    return found.length > 0 && !isWeakened ? found : [...found, ...blocked, general];
+    return found.length > 0 && !isWeakened ? found : [...found, general, ...blocked];
   });
   return fewReasons([...ofLoops, ...unseenReasons(input)]);
 }
