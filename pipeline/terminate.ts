@@ -2,7 +2,7 @@ import { readPrograms } from "./input/read.js";
 import { decideTermination, type TerminateOptions } from "./provers/decide-termination.js";
 import { decideEachFunction } from "./provers/each-function.js";
 import { beginProving, type Started, startOn } from "./provers/start.js";
-import { type TerminateResult, unreadAnswer } from "./provers/terminate-result.js";
+import { reasonOnly, type TerminateResult } from "./provers/terminate-result.js";
 
 export type { TerminateOptions };
 
@@ -12,7 +12,7 @@ export async function terminate(text: string, options: TerminateOptions = {}): P
   const programs = await readPrograms(text, { ...options, timeout }, "termination", "least");
   const decide = async (started: Started, name: string | undefined): Promise<TerminateResult> =>
     "reason" in started
-      ? { ...unreadAnswer(started.reason), diagnostics: started.diagnostics }
+      ? { ...reasonOnly(started.reason), diagnostics: started.diagnostics }
       : {
           ...(await decideTermination(started.input, { ...options, function: name }, started.solver)),
           diagnostics: started.input.diagnostics,

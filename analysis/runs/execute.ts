@@ -2,9 +2,8 @@
 
 import { traverse } from "../../chc/graph.js";
 import type { Interpretation } from "../../chc/interpretation.js";
-import { calleesOf, parametersOf } from "../../chc/program.js";
+import { calleesOf, isParameterOf, parametersOf } from "../../chc/program.js";
 import type { Deadline } from "../../logic/deadline.js";
-import { FALSE } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
 import type { Variable } from "../../logic/term.js";
 import { present } from "../../syntax/present.js";
@@ -91,8 +90,10 @@ export class Executor {
       watcher?.at(machine);
       const { predicate } = machine;
       if (predicate === undefined) return { kind: "ended", machine, work };
-      const isThere = aim !== "end" && truthOf(aim.states.get(predicate) ?? FALSE, machine.values);
-      if (isThere) return { kind: "arrived", machine, work };
+      const goal = aim === "end" ? undefined : aim.states.get(predicate);
+      // A blind program lacks some variables, whose values are then left over from earlier steps.
+      if (goal?.variables.every(isParameterOf(rules.program, predicate)) && truthOf(goal, machine.values))
+        return { kind: "arrived", machine, work };
       const isHead = this.heads.has(predicate);
       const repetition = isHead ? machine.visit() : undefined;
       if (repetition && this.isEndless(repetition, machine, driver))

@@ -20,14 +20,17 @@ export interface EndlessExecution {
 }
 
 export class EndlessSearch {
-  private readonly explorers: Explorers;
+  private prepared: Explorers | undefined;
 
   /** The program must have the limits of its inputs. */
   constructor(
     private readonly program: Program,
     private readonly places: Places | undefined,
-  ) {
-    this.explorers = new Explorers(program, places, { states: new Map() });
+  ) {}
+
+  private get explorers(): Explorers {
+    this.prepared ??= new Explorers(this.program, this.places, { states: new Map() });
+    return this.prepared;
   }
 
   /** Runs that were long, and could have gone on. */

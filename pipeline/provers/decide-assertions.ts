@@ -32,19 +32,26 @@ const MAX_REASONS = 3;
 type Finding = { proof: SafetyProof } | { run: FailingRun } | { isInexact: boolean; candidate?: Derivation };
 
 export function decideAssertions(input: Input, options: ProverOptions, solver: Solver): VerifyResult {
+  const settings = safetySettings(options, input);
+  const problem = safetyProblem(input);
+  const show = strictlyInTime(solver.deadline, () => decide(input, problem, settings, solver));
+  return show?.() ?? unknownResult(input, { summary: "time ran out", reasons: openAssertions(input, problem.clauses) });
+}
+
+/** The result is only put into words afterwards, which may take a moment more. */
+function decide(input: Input, problem: Program, settings: SafetySettings, solver: Solver): () => VerifyResult {
   const { deadline } = solver;
   const places = input.c?.places;
   const limits: Limits = input.c?.limits ?? new Map();
-  const settings = safetySettings(options, input);
-  const whole = withLinearFacts(safetyProblem(input));
+  const whole = withLinearFacts(problem);
   const failures = new FailureSearch(withLimits(whole, limits), places);
   const first = failures.byRunning(deadline.part(...FOR_RUNS), FIRST_RUNS);
-  if (first) return unsafeResult(input, first);
+  if (first) return () => unsafeResult(input, first);
 
   const ends = whole.clauses.filter(({ steps }) => places?.failures.has(steps) || places?.unseen.has(steps));
   const { proofs, open } =
     places && isWorthSlicing(whole) ? proveBySlices(whole, ends, settings, solver) : { proofs: [], open: ends };
-  if (proofs.length > 0 && open.length === 0) return safeResult(input, proofs, solver);
+  if (proofs.length > 0 && open.length === 0) return () => safeResult(input, proofs, solver);
   const proved = new Set(ends.filter((clause) => !open.includes(clause)));
   const program = { ...whole, clauses: whole.clauses.filter((clause) => !proved.has(clause)) };
 
@@ -63,13 +70,14 @@ export function decideAssertions(input: Input, options: ProverOptions, solver: S
     { ...settings, stopsAtCandidate: places !== undefined, interludes: [goDeep, goOn] },
     solver,
   );
-  if ("proof" in found) return safeResult(input, [...proofs, found.proof], solver);
-  if ("run" in found) return unsafeResult(input, found.run);
+  if ("proof" in found) return () => safeResult(input, [...proofs, found.proof], solver);
+  if ("run" in found) return () => unsafeResult(input, found.run);
   const { isInexact, candidate } = found;
   deep ??= candidate && failures.byCandidate(program, candidate, deadline.part(...FOR_LEAPS));
   if (!deep && isInexact && places && !goDeep() && !goOn()) deep = forEveryOutcome(input, program, settings, solver);
-  if (deep) return unsafeResult(input, deep);
-  return unknownResult(input, whyUnknown(input, program, open, found, solver));
+  const run = deep;
+  if (run) return () => unsafeResult(input, run);
+  return () => unknownResult(input, whyUnknown(input, program, open, found, solver));
 }
 
 function search(input: Input, program: Program, settings: SafetySettings, solver: Solver): Finding {
@@ -125,15 +133,18 @@ function whyUnknown(
   const inexact = "a failure seems possible, but only through steps that are not modelled exactly";
   if (along.length > 0) return { summary: inexact, reasons: fewReasons([...along, ...unseenReasons(input)]) };
   const fruitless = deadline.hasPassed ? "time ran out" : "neither an invariant nor a failing run was found";
-  const help = places
-    ? "assert what holds in each loop before it, or narrow the inputs by --assume"
-    : "narrow the question by --entry";
-  const remedy = `${MORE_TIME}, or ${help}`;
-  const lines = open.flatMap(({ steps }) => places?.failures.get(steps)?.line ?? []);
-  const assertions = fewReasons(
+  return { summary: isInexact ? inexact : fruitless, reasons: [...openAssertions(input, open), ...others] };
+}
+
+function openAssertions({ c }: Input, clauses: readonly Clause[]): Reason[] {
+  if (!c)
+    return [
+      { reason: "whether false has a derivation is open", remedy: `${MORE_TIME}, or narrow the question by --entry` },
+    ];
+  const remedy = `${MORE_TIME}, or assert what holds in each loop before it, or narrow the inputs by --assume`;
+  const lines = clauses.flatMap(({ steps }) => c.places?.failures.get(steps)?.line ?? []);
+  return fewReasons(
     lines.map((line) => ({ line, reason: "this assertion is neither proved nor refuted", remedy })),
     MAX_REASONS,
   );
-  const ofClauses = places ? [] : [{ reason: "whether false has a derivation is open", remedy }];
-  return { summary: isInexact ? inexact : fruitless, reasons: [...assertions, ...ofClauses, ...others] };
 }

@@ -1,7 +1,7 @@
 // The stages of `terminate` for one program, the cheap ones first.
 
 import { blindTo } from "../../analysis/runs/blind.js";
-import { isWide } from "../../analysis/slices.js";
+import { isWide, isWorthSlicing } from "../../analysis/slices.js";
 import {
   type Endless,
   SHARE_OF_SCHEDULES,
@@ -14,12 +14,20 @@ import { components, traverse } from "../../chc/graph.js";
 import { type Limits, withLimits } from "../../chc/limits.js";
 import { calleesOf, clausesOf, type Program } from "../../chc/program.js";
 import { isBound } from "../../frontend/memory/scans.js";
-import { Deadline } from "../../logic/deadline.js";
+import { Deadline, strictlyInTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import type { Input } from "../input/input.js";
 import { describeEndlessRun } from "./endless-result.js";
+import { outOfTimeIn } from "./reasons.js";
 import { FIRST_RUNS, type ProverOptions } from "./start.js";
-import { type Answer, describeMaybe, describeProof, openHeadsOf, restsOnAccesses } from "./terminate-result.js";
+import {
+  type Answer,
+  describeMaybe,
+  describeProof,
+  openHeadsOf,
+  reasonOnly,
+  restsOnAccesses,
+} from "./terminate-result.js";
 import { describeConditions, whyMaybe } from "./why-maybe.js";
 
 export interface TerminateOptions extends ProverOptions {
@@ -77,34 +85,38 @@ class Decision {
     const roots = input.program.entries.map((entry) => entry.predicate);
     if (traverse(roots, (name) => calleesOf(input.program, name)).backEdgeTargets.size === 0)
       return describeProof([], input, solver);
-    const first =
-      this.byRunning(plain, FIRST_RUNS) ??
-      this.answerTo(plain, search.bySlices("none", solver.withTimeShare(FOR_SLICES))) ??
-      this.answerTo(plain, search.atAGlance(solver));
+    const glanceAt = (subject: Subject, share: number): Answer | undefined =>
+      this.answerTo(subject, subject.search.bySlices("none", solver.withTimeShare(Math.min(share, FOR_SLICES)))) ??
+      this.answerTo(subject, subject.search.atAGlance(solver.withTimeShare(share)));
+    const first = this.firstOf([() => this.byRunning(plain, FIRST_RUNS), () => glanceAt(plain, 1)]);
     if (first) return first;
 
     const closer = input.c?.withAllDetail(solver.deadline);
     const detailed = closer && this.subjectOf(closer);
     // Code that is not seen mostly rules out a `YES`.
     const isPromising = detailed && input.c?.places?.unseen.size === 0;
-    const early =
-      (isPromising
-        ? this.answerTo(
-            detailed,
-            detailed.search.bySlices("none", solver.withTimeShare(FOR_DETAIL)) ??
-              detailed.search.atAGlance(solver.withTimeShare(FOR_DETAIL)),
-          )
-        : undefined) ??
-      this.byRunning(detailed ?? plain) ??
-      (refine ? await this.byRefining() : undefined) ??
-      (refine ? this.answerTo(plain, search.bySlices("tests", solver.withTimeShare(FOR_SLICES))) : undefined) ??
-      this.forEveryOutcome((detailed ?? plain).input);
-    if (early) return early;
+    const found =
+      this.firstOf([
+        () => (isPromising ? glanceAt(detailed, FOR_DETAIL) : undefined),
+        () => this.byRunning(detailed ?? plain),
+      ]) ??
+      (refine && !solver.deadline.hasPassed ? await this.byRefining() : undefined) ??
+      this.firstOf([
+        () => (refine ? this.answerTo(plain, search.bySlices("tests", solver.withTimeShare(FOR_SLICES))) : undefined),
+        () => this.forEveryOutcome((detailed ?? plain).input),
+        () => this.answerTo(plain, search.byAllMeans(refine, solver.withTimeShare(detailed ? WITHOUT_DETAIL : 1))),
+        () => detailed && this.answerTo(detailed, detailed.search.byAllMeans(refine, solver)),
+      ]);
+    const furthest = detailed && openIn(detailed) < openIn(plain) ? detailed : plain;
+    return found ?? strictlyInTime(this.whole.deadline, () => this.maybe(furthest)) ?? reasonOnly(outOfTimeIn(input));
+  }
 
-    const found = search.byAllMeans(refine, detailed ? solver.withTimeShare(WITHOUT_DETAIL) : solver);
-    const last =
-      this.answerTo(plain, found) ?? (detailed && this.answerTo(detailed, detailed.search.byAllMeans(refine, solver)));
-    return last ?? this.maybe(detailed && openIn(detailed) < openIn(plain) ? detailed : plain);
+  private firstOf(stages: readonly (() => Answer | undefined)[]): Answer | undefined {
+    for (const stage of stages) {
+      const answer = this.solver.deadline.hasPassed ? undefined : strictlyInTime(this.whole.deadline, stage);
+      if (answer) return answer;
+    }
+    return undefined;
   }
 
   private subjectOf(input: Input): Subject {
@@ -118,7 +130,9 @@ class Decision {
     const { input, runs, search } = subject;
     const run = runs.byRunning(this.solver.deadline.part(...FOR_RUNS), steps);
     if (!run) return undefined;
-    const set = isWide(input.program) ? undefined : search.byRepeating(this.solver.withTimeShare(...FOR_A_BETTER_SET));
+    const set = isWorthSlicing(input.program)
+      ? undefined
+      : search.byRepeating(this.solver.withTimeShare(...FOR_A_BETTER_SET));
     return this.answerTo(subject, set) ?? this.answerTo(subject, { verdict: "NO", ...run });
   }
 
@@ -187,7 +201,7 @@ class Decision {
     const { input, search } = subject;
     const { refine, ranking } = this;
     const heads = openHeadsOf(search.report, input);
-    const isOutOfTime = search.wasCutShort;
+    const isOutOfTime = search.wasCutShort || this.solver.deadline.hasPassed;
     const line = input.c?.places?.predicates.get(heads[0] ?? "")?.line;
     const reasons = this.hasRunBeyondTypes
       ? [{ line, ...BEYOND_TYPES }]

@@ -1,6 +1,7 @@
 // Each reason for a missing verdict names a line, a cause and a remedy.
 
 import type { Hindrance } from "../../chc/places.js";
+import { START } from "../../chc/step.js";
 import type { Input } from "../input/input.js";
 
 /** Clauses have no lines, so their reasons name a predicate. */
@@ -9,6 +10,11 @@ export interface Reason extends Hindrance {
 }
 
 export const MORE_TIME = "try a longer --timeout";
+
+/** For a program so large that there was no time to say more. */
+export function outOfTimeIn({ c }: Input): Reason {
+  return { line: c?.places?.predicates.get(START)?.line, reason: "time ran out", remedy: MORE_TIME };
+}
 
 /** The first ones that differ. */
 export function fewReasons(reasons: readonly Reason[], count = Infinity): Reason[] {

@@ -52,7 +52,7 @@ export function terminationAnswer(
 const SECONDS_TO_SHORTEN = 1;
 const ACCESSES = "this rests on each access staying inside its object, as any other is undefined";
 
-export function unreadAnswer(reason: Reason): Answer {
+export function reasonOnly(reason: Reason): Answer {
   return terminationAnswer("MAYBE", [describeReason(reason)], { reasons: [reason] });
 }
 
