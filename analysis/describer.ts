@@ -4,14 +4,17 @@ import { PROLOG_NOTATION } from "../formats/prolog/write.js";
 import { isBound } from "../frontend/memory/scans.js";
 import { Words } from "../frontend/memory/words.js";
 import { mergeBounds } from "../logic/bounds.js";
-import { and, atomsOf, conjuncts, disjuncts, type Formula, or } from "../logic/formula.js";
+import type { Atom } from "../logic/formula.js";
+import { and, atomsOf, conjuncts, disjuncts, type Formula, isComparison, or } from "../logic/formula.js";
+import { abs } from "../logic/integers.js";
 import { C_NOTATION, type Notation } from "../logic/print.js";
 import { withoutRedundancy } from "../logic/solver/join.js";
 import { project } from "../logic/solver/project.js";
 import { Solver } from "../logic/solver/solver.js";
 import type { Term, Variable } from "../logic/term.js";
 import { variable } from "../logic/term.js";
-import { fits } from "../syntax/types.js";
+import { present } from "../syntax/present.js";
+import { fits, INT, type IntegerType, isSameInteger, isUnbounded } from "../syntax/types.js";
 
 const MAX_CONJUNCTS_TO_SHORTEN = 40;
 
@@ -74,11 +77,25 @@ export class Describer {
     return this.wordsAt(predicate).weakened(shorter);
   }
 
-  /** Whether `formula` can say all of it, in names that the user could write there. */
+  /** Whether C reads the text of a formula as it is meant: the user could write its names there, and no operand wraps. */
   isSayable(predicate: string, formula: Formula): boolean {
-    const isPlain = (name: Variable): boolean =>
-      this.places?.typeOf(name) !== undefined && !/::|@/.test(this.name(predicate, name));
-    return formula.variables.every(isPlain);
+    const typeOf = (name: Variable): IntegerType | undefined =>
+      /::|@/.test(this.name(predicate, name)) ? undefined : this.places?.typeOf(name);
+    const isPlain = (atom: Atom): boolean => {
+      const types = atom.variables.map(typeOf);
+      if (!types.every((type) => type !== undefined)) return false;
+      if (types.every((type) => isUnbounded(type) || type.bits < INT.bits)) return true;
+      const [[first, second, third], { constant }] = [atom.term.monomials, atom.term];
+      if (!isComparison(atom) || !first || third || abs(first.coefficient) !== 1n) return false;
+      if (!second) return -first.coefficient * constant >= 0n;
+      const isAlike = isSameInteger(present(types[0]), present(types[1]));
+      return (
+        isAlike &&
+        second.coefficient === -first.coefficient &&
+        (constant === 0n || (constant === -1n && atom.kind === ">="))
+      );
+    };
+    return atomsOf(formula).every(isPlain);
   }
 
   private wordsAt(predicate: string): Words {

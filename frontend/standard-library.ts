@@ -106,6 +106,7 @@ function valuesOf({ int, char }: DataModel): Map<string, Type> {
   ]);
 }
 
+export const BIT_COUNTS = "popcount clz ctz ffs".replace(/\w+/g, "__builtin_$& __builtin_$&l __builtin_$&ll");
 export const MATHEMATICS =
   `fabs sqrt cbrt pow exp exp2 log log2 log10 sin cos tan asin acos atan atan2 sinh cosh tanh hypot floor ceil
   round trunc fmod fmin fmax`.replace(/\w+/g, "$& $&f $&l");
@@ -117,7 +118,7 @@ function returnTypesOf({ integer, int, long, size }: DataModel): Map<string, Typ
       `printf fprintf sprintf snprintf vprintf vfprintf vsnprintf scanf fscanf sscanf puts fputs putchar putc fputc getchar getc fgetc
       ungetc fflush fclose feof ferror fseek abs atoi rand strcmp strncmp memcmp isalpha isdigit isalnum isspace isupper islower
       isprint ispunct isxdigit isblank iscntrl isgraph toupper tolower open close usleep getpid
-      ${"popcount clz ctz ffs".replace(/\w+/g, "__builtin_$& __builtin_$&l __builtin_$&ll")} ${NONDET}int`,
+      ${BIT_COUNTS} ${NONDET}int`,
     ),
     ...typed(long, "labs atol strtol ftell random read write __builtin_expect"),
     ...typed(long.bits === 64 ? long : UNKNOWN, "time"),
@@ -133,7 +134,7 @@ function returnTypesOf({ integer, int, long, size }: DataModel): Map<string, Typ
       `malloc calloc realloc alloca __builtin_alloca memcpy memmove memset memchr strcpy strncpy strcat strncat strchr strrchr strstr
       strpbrk strdup fopen fgets getenv`,
     ),
-    ...typed(VOID, "free exit _Exit abort srand srandom qsort perror assert va_start va_end va_copy"),
+    ...typed(VOID, "free exit _Exit abort srand qsort perror assert va_start va_end va_copy"),
     ...typed(integer(32, false), "sleep"),
     ...typed(UNKNOWN, "va_arg clock"),
   ]);

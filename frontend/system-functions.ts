@@ -1,6 +1,6 @@
 // Which declared functions belong to the system. Their results obey rules that we may not know, and some never return.
 
-import type { Attribute } from "../syntax/token.js";
+import { type Attribute, attributesIn, type Token } from "../syntax/token.js";
 
 /** The functions of ISO C and POSIX, and the commonest of GNU and BSD, as patterns. */
 const NAMES = `_\\w+ (str|mem|wcs|wmem|mbs|mbr)[a-z_]+ (is|to)w?(alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit)
@@ -21,11 +21,30 @@ const NAMES = `_\\w+ (str|mem|wcs|wmem|mbs|mbr)[a-z_]+ (is|to)w?(alnum|alpha|asc
   m(map|unmap|protect|sync|lock|advise|remap)(64)? s?brk (get|set)(e|re|res)?[ug]id (get|set)(pp?id|pgid|pgrp|tid|rlimit|priority)
   get(cwd|login|hostname|pagesize|timeofday|rusage|random|entropy|pwnam|pwuid|addrinfo|hostbyname|sockname|peername) (sys|path)conf
   uname nice socket(pair)? bind listen accept4? connect shutdown (send|recv)(to|from|msg)? (get|set)sockopt p?(select|poll)
-  (hton|ntoh)[ls] tc(get|set)attr syslog (open|close)log d?c?n?gettext iconv\\w* crypt call_once`;
+  (hton|ntoh)[ls] tc(get|set)attr syslog (open|close)log d?c?n?gettext iconv\\w* crypt call_once
+  a64l l64a swab [efg]cvt [jy][01n] (init|set)state getdtablesize get(subopt|date|groups|loadavg|grnam|grgid) ttyname ctermid confstr lockf ftok nftw`;
 
 const SYSTEM = new RegExp(`^(${NAMES.split(/\s+/).join("|")})$`);
 /** With the first two, equal operands give equal results. The C library marks its own with the others. */
 const TELLING = /^(const|pure|unsequenced|reproducible|leaf|nothrow|returns_nonnull|malloc|asm|alias|weak|weakref)$/;
+
+const inNoreturnDeclarations = new WeakMap<readonly Token[], ReadonlySet<string>>();
+
+/** Whether any declaration of it in the file, however early or late, may say so. */
+export function mayBeNoreturn(tokens: readonly Token[], name: string): boolean {
+  const known = inNoreturnDeclarations.get(tokens);
+  if (known) return known.has(name);
+  const names = new Set<string>();
+  let start = 0;
+  for (const [at, { text }] of tokens.entries()) {
+    if (!/^[;{}]$/.test(text)) continue;
+    const isMarked = attributesIn(tokens, start, at).some((one) => /noreturn/i.test(one.name));
+    for (const token of isMarked ? tokens.slice(start, at) : []) names.add(token.text);
+    start = at + 1;
+  }
+  inNoreturnDeclarations.set(tokens, names);
+  return names.has(name);
+}
 
 export function isSystemFunction(name: string, attributes: readonly Attribute[] = []): boolean {
   return SYSTEM.test(name) || attributes.some((attribute) => TELLING.test(attribute.name));

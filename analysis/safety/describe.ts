@@ -79,9 +79,10 @@ export function describeFailingRun(witness: Witness, describer: Describer): stri
     const skipped = step - (kept[index - 1]?.step ?? 0n) - 1n;
     return followsGap || (isLong && index === SHOWN_LINES) ? [`  ... ${skipped} more steps`, text] : [text];
   });
+  const { failure } = witness;
   if (!places) return ["derivation, each atom before those that it follows from:", ...shown];
   return [
-    `the assertion at line ${witness.failure?.line} fails`,
+    `the assertion ${failure?.inHeader ? `of ${failure.function}, from the header at line ${failure.line},` : `at line ${failure?.line}`} fails`,
     ...describeInputs(witness),
     "run, with the values that matter before each step:",
     ...shown,

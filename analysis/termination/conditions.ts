@@ -15,6 +15,7 @@ import {
   isComparison,
   normalise,
   substitute,
+  TRUE,
 } from "../../logic/formula.js";
 import { abs } from "../../logic/integers.js";
 import { feasibleCases } from "../../logic/solver/cases.js";
@@ -54,6 +55,7 @@ export function findConditions(program: Program, heads: readonly string[], solve
         // That it ends if it never starts helps nobody.
         return attempt.isComplete && attempt.loops.length > 0 && attempt.certify();
       };
+      if (endsUnder(TRUE)) continue;
       const isNews = (condition: Formula): boolean =>
         solver.maybeSatisfiable(and([known, condition])) && !solver.entails(known, condition);
       for (const candidate of candidatesAt(program, head, clauses, solver).filter(isNews).slice(0, MAX_CANDIDATES)) {

@@ -6,6 +6,7 @@ import { isNullConstant } from "../../syntax/tree.js";
 import type { Type } from "../../syntax/types.js";
 import { isUnbounded, rangeOf } from "../../syntax/types.js";
 import { constantValue } from "../constants.js";
+import { INPUT_ENDED } from "../memory/library-calls.js";
 import { initialiserAt } from "../memory/locations/initialisers.js";
 import type { Cell, Part } from "../memory/locations/location.js";
 import { isCell } from "../memory/locations/location.js";
@@ -21,6 +22,7 @@ type Start = bigint | "input" | "unknown";
 /** The value of a variable or a cell. An `unknown` one is some value, but not one that a run may choose. */
 export function startingValue(memory: Memory, variable: CVariable): Start {
   const { unit, definition } = memory;
+  if (variable === INPUT_ENDED) return 0n;
   if (isCell(variable)) return startOfCell(memory, variable);
   if (variable.storage !== "automatic") return startOfShared(unit, definition, variable, []);
   // What `argv` holds is not ours to choose.

@@ -1,5 +1,6 @@
 // How much of GNU's `({ … })` the provers follow.
 
+import { effectsOf } from "../../syntax/effects.js";
 import {
   childrenOf,
   type Expression,
@@ -32,6 +33,9 @@ export function hoistedFrom(statement: Statement): { block: Expression; leading:
   const isStored = root.kind === "assignment" && root.target.kind === "variable" && !root.operator;
   const block = withoutCasts(isStored ? root.value : root);
   if (block.kind !== "statements" || isStraight(block)) return undefined;
+  // A declaration gives its variable a new life, so it must come before any use.
+  const declared = statement.kind === "declaration" ? statement.declarators[0]?.variable : undefined;
+  if (declared && effectsOf([block]).mentions.has(declared)) return undefined;
   const items = childrenOf(block.body);
   return { block, leading: lastValueOf(block) ? items.slice(0, -1) : items };
 }

@@ -10,7 +10,6 @@ import {
   type Expression,
   type ExpressionOf,
   type FunctionDefinition,
-  isNullConstant,
   subexpressions,
   type TranslationUnit,
   withoutParentheses,
@@ -21,7 +20,7 @@ import { CallSite, comesFromCaller, isHandedBack, staysWithCaller, withoutVariab
 import { looseUnitsIn, maySynchronise } from "./hazards.js";
 import { type MemoryFunction, memoryFunctionOf, usesHeap } from "./library.js";
 import type { LibraryFunction } from "./library-calls.js";
-import { libraryFunctionOf, targetsOf } from "./library-calls.js";
+import { INPUT_ENDED, libraryFunctionOf, targetsOf } from "./library-calls.js";
 import { Cells } from "./locations/cells.js";
 import {
   ANYWHERE,
@@ -292,8 +291,9 @@ export class Memory {
       return [...(known.effect ? [this.bytesAt(call, 0, known)] : []), ...(usesHeap(known) ? [ERRNO_LOCATION] : [])];
     const library = this.libraryFunctionOf(call);
     if (library && !library.result?.match(/absolute|first|bit/)) {
-      const targets = targetsOf(this.unit, call, library).filter((pointer) => !isNullConstant(pointer));
-      return [...targets.map((pointer) => wholeObjectOf(this.cells.pointee(pointer))), ERRNO_LOCATION];
+      const targets = targetsOf(this.unit, call, library);
+      const hidden = library.result === "character" ? [locationOf(INPUT_ENDED)] : [];
+      return [...targets.map((pointer) => wholeObjectOf(this.cells.pointee(pointer))), ...hidden, ERRNO_LOCATION];
     }
     if (site) return site.callee.stores.flatMap((store) => site.during(store) ?? []);
     if (typeof callee === "function") return callee();

@@ -4,7 +4,6 @@ import { covers, type Extent } from "../../syntax/token.js";
 import {
   type CVariable,
   type Expression,
-  type ExpressionOf,
   expressionsOf,
   operandsOf,
   statementsIn,
@@ -18,7 +17,7 @@ export function spoiledIn(memory: Memory, roots: readonly Expression[]): Set<CVa
   const spoiled = roots.flatMap((root) => {
     return subexpressions([root]).flatMap((part) => {
       if (memory.letsOthersRun(part)) return [...memory.changedBy(part)];
-      return part.kind === "call" ? conflictsOf(memory, part, root) : [];
+      return part.kind === "call" || part.kind === "statements" ? conflictsOf(memory, part, root) : [];
     });
   });
   return new Set([...spoiled, ...memory.movedBy(spoiled)]);
@@ -39,9 +38,11 @@ export function unorderedWith(call: Extent, root: Expression): Expression[] {
   return others;
 }
 
-/** What a call changes and the rest of the expression uses, or the reverse. */
-function conflictsOf(memory: Memory, call: ExpressionOf<"call">, root: Expression): CVariable[] {
-  const [changed, read] = [memory.changedBy(call), memory.readBy(call)];
+/** What a call or a `({ … })` changes and the rest of the expression uses, or the reverse. */
+function conflictsOf(memory: Memory, call: Expression, root: Expression): CVariable[] {
+  const own = call.kind === "call" ? [call] : subexpressions([call]);
+  const changed = call.kind === "call" ? memory.changedBy(call) : memory.changedIn([call]);
+  const read = own.flatMap((part) => memory.readBy(part));
   if (changed.size + read.length === 0) return [];
   // A plain store comes after it.
   const target = root.kind === "assignment" && !root.operator ? withoutParentheses(root.target) : undefined;

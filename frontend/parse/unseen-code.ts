@@ -1,6 +1,6 @@
 import { locate, type Source } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
-import type { Attribute, Token } from "../../syntax/token.js";
+import { type Attribute, attributesIn, type Token } from "../../syntax/token.js";
 import type { UnseenCode } from "../../syntax/tree.js";
 import { isIdentifier } from "../keywords.js";
 import type { Preprocessed } from "../preprocess/preprocess.js";
@@ -46,6 +46,7 @@ export function findUnseenCode(findings: Findings): UnseenCode {
   const names = new Set(unsettled);
   for (const { first, last } of unread) for (let at = first; at <= last; at++) names.add(present(tokens[at]).text);
   for (const { hiddenNames = [] } of tokens) for (const name of hiddenNames) names.add(name);
+  for (const name of linkedNames(findings)) names.add(name);
   return {
     names,
     unsettled,
@@ -53,6 +54,21 @@ export function findUnseenCode(findings: Findings): UnseenCode {
     beforeMain: hook(findings, BEFORE_MAIN),
     afterMain: hook(findings, AFTER_MAIN),
   };
+}
+
+/** Those that the linker can reach by another way: by an alias, from assembly, or in a section of their own. */
+function linkedNames({ tokens, items, pragmas }: Findings): string[] {
+  const wordsIn = (texts: readonly string[]): string[] => texts.join(" ").match(/[A-Za-z_]\w*/g) ?? [];
+  const inItems = items.flatMap(({ first, last }) => {
+    const attributes = attributesIn(tokens, first, last);
+    const isPlaced = attributes.some(({ name }) => name === "section");
+    const own = isPlaced ? tokens.slice(first, last + 1).map(({ text }) => text) : [];
+    return wordsIn([...own, ...attributes.filter(isLinking).flatMap(({ operands }) => operands)]);
+  });
+  return [
+    ...inItems,
+    ...pragmas.flatMap(({ words }) => (/^(weak|redefine_extname)$/.test(words[0] ?? "") ? words : [])),
+  ];
 }
 
 /** The names that a pragma ties to another symbol. */

@@ -13,7 +13,7 @@ import {
   type TranslationUnit,
 } from "../../syntax/tree.js";
 import { ALLOCATORS, memoryFunctionOf } from "../memory/library.js";
-import { libraryFunctionOf } from "../memory/library-calls.js";
+import { INPUT_ENDED, libraryFunctionOf } from "../memory/library-calls.js";
 import { heldAs } from "../memory/measure.js";
 import { isFailureName } from "../standard-library.js";
 import { OUTSIDE_MAIN } from "./obstacles.js";
@@ -179,9 +179,12 @@ export class CallGraph {
       canFail ||
       calls.some((call) => endsProgram(call) || call.role === "assume" || call.role === "assert") ||
       below.some((callee) => callee.canStop);
+    const hidden = calls.some((call) => libraryFunctionOf(this.unit, call)?.result === "character")
+      ? [INPUT_ENDED]
+      : [];
     return {
-      shared: unite(effects.mentions, "shared"),
-      written: unite(effects.writes, "written"),
+      shared: unite([...effects.mentions, ...hidden], "shared"),
+      written: unite([...effects.writes, ...hidden], "written"),
       canFail,
       canStop,
     };

@@ -2,6 +2,7 @@ import type { Places } from "../../chc/places.js";
 import { locate } from "../../syntax/diagnostic.js";
 import type { CVariable, TranslationUnit } from "../../syntax/tree.js";
 import { trackedType } from "../lower/values/evaluate.js";
+import { INPUT_ENDED } from "../memory/library-calls.js";
 import { rootOf } from "../memory/locations/location.js";
 import { isBound } from "../memory/scans.js";
 import type { Procedures } from "./procedures.js";
@@ -21,7 +22,7 @@ export function describeVariables(
   return {
     nameOf(name, within, among = []) {
       const declared = variables.get(name);
-      if (!declared || isBound(declared)) return undefined;
+      if (!declared || isBound(declared) || declared === INPUT_ENDED) return undefined;
       const text = qualified(declared, within);
       const others = among.flatMap((other) => variables.get(other) ?? []);
       const isHidden = others.some((other) => qualified(other, within) === text && isFurtherIn(other, declared));

@@ -36,6 +36,7 @@ import { inUnitOf } from "../lower/values/pointers.js";
 import { isCell } from "../memory/locations/location.js";
 import { ADDRESS, heldAs } from "../memory/measure.js";
 import { MEMORY_END, MEMORY_START } from "../memory/scans.js";
+import { mayBeNoreturn } from "../system-functions.js";
 import { type CallExpression, type CallGraph, callsAmong, isAssertion, isFailure, type Summary } from "./call-graph.js";
 import type { LikelyValues } from "./likely-values.js";
 import type { Memories } from "./memories.js";
@@ -164,6 +165,13 @@ export class EventEvaluation extends LibraryEvaluation {
     else if (statement) this.run(statement);
   }
 
+  protected get scans(): boolean {
+    const { graph } = this.setting;
+    return graph.groups
+      .flat()
+      .some((caller) => graph.callsOf(caller).some(({ name }) => /^v?f?scanf$/.test(name ?? "")));
+  }
+
   protected override read(variable: CVariable): Value | undefined {
     const value = fixedValue(this.memory.unit, variable);
     return value === undefined ? super.read(variable) : inUnitOf(variable.type, constantOf(value));
@@ -252,7 +260,7 @@ export class EventEvaluation extends LibraryEvaluation {
       if (call.isOptional) this.forgetChangesSince(before);
       return undefined;
     }
-    const isOutside = call.isOutside && !hindrance;
+    const isOutside = call.isOutside && !hindrance && !mayBeNoreturn(this.memory.unit.tokens, call.name ?? "");
     const value = isOutside ? this.callOutside(call) : super.call(call);
     if (hindrance || (this.memory.isUnknown(call) && !isOutside)) this.arithmetic.doubt();
     if (hindrance) this.events.push({ kind: "unseen", when, at: call, hindrance });

@@ -4,11 +4,13 @@ import type { Hindrance } from "../../chc/places.js";
 import type { Point } from "../../chc/step.js";
 import { present } from "../../syntax/present.js";
 import { isPrintable } from "../../syntax/token.js";
-import { type CVariable, type Expression, subexpressions } from "../../syntax/tree.js";
+import { type CVariable, type Expression, subexpressions, withoutParentheses } from "../../syntax/tree.js";
 import { expressionsAt } from "../lower/evaluate-point.js";
 import type { Unknown } from "../lower/values/arithmetic.js";
+import { INPUT_ENDED } from "../memory/library-calls.js";
 import { spellTokens } from "../memory/locations/names.js";
 import type { Memory } from "../memory/memory.js";
+import { isSystemFunction } from "../system-functions.js";
 
 const ASSUME = "state what holds of it with __VERIFIER_assume";
 const MAKE_INPUT = "if it can be any value, write __VERIFIER_nondet_int() there";
@@ -57,7 +59,7 @@ export function whyUnknown(memory: Memory, point: Point, { at: given, lost, oper
 }
 
 function whyLost(memory: Memory, point: Point, variable: CVariable): Hindrance {
-  const { name } = variable;
+  const name = variable === INPUT_ENDED ? "the state of stdin" : variable.name;
   if (point.action.kind === "start")
     return {
       reason: `${name} has an unknown value when ${memory.definition.name} starts`,
@@ -92,8 +94,22 @@ export function whyInDoubt(memory: Memory, at: Expression | undefined): Hindranc
   if (at.kind === "call" && memory.isUnknown(at))
     return {
       reason: `${at.name ?? "this call"} is not known to come back`,
-      remedy: `${at.mayBeMacro ? "declare" : "define"} it in the file`,
+      remedy: `${at.mayBeMacro && !isSystemFunction(at.name ?? "") ? "declare" : "define a stub for"} it in the file`,
     };
+  if (at.kind === "call" && at.name === "getchar")
+    return { reason: "getchar may be called after the end of the input", remedy: "stop reading at EOF" };
+  if (at.kind === "call" && at.name === "scanf")
+    return {
+      reason: `${text} may read less than it is asked for, or store too much`,
+      remedy: "write __VERIFIER_nondet_int() for each input",
+    };
+  if (at.kind === "call" && memory.libraryFunctionOf(at))
+    return {
+      reason: `${text} may be undefined for its operands`,
+      remedy: "leave the call out, or give it a literal format and a sized array",
+    };
+  if (at.kind === "assignment" && withoutParentheses(at.target).kind === "opaque")
+    return { reason: `${text} stores into a name that is not declared`, remedy: "declare it, or leave the store out" };
   if (at.kind === "call" && memory.functionOf(at)?.result?.endsWith("block"))
     return { reason: `${text} may fail`, remedy: "use a declared object there" };
   const reason =

@@ -20,14 +20,7 @@ import type { Input } from "../input/input.js";
 import { describeEndlessRun } from "./endless-result.js";
 import { outOfTimeIn } from "./reasons.js";
 import { FIRST_RUNS, type ProverOptions } from "./start.js";
-import {
-  type Answer,
-  describeMaybe,
-  describeProof,
-  openHeadsOf,
-  reasonOnly,
-  restsOnAccesses,
-} from "./terminate-result.js";
+import { type Answer, describeMaybe, describeProof, openHeadsOf, reasonOnly } from "./terminate-result.js";
 import { describeConditions, whyMaybe } from "./why-maybe.js";
 
 export interface TerminateOptions extends ProverOptions {
@@ -156,7 +149,7 @@ class Decision {
     if (found?.verdict === "YES") {
       const answer = describeProof(found.loops, subject.input, this.whole);
       // A counter that only the end of its array stops is mostly meant to stop by itself.
-      const mayDoWithout = subject !== plain && restsOnAccesses(found.loops, subject.input) && !hasScans(plain.input);
+      const mayDoWithout = subject !== plain && answer.restsOnAccesses && !hasScans(plain.input);
       return mayDoWithout
         ? this.withConditions(answer, openHeadsOf(plain.search.report, plain.input), "even without that, ")
         : answer;

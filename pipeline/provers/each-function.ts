@@ -10,6 +10,7 @@ import type { FunctionAnswer, TerminateResult } from "./terminate-result.js";
 /** Most functions need next to no time, so one may take the even shares of several. */
 const SHARES_PER_FUNCTION = 4;
 const MAX_SHARE = 0.6;
+const MAX_RANKINGS = 3;
 
 export async function decideEachFunction(
   programs: readonly Readable[],
@@ -29,27 +30,24 @@ export async function decideEachFunction(
     diagnostics.push(...own.filter((one) => !diagnostics.includes(one) && !isSaid(one)));
   }
   const verdict = (["NO", "MAYBE"] as const).find((one) => functions.some((found) => found.verdict === one)) ?? "YES";
-  const lines = functions.map(
-    (found) => `${found.name} at line ${found.line}: ${[found.verdict, gistOf(found)].filter(Boolean).join(", ")}`,
-  );
+  const lines = functions.map((found) => {
+    const ending = found.condition === undefined ? "" : `; it ends if ${found.condition}`;
+    return `${found.name} at line ${found.line}: ${[found.verdict, ...gistOf(found)].join(", ")}${ending}`;
+  });
   const output = [verdict, ...lines, "--function NAME gives the whole argument for one of them", ""].join("\n");
   return { verdict, output, loops: functions.flatMap(({ loops }) => loops), functions, diagnostics };
 }
 
-function gistOf({ verdict, loops, reasons = [], recurrentSet = [], inputs = [], condition }: FunctionAnswer): string {
-  const ending = condition === undefined ? "" : `; it ends if ${condition}`;
-  const [reason] = reasons;
-  if (verdict === "MAYBE") return `${reason ? describeReason(reason) : "no reason is known"}${ending}`;
+function gistOf(found: FunctionAnswer): string[] {
+  const { verdict, loops, reasons = [], recurrentSet = [], inputs = [], restsOnAccesses } = found;
+  if (verdict === "MAYBE") return reasons.slice(0, 1).map(describeReason);
   if (verdict === "YES") {
     const rankings = loops.flatMap(({ ranking }) => ranking ?? []);
-    return rankings.length === 0
-      ? ""
-      : rankings.length > 3
-        ? `by ${counted(rankings.length, "ranking function")}`
-        : `by ${rankings.join(" and ")}`;
+    const proof =
+      rankings.length > MAX_RANKINGS ? counted(rankings.length, "ranking function") : rankings.join(" and ");
+    return [...(proof ? [`by ${proof}`] : []), ...(restsOnAccesses ? ["if each access stays inside its object"] : [])];
   }
-  const given = inputs
-    .filter(({ kind }) => kind === "parameter")
-    .map(({ name, value, isNull }) => `${name} = ${isNull ? "NULL" : value}`);
-  return `in the ${recurrentSet[0]?.location}${given.length > 0 ? `, from ${given.join(", ")}` : ""}${ending}`;
+  const given = inputs.map(({ name, value, isNull }) => `${name} = ${isNull ? "NULL" : value}`);
+  const isAll = inputs.length > 0 && inputs.every(({ kind }) => kind === "parameter");
+  return [`in the ${recurrentSet[0]?.location}`, ...(isAll ? [`from ${given.join(", ")}`] : [])];
 }

@@ -25,6 +25,8 @@ export interface TerminateResult {
   /** For `NO`: where the run stays, and the inputs that lead there. */
   readonly recurrentSet?: readonly { readonly location: string; readonly line?: number; readonly states: string }[];
   readonly inputs?: readonly InputValue[];
+  /** For a `YES` that holds only as an access outside its object is undefined. */
+  readonly restsOnAccesses?: true;
   /** For `MAYBE`. */
   readonly reasons?: readonly Reason[];
   /** Unless it is a plain `YES`: a C expression on the inputs under which every run ends. */
@@ -60,7 +62,9 @@ export function reasonOnly(reason: Reason): Answer {
 function realAmong(loops: readonly LoopProof[], { c }: Input): LoopProof[] {
   const unseen = new Set([...(c?.places?.unseen.keys() ?? [])].flat());
   const isReal = ({ clause }: Path): boolean => !clause.steps.some((step) => unseen.has(step));
-  return loops.filter(({ paths }) => paths.some(isReal)).map((loop) => ({ ...loop, open: loop.open.filter(isReal) }));
+  return loops
+    .filter(({ paths }) => cyclesAmong(paths.filter(isReal)).length > 0)
+    .map((loop) => ({ ...loop, paths: loop.paths.filter(isReal), open: loop.open.filter(isReal) }));
 }
 
 function reportsOn(loops: readonly LoopProof[], input: Input, solver: Solver): LoopReport[] {
@@ -71,11 +75,9 @@ function reportsOn(loops: readonly LoopProof[], input: Input, solver: Solver): L
 export function describeProof(proofs: readonly LoopProof[], input: Input, solver: Solver): Answer {
   const loops = reportsOn(proofs, input, solver);
   const none = "no run goes round any loop for long enough to need a ranking function";
-  return terminationAnswer(
-    "YES",
-    [...(loops.length > 0 ? describeLoops(loops) : [none]), ...(restsOnAccesses(proofs, input) ? [ACCESSES] : [])],
-    { loops },
-  );
+  const lines = loops.length > 0 ? describeLoops(loops) : [none];
+  if (!restsOnAccesses(proofs, input)) return terminationAnswer("YES", lines, { loops });
+  return terminationAnswer("YES", [...lines, ACCESSES], { loops, restsOnAccesses: true });
 }
 
 export function describeMaybe(
@@ -108,7 +110,7 @@ export function openHeadsOf(proofs: readonly LoopProof[], input: Input): string[
   return heads.filter((head) => open.includes(head));
 }
 
-export function restsOnAccesses(loops: readonly LoopProof[], { c }: Input): boolean {
+function restsOnAccesses(loops: readonly LoopProof[], { c }: Input): boolean {
   const usesBound = ({ rankings, inner }: LoopProof): boolean =>
     inner.some(usesBound) ||
     rankings

@@ -162,7 +162,7 @@ test("when time runs out, a function stays as written, and a prover has no verdi
   const [refined, proved] = [await refine(text, { timeout: 1 }), await terminate(text, { timeout: 1 })];
   clock.mockRestore();
   expect([refined.output, refined.diagnostics[0].message]).toEqual([text, "time ran out before it was read"]);
-  expect(proved.output).toBe("MAYBE\nline 2: time ran out before it was read\n");
+  expect(proved.output).toBe("MAYBE\nline 2: time ran out before it was read; try a longer --timeout\n");
 });
 
 test("mutated examples give a result or a located error", async () => {

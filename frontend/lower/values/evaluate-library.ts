@@ -1,9 +1,9 @@
-import { atLeast, between, equal, type Formula } from "../../../logic/formula.js";
+import { atLeast, between, equal, FALSE, type Formula, greater, not, or } from "../../../logic/formula.js";
 import { constant, type Term, termVariables, ZERO } from "../../../logic/term.js";
 import { present } from "../../../syntax/present.js";
 import { type Expression, type ExpressionOf, withoutParentheses } from "../../../syntax/tree.js";
-import { type IntegerType, isSameInteger, maximumOf, type Type } from "../../../syntax/types.js";
-import { formatOf, type LibraryFunction } from "../../memory/library-calls.js";
+import { INT, type IntegerType, isSameInteger, maximumOf, type Type } from "../../../syntax/types.js";
+import { formatOf, INPUT_ENDED, isPlainlyDefined, type LibraryFunction } from "../../memory/library-calls.js";
 import { boundsOf, constantOf, type Value } from "./arithmetic.js";
 import { MemoryEvaluation } from "./evaluate-memory.js";
 import { inUnitOf, newAddress } from "./pointers.js";
@@ -11,13 +11,20 @@ import { inUnitOf, newAddress } from "./pointers.js";
 type Call = ExpressionOf<"call">;
 
 /** Evaluation that knows what the standard functions change and return. */
-export class LibraryEvaluation extends MemoryEvaluation {
+export abstract class LibraryEvaluation extends MemoryEvaluation {
+  /** Whether the program has a call of `scanf` or its like. */
+  protected abstract get scans(): boolean;
+
   protected override call(call: Call): Value | undefined {
     const known = this.memory.libraryFunctionOf(call);
     if (!known) return super.call(call);
     const [first] = this.handOver(call, known.takesNull);
+    if (!isPlainlyDefined(this.memory.unit, call, known)) this.arithmetic.provided(FALSE);
+    if (/clz|ctz/.test(call.name ?? "")) this.arithmetic.provided(first ? not(equal(first.term, ZERO)) : FALSE);
+    const hasEnded = known.result === "character" ? (this.read(INPUT_ENDED) ?? this.unknown(INT)) : undefined;
     this.lose(this.memory.changedBy(call));
     const { type } = call;
+    if (hasEnded && type.kind === "integer" && !this.scans) return this.character(call, type, hasEnded);
     return type.kind === "integer" ? this.resultOf(call, known, first, type) : this.unknown(type);
   }
 
@@ -46,7 +53,8 @@ export class LibraryEvaluation extends MemoryEvaluation {
       case "bit count":
         return within(0n, 64n, (term) => between(term, 0n, 64n));
       case "character":
-        return this.inputBetween(call, type, -1n, 255n);
+        // What `scanf` leaves behind is not any character.
+        return within(-1n, 255n, (term) => between(term, -1n, 255n));
       case "scanned":
         return this.scan(call, known, type);
       default:
@@ -54,10 +62,14 @@ export class LibraryEvaluation extends MemoryEvaluation {
     }
   }
 
-  private inputBetween(call: Call, type: IntegerType, low: bigint, high: bigint): Value {
+  private character(call: Call, type: IntegerType, hasEnded: Value): Value {
+    const { arithmetic } = this;
     const { term } = this.arbitrary(type, call);
-    for (const name of termVariables(term)) this.arithmetic.definitions.set(name, between(term, low, high));
-    return { term, low, high };
+    for (const name of termVariables(term)) arithmetic.definitions.set(name, between(term, -1n, 255n));
+    const isEnd = greater(ZERO, term);
+    arithmetic.provided(or([isEnd, atLeast(ZERO, hasEnded.term)]));
+    this.store.set(INPUT_ENDED, arithmetic.fromTruth(isEnd));
+    return { term, low: -1n, high: 255n };
   }
 
   /** The integers of `scanf("%d %d", &a, &b)` are inputs. Only a run in which it reads them all is exact. */

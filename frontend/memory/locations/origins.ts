@@ -141,7 +141,10 @@ export class Origins {
       isOwn(second) || (second.kind === "variable" && !isOwn(first)) ? [second, first] : [first, second];
     if (isOwn(one)) return this.escaped.has(one) && /^(wild|unknown|code)$/.test(other.kind);
     if (one.kind !== "variable") return true;
-    return other.kind === "code" || (other.kind !== "variable" && other !== ERRNO && !isHidden(one.variable));
+    return (
+      other.kind === "code" ||
+      (other.kind !== "variable" && (other !== ERRNO || one.variable.name === "errno") && !isHidden(one.variable))
+    );
   }
 
   /** Whether two pointers are sure to point into one object, if they have a value. */

@@ -29,7 +29,7 @@ const CASES = [
   [
     "arrays and pointers",
     "void f(int n, int *p) { int a[4][2]; for (int i = 0; i < n; i++) { int t = i; a[i % 4][0] = t; p[i] = 0; } }",
-    ["terminates \\true;", "invariant \\true; assigns a[..][..], p[-2147483648 .. 2147483647], i; variant n - i;"],
+    ["terminates \\true;", "invariant \\true; assigns i, a[..][..], p[-2147483648 .. 2147483647]; variant n - i;"],
   ],
   [
     "a function of the file",

@@ -58,6 +58,41 @@ describe("declared functions and the library", () =>
     ],
   ]));
 
+describe("what only looks like a constant or a library call", () =>
+  rows([
+    [
+      "unknown",
+      'static int s = 1; extern int t __attribute__((alias("s"))); int main(void) { t = 2; assert(s == 1); }',
+    ],
+    ["unknown", "void usleep(int *); int main(void) { int x = 0; usleep(&x); assert(x == 0); }"],
+    ["unknown", "_Noreturn void die(void); void die(void); int main(void) { die(); assert(0); }"],
+    ["unknown", "void die(void); int main(void) { die(); assert(0); } _Noreturn void quit(void), die(void);"],
+    ["unknown", "int main(void) { int y = ({ for (y = 0; y < 3; y++); y; }); assert(y == 3); }"],
+    [
+      "unknown",
+      "int next(void) { return getchar(); } int main(void) { if (next() == EOF) assert(next() == EOF); }",
+      "after the end of the input",
+    ],
+    ["unsafe", "int main(void) { int n = 0; while (getchar() != EOF) n++; assert(n != 2); }", "getchar() returns -1"],
+    ["NO", "int main(void) { int c; while ((c = getchar()) != EOF) putchar(c); }"],
+    ["unknown", 'int g; int putchar(int c) { return g = 1; } int main(void) { printf("x"); assert(g == 0); }'],
+    ["unknown", "int g; void sleep(void); int main(void) { sleep(); assert(g == 0); }"],
+    ["unknown", "int s[32]; int main(void) { initstate(1, (char *)s, 128); s[1] = 0; srand(5); assert(s[1] == 0); }"],
+    ["unknown", 'int main(void) { int n = 0; printf("ab%w32n", &n); assert(n == 0); }'],
+    ["unknown", 'int main(void) { int a; if (scanf("%d", &a) == 1) assert(getchar() != 48); }'],
+    [
+      "unknown",
+      'int main(void) { char b[2]; sprintf(b, "%d", 1234567); assert(0); }',
+      "may be undefined for its operands",
+    ],
+    ["unknown", 'int main(void) { printf("%s", 1); assert(0); }'],
+    ["unsafe", 'int main(void) { char b[9]; snprintf(b, sizeof b, "%d%%", 1); fgets(b, 9, stdin); assert(0); }'],
+    [
+      "unknown",
+      "int h(int a, int b) { return a * 10 + b; } int main(void) { int x = 0, y = h(({ x++; x; }), ({ x++; x; })); assert(y == 12); }",
+    ],
+  ]));
+
 describe("what C evaluates", () => {
   const calls = "int g; int one(void) { g++; return 1; } int trip(void) { assert(0); return 0; }";
   rows([
@@ -164,6 +199,12 @@ describe("reasons, conditions and proofs", () =>
       "loop at line 6: j >= 0\n",
     ],
   ]));
+
+test("a condition is only given where C reads it as it is meant", async () => {
+  const ending = async (type) =>
+    (await terminate(`void f(${type} n, int k) { long i = n; while (i != k) i++; }`)).condition;
+  expect([await ending("int"), await ending("unsigned")]).toEqual(["k >= n", undefined]);
+});
 
 test("a file without main gets a line for each function", async () => {
   const text =
