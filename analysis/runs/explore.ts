@@ -17,8 +17,11 @@ import { type Rule, Rules } from "./rules.js";
 const SHORT_RUN = 200;
 const MAX_NUMBERS = 64;
 
-/** Steps for which one explorer runs before the other does. */
-const TURN = 50_000;
+/** Steps of all runs of a brief search, and what a thorough one adds. A program's only run may take longer. */
+const BRIEF = 20_000;
+const STEPS_PER_CLAUSE = 3000;
+
+export type Effort = "brief" | "thorough";
 
 /** For C, one explorer passes unknown values on, and one keeps clear of them. */
 export class Explorers {
@@ -42,15 +45,16 @@ export class Explorers {
     return this.each.some((explorer) => explorer.isOnOnlyRun);
   }
 
-  /** The first run that meets the aim, within some steps for all runs together. */
-  search(deadline: Deadline, steps = Infinity): Execution | undefined {
-    for (let spent = 0; spent < steps && !deadline.hasPassed; spent += TURN) {
-      const open = this.each.filter((explorer) => !explorer.isExhausted);
-      for (const explorer of open) {
-        const run = explorer.search(deadline, Math.min(steps, TURN), steps);
-        if (run) return run;
-      }
-      if (open.length === 0) break;
+  /** The first run that meets the aim. A `brief` search only makes short runs. */
+  search(deadline: Deadline, effort: Effort): Execution | undefined {
+    const steps = effort === "brief" ? BRIEF : BRIEF + STEPS_PER_CLAUSE * (this.rules[0]?.program.clauses.length ?? 0);
+    for (const explorer of this.each) {
+      const run = explorer.search(
+        deadline.part(explorer === this.each.at(-1) ? 1 : 0.6),
+        steps,
+        effort === "brief" ? BRIEF : Infinity,
+      );
+      if (run) return run;
     }
     return undefined;
   }

@@ -11,6 +11,7 @@ import { Smt } from "../../logic/z3/smt.js";
 import { Describer } from "../describer.js";
 import { findDeepRun } from "../runs/accelerate.js";
 import type { Execution } from "../runs/execute.js";
+import type { Effort } from "../runs/explore.js";
 import { Explorers } from "../runs/explore.js";
 import { passageIn, perform, type Script } from "../runs/script.js";
 import { witnessOfExecution } from "../runs/witness.js";
@@ -35,13 +36,13 @@ export class FailureSearch {
       this.explorers = new Explorers(places ? program : pruned(reversed(program)), places, "end");
   }
 
-  byRunning(deadline: Deadline, steps?: number): FailingRun | undefined {
-    return this.shown(this.explorers?.search(deadline, steps));
+  byRunning(deadline: Deadline, effort: Effort): FailingRun | undefined {
+    return this.shown(this.explorers?.search(deadline, effort));
   }
 
   /** Only if the program seems to have just one run. */
   byRunningOn(deadline: Deadline): FailingRun | undefined {
-    return this.explorers?.isOnOnlyRun ? this.byRunning(deadline) : undefined;
+    return this.explorers?.isOnOnlyRun ? this.byRunning(deadline, "thorough") : undefined;
   }
 
   byLeaps(solver: Solver): FailingRun | undefined {

@@ -9,6 +9,7 @@ import { type Deadline, strictlyInTime } from "../../logic/deadline.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { findDeepRun } from "../runs/accelerate.js";
 import type { Execution } from "../runs/execute.js";
+import type { Effort } from "../runs/explore.js";
 import { Explorers } from "../runs/explore.js";
 import { perform } from "../runs/script.js";
 import { factsOf } from "./recurrence.js";
@@ -38,14 +39,14 @@ export class EndlessSearch {
     return this.explorers.unfinished;
   }
 
-  byRunning(deadline: Deadline, steps?: number): EndlessExecution | undefined {
-    const execution = this.explorers.search(deadline, steps);
+  byRunning(deadline: Deadline, effort: Effort): EndlessExecution | undefined {
+    const execution = this.explorers.search(deadline, effort);
     return execution && { execution };
   }
 
   /** Only if the program seems to have just one run. */
   byRunningOn(deadline: Deadline): EndlessExecution | undefined {
-    return this.explorers.isOnOnlyRun ? this.byRunning(deadline) : undefined;
+    return this.explorers.isOnOnlyRun ? this.byRunning(deadline, "thorough") : undefined;
   }
 
   /** Looks for a way into a recurrent set, however long. */
@@ -59,7 +60,7 @@ export class EndlessSearch {
       const script = findDeepRun(rules.program, compression, factsOf(states), solver);
       return script && perform(script, rules, { states }, deadline);
     };
-    const execution = explorers.search(deadline.part(0.3)) ?? strictlyInTime(deadline, byLeaps);
+    const execution = explorers.search(deadline.part(0.3), "thorough") ?? strictlyInTime(deadline, byLeaps);
     if (execution?.kind === "arrived") return { execution, states };
     return execution?.kind === "endless" ? { execution } : undefined;
   }

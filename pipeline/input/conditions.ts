@@ -1,9 +1,10 @@
 import { FAILURE, isParameterOf, type Program } from "../../chc/program.js";
-import { startsAsDeclared } from "../../frontend/lower/entry-state.js";
+import { fixedValue, startsAsDeclared } from "../../frontend/lower/entry-state.js";
 import { CONDITION_FUNCTION, readCondition } from "../../frontend/lower/read-condition.js";
 import { addressInputsOf, isCell } from "../../frontend/memory/locations/location.js";
-import { and, type Formula, TRUE } from "../../logic/formula.js";
+import { and, type Formula, substitute, TRUE } from "../../logic/formula.js";
 import type { Variable } from "../../logic/term.js";
+import { constant } from "../../logic/term.js";
 import { InputError } from "../../syntax/diagnostic.js";
 import { present } from "../../syntax/present.js";
 import type { CVariable, FunctionDefinition, TranslationUnit } from "../../syntax/tree.js";
@@ -43,7 +44,14 @@ export function assumptionOf(
       ? key.role === "value" && [present(key.location.root).variable, ...addressInputsOf(key.location)].every(isInput)
       : definition.parameters.includes(key) || (key.storage === "global" && !startsAsDeclared(definition, key));
   const inputs = [...names].filter(([key]) => isInput(key));
-  return conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume");
+  const fixed = inputs.flatMap(([key, name]) => {
+    const value = fixedValue(unit, key);
+    return value === undefined ? [] : [[name, constant(value)] as const];
+  });
+  return substitute(
+    conditionIn(unit, definition, new Map(inputs), options, options.assume, "--assume"),
+    new Map(fixed),
+  );
 }
 
 /** The program with `--assume` on its entry, or on the call that leads from there to the function's start. */

@@ -18,7 +18,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import { Smt } from "../../logic/z3/smt.js";
 import type { Input } from "../input/input.js";
 import { fewReasons, MORE_TIME, type Reason, unseenReasons } from "./reasons.js";
-import { FIRST_RUNS, type ProverOptions, safetyProblem, safetySettings } from "./start.js";
+import { type ProverOptions, safetyProblem, safetySettings } from "./start.js";
 import { safeResult, unknownResult, unsafeResult, type VerifyResult } from "./verify-result.js";
 
 /** Shares of the time that is left, each with a most in seconds. */
@@ -45,7 +45,7 @@ function decide(input: Input, problem: Program, settings: SafetySettings, solver
   const limits: Limits = input.c?.limits ?? new Map();
   const whole = withLinearFacts(problem);
   const failures = new FailureSearch(withLimits(whole, limits), places);
-  const first = failures.byRunning(deadline.part(...FOR_RUNS), FIRST_RUNS);
+  const first = failures.byRunning(deadline.part(...FOR_RUNS), "brief");
   if (first) return () => unsafeResult(input, first);
 
   const ends = whole.clauses.filter(({ steps }) => places?.failures.has(steps) || places?.unseen.has(steps));
@@ -57,7 +57,9 @@ function decide(input: Input, problem: Program, settings: SafetySettings, solver
 
   let deep: FailingRun | undefined;
   const goDeep = (): boolean => {
-    deep ??= failures.byLeaps(solver.withTimeShare(...FOR_LEAPS)) ?? failures.byRunning(deadline.part(...FOR_RUNS));
+    deep ??=
+      failures.byLeaps(solver.withTimeShare(...FOR_LEAPS)) ??
+      failures.byRunning(deadline.part(...FOR_RUNS), "thorough");
     return deep !== undefined;
   };
   const goOn = (): boolean => {

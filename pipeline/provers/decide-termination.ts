@@ -1,6 +1,7 @@
 // The stages of `terminate` for one program, the cheap ones first.
 
 import { blindTo } from "../../analysis/runs/blind.js";
+import type { Effort } from "../../analysis/runs/explore.js";
 import { isWide, isWorthSlicing } from "../../analysis/slices.js";
 import {
   type Endless,
@@ -19,7 +20,7 @@ import type { Solver } from "../../logic/solver/solver.js";
 import type { Input } from "../input/input.js";
 import { describeEndlessRun } from "./endless-result.js";
 import { outOfTimeIn } from "./reasons.js";
-import { FIRST_RUNS, type ProverOptions } from "./start.js";
+import type { ProverOptions } from "./start.js";
 import { type Answer, describeMaybe, describeProof, openHeadsOf, reasonOnly } from "./terminate-result.js";
 import { describeConditions, whyMaybe } from "./why-maybe.js";
 
@@ -35,7 +36,7 @@ const FOR_SLICES = 0.3;
 const WITHOUT_DETAIL = 0.8;
 const FOR_RUNS = [0.05, 2] as const;
 const FOR_A_BETTER_SET = [0.3, 1.5] as const;
-const FOR_CONDITIONS = [0.08, 1.5] as const;
+const FOR_CONDITIONS = [0.05, 1] as const;
 
 const BEYOND_TYPES = {
   reason: "an endless run was found, but none whose inputs fit their types",
@@ -81,7 +82,7 @@ class Decision {
     const glanceAt = (subject: Subject, share: number): Answer | undefined =>
       this.answerTo(subject, subject.search.bySlices("none", solver.withTimeShare(Math.min(share, FOR_SLICES)))) ??
       this.answerTo(subject, subject.search.atAGlance(solver.withTimeShare(share)));
-    const first = this.firstOf([() => this.byRunning(plain, FIRST_RUNS), () => glanceAt(plain, 1)]);
+    const first = this.firstOf([() => this.byRunning(plain, "brief"), () => glanceAt(plain, 1)]);
     if (first) return first;
 
     const closer = input.c?.withAllDetail(solver.deadline);
@@ -91,10 +92,11 @@ class Decision {
     const found =
       this.firstOf([
         () => (isPromising ? glanceAt(detailed, FOR_DETAIL) : undefined),
-        () => this.byRunning(detailed ?? plain),
+        () => detailed && this.byRunning(detailed, "brief"),
       ]) ??
       (refine && !solver.deadline.hasPassed ? await this.byRefining() : undefined) ??
       this.firstOf([
+        () => this.byRunning(detailed ?? plain, "thorough"),
         () => (refine ? this.answerTo(plain, search.bySlices("tests", solver.withTimeShare(FOR_SLICES))) : undefined),
         () => this.forEveryOutcome((detailed ?? plain).input),
         () => this.answerTo(plain, search.byAllMeans(refine, solver.withTimeShare(detailed ? WITHOUT_DETAIL : 1))),
@@ -119,9 +121,9 @@ class Decision {
   }
 
   /** A recurrent set says more than one run does, so that is shown if it is plain to see. */
-  private byRunning(subject: Subject, steps?: number): Answer | undefined {
+  private byRunning(subject: Subject, effort: Effort): Answer | undefined {
     const { input, runs, search } = subject;
-    const run = runs.byRunning(this.solver.deadline.part(...FOR_RUNS), steps);
+    const run = runs.byRunning(this.solver.deadline.part(...FOR_RUNS), effort);
     if (!run) return undefined;
     const set = isWorthSlicing(input.program)
       ? undefined

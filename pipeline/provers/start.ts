@@ -21,9 +21,6 @@ export interface ProverOptions extends InputOptions {
   readonly timeout?: number;
 }
 
-/** Steps of the runs with numbers that are made while Z3 loads. */
-export const FIRST_RUNS = 20_000;
-
 /** Why a valid program gets no verdict before any proof is tried. */
 export interface Unread {
   readonly reason: Reason;

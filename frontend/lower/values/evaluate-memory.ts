@@ -1,5 +1,5 @@
 import { and, atLeast, between, equal, FALSE, type Formula, TRUE } from "../../../logic/formula.js";
-import { add, addScaled, asVariable, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
+import { add, addScaled, asVariable, isConstant, ONE, type Term, type Variable, ZERO } from "../../../logic/term.js";
 import { type Effects, hasSideEffect } from "../../../syntax/effects.js";
 import { present } from "../../../syntax/present.js";
 import {
@@ -137,7 +137,8 @@ export class MemoryEvaluation extends Evaluation {
   /** Notes that a pointer must not be null. */
   protected follow(pointer: Value | undefined): void {
     const about = pointer && asVariable(pointer.term);
-    if (pointer && about !== undefined) this.arithmetic.provided(atLeast(pointer.term, ONE), about);
+    if (pointer && (about !== undefined || isConstant(pointer.term)))
+      this.arithmetic.provided(atLeast(pointer.term, ONE), about);
   }
 
   /** The values of the operands of a standard function, which looks behind those that are pointers. */

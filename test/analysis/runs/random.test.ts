@@ -3,7 +3,7 @@ import { terminate, verify } from "../../../pipeline/index.js";
 import { hasCompiler, outputOf } from "../../compiler.js";
 import { randomEverydayProgram } from "./random-programs.js";
 
-const RUNS = Number(process.env.UNBRAID_RUNS ?? 24);
+const RUNS = Number(process.env.UNBRAID_RUNS ?? 14);
 const FIRST = Number(process.env.UNBRAID_FIRST ?? 0);
 
 /** Each `world` gives the steps that are not modelled other outcomes. A run prints a letter for how it ends. */

@@ -76,6 +76,8 @@ describe("what only looks like a constant or a library call", () =>
     ["unsafe", "int main(void) { int n = 0; while (getchar() != EOF) n++; assert(n != 2); }", "getchar() returns -1"],
     ["NO", "int main(void) { int c; while ((c = getchar()) != EOF) putchar(c); }"],
     ["unknown", 'int g; int putchar(int c) { return g = 1; } int main(void) { printf("x"); assert(g == 0); }'],
+    ["YES", "static int limit = 3; void f(int n) { while (n > limit) n++; }", "", { assume: "n < limit" }],
+    ["unknown", "static int *p; int main(void) { *p = 1; assert(0); }"],
     ["unknown", "int g; void sleep(void); int main(void) { sleep(); assert(g == 0); }"],
     ["unknown", "int s[32]; int main(void) { initstate(1, (char *)s, 128); s[1] = 0; srand(5); assert(s[1] == 0); }"],
     ["unknown", 'int main(void) { int n = 0; printf("ab%w32n", &n); assert(n == 0); }'],
