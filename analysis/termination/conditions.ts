@@ -23,7 +23,9 @@ import { halves } from "../../logic/solver/join.js";
 import { project } from "../../logic/solver/project.js";
 import type { Solver } from "../../logic/solver/solver.js";
 import { isConstant, ONE, scale, substituteTerm, subtract, type Variable, variable } from "../../logic/term.js";
+import { Smt } from "../../logic/z3/smt.js";
 import { present } from "../../syntax/present.js";
+import { holdsAtAllCalls } from "../certify.js";
 import { attemptProof, type Strategy } from "./prove.js";
 
 export interface Conditions {
@@ -41,6 +43,7 @@ export function findConditions(program: Program, heads: readonly string[], solve
   const ofLoops = new Map<string, Formula>();
   const ofProgram = inTime(() => {
     const invariants = convexCallInvariants(program, solver);
+    if (!holdsAtAllCalls(program, invariants, new Smt(program.theory, solver.deadline))) return undefined;
     const roots = program.entries.map((entry) => entry.predicate);
     for (const { head, nodes } of loopsOf(roots, (name) => calleesOf(program, name)).filter(({ head }) =>
       heads.includes(head),
